@@ -1,0 +1,5 @@
+"""Readers for users' own files: generation by fuel, and bids."""
+
+from flexlib.readers.generation import Readings, RefusedDay, read_days, read_generation
+
+__all__ = ["Readings", "RefusedDay", "read_days", "read_generation"]

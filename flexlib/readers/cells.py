@@ -1,0 +1,174 @@
+"""From a file's bytes to rows of text, whatever saved it."""
+
+import codecs
+import csv
+import datetime as dt
+import io
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from flexlib.errors import InputError
+from flexlib.readers import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file that are not empty, as trimmed text, with the line each came from."""
+
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str = ","
+    notes: tuple[str, ...] = ()
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's contents, if it is within the size limit."""
+    if path.is_dir():
+        raise InputError("this is a folder; name a file in it.")
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > limits.MAX_FILE_BYTES
+            data = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"there is no such file (looked for {path}).") from None
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}.") from None
+    if too_large or len(data) > limits.MAX_FILE_BYTES:
+        raise InputError(
+            f"the file is over the limit of {limits.MAX_FILE_BYTES / 1e6:g} MB. Split it."
+        )
+    return data
+
+
+def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
+    """The text of a file, and a note if its encoding had to be assumed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:400]
+    if encoding is None and head.count(0) > len(head) / 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    notes: tuple[str, ...] = ()
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError("the file is damaged or is not text. Save it as UTF-8.") from None
+        text = data.decode("cp1252", errors="replace")
+        notes = (
+            "The file is not UTF-8 and was read as Windows-1252. "
+            "If a name looks wrong, save the file as UTF-8.",
+        )
+    if "\0" in text:
+        raise InputError("the file is not text. Save it as CSV or xlsx.")
+    return text.translate(_INVISIBLE), notes
+
+
+def read_grid(path: Path, sheet: str = "") -> Grid:
+    """Read CSV or xlsx, told apart by content. Of a workbook, ``sheet`` or else the longest."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or encrypted Excel workbook. Save it as xlsx or CSV.")
+    grid = _workbook(data, sheet) if data.startswith(b"PK\x03\x04") else _delimited(data)
+    if not grid.rows:
+        raise InputError("the file is empty.")
+    return grid
+
+
+def cell_text(value: object) -> str:
+    """A typed cell of a workbook or DataFrame as a CSV file would have it."""
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else str(value)
+
+
+def _collect(numbered: Iterable[tuple[int, list[str]]]) -> tuple[list[list[str]], list[int]]:
+    rows, lines, width = [], [], 0
+    for line, cells in numbered:
+        row = [cell.strip() for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            lines.append(line)
+            width = max(width, len(row))
+        if len(rows) * width > limits.MAX_CELLS:
+            raise InputError(f"the table is over the limit of {limits.MAX_CELLS:,} cells.")
+    return rows, lines
+
+
+def _delimited(data: bytes) -> Grid:
+    text, notes = decode(data)
+    if text.lstrip().startswith("<"):
+        raise InputError("this is a web page, not a table. The download may have failed.")
+    try:
+        delimiter = _delimiter(text)
+        reader = csv.reader(
+            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
+        )
+        rows, lines = _collect((reader.line_num, row) for row in reader)
+    except csv.Error as error:
+        raise InputError(f"the file is not CSV ({error}). Is a quotation mark open?") from None
+    if rows and rows[0][0].lower().startswith("sep="):
+        rows, lines = rows[1:], lines[1:]
+    return Grid(rows, lines, delimiter, notes)
+
+
+def _delimiter(text: str) -> str:
+    """The mark that cuts most lines into the same number of cells. A comma loses a tie."""
+    head = [line for line in text[:200_000].splitlines() if line.strip(" \t;,|")][:60]
+
+    def regularity(mark: str) -> int:
+        rows = csv.reader(head, delimiter=mark, skipinitialspace=True)
+        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+    # Decimal commas can be more regular than the ragged rows that hold them.
+    return max("\t;|,", key=lambda mark: regularity(mark) * (1 if mark == "," else 1.5))
+
+
+def _workbook(data: bytes, wanted: str) -> Grid:
+    import openpyxl  # slow to import, and most files are CSV
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > limits.MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"the workbook unpacks to over {limits.MAX_UNPACKED_BYTES / 1e6:g} MB, the limit."
+            )
+        sheets = {}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and other things that are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs record the wrong size
+                rows, lines = _collect(
+                    (line, [cell_text(value).translate(_INVISIBLE) for value in row])
+                    for line, row in enumerate(sheet.iter_rows(values_only=True), 1)
+                )
+                if rows:
+                    sheets[sheet.title] = rows, lines
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(
+            "this is a zip archive but not an xlsx workbook that can be read. "
+            "Unpack it, or save it as CSV."
+        ) from error
+    if not sheets:
+        return Grid([], [])
+    name = max(sheets, key=lambda n: (n.strip().lower() == wanted, len(sheets[n][0])))
+    notes = (f"Of the workbook's {len(sheets)} sheets, {name!r} was read.",)
+    return Grid(*sheets[name], notes=notes if len(sheets) > 1 else ())

@@ -1,0 +1,109 @@
+"""Choosing the columns that are generation, so that no energy is counted twice."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlib.errors import InputError
+from flexlib.readers.layout import Table
+from flexlib.readers.names import Column, classify, words
+from flexlib.readers.numbers import BLANKS, is_number, parse_numbers
+
+
+def read_columns(
+    table: Table, time_columns: set[int], delimiter: str
+) -> tuple[list[Column], list[list[str]], NDArray[np.float64], list[str]]:
+    """The columns of generation, storage and exports: what they are, text, values and notes."""
+    others = [at for at in range(len(table.header)) if at not in time_columns]
+    columns, texts, ignored = [], [], []
+    for at, column in zip(others, classify([table.header[at] for at in others]), strict=True):
+        cells = table.column(at)
+        if not column.header:
+            if at and any(cells):  # the first may be a row number
+                raise InputError(f"column {at + 1} has readings but no name.")
+        elif column.kind == "ignored" or not column.known and _is_text(cells):
+            ignored.append(column.header)
+        else:
+            columns.append(column)
+            texts.append(cells)
+    _check_names(columns, table)
+    values, notes = parse_numbers(texts, delimiter)
+
+    totals = _totals(columns, values)
+    ignored += [columns[at].header for at in totals]
+    if ignored:
+        notes.append(f"Not taken for generation: {', '.join(map(repr, ignored))}.")
+    if unknown := [c for at, c in enumerate(columns) if _is_unknown(c) and at not in totals]:
+        names = ", ".join(repr(column.header) for column in unknown)
+        notes.append(f"Taken as resources of their own, since the names are not known: {names}.")
+    kept = [at for at in range(len(columns)) if at not in totals]
+    columns = [replace(c, kind="generation") if c.kind == "total" else c for c in columns]
+    return [columns[at] for at in kept], [texts[at] for at in kept], values[:, kept], notes
+
+
+def _is_unknown(column: Column) -> bool:
+    return column.kind == "generation" and not column.known
+
+
+def _is_text(cells: list[str]) -> bool:
+    filled = {cell for cell in cells if cell.lower() not in BLANKS}
+    return bool(filled) and not any(map(is_number, filled))
+
+
+def _check_names(columns: list[Column], table: Table) -> None:
+    resources = {column.resource for column in columns if column.kind in ("generation", "total")}
+    if not resources:
+        raise InputError(
+            f"none of the columns is generation: {', '.join(map(repr, table.header[:20]))}. "
+            "Give each resource a column of its own, in MW."
+        )
+    if resources == {"renewables"}:
+        raise InputError(
+            "the file has renewables only, so it gives neither demand nor the other resources. "
+            "From CAISO's Today's Outlook take the 'Supply trend' download "
+            "(CAISO-supply-YYYYMMDD.csv), not 'Renewables trend'."
+        )
+    seen = set()
+    for column in columns:
+        if (name := "".join(words(column.header))) in seen:
+            raise InputError(f"the column {column.header!r} comes twice. Delete or rename one.")
+        seen.add(name)
+
+
+def _totals(columns: list[Column], values: NDArray[np.float64]) -> list[int]:
+    """Columns that are named as a total of others in the file, or that add up to one."""
+    power = np.where(np.isfinite(values), values, 0) * [column.to_mega for column in columns]
+
+    def is_sum(at: int, parts: list[int]) -> bool:
+        miss = np.abs(power[:, at] - power[:, parts].sum(axis=1)).sum()
+        return bool(miss < 0.005 * np.abs(power[:, at]).sum())
+
+    producing = [at for at, column in enumerate(columns) if column.kind == "generation"]
+    totals = []
+    for at, column in enumerate(columns):
+        rest = [n for n in producing if n != at and n not in totals]
+        parts = [n for n in rest if columns[n].resource == column.resource]
+        if column.kind == "total" and parts:
+            totals.append(at)
+        elif column.kind != "generation":
+            continue
+        elif column.all_renewables and parts:
+            hydro = [n for n in rest if columns[n].resource == "large hydro"]
+            if not is_sum(at, parts) and not is_sum(at, parts + hydro):
+                raise InputError(
+                    f"{column.header!r} may or may not include {columns[parts[0]].header!r}. "
+                    "Delete the total or its parts, or rename it 'Other renewables'."
+                )
+            totals.append(at)
+        else:
+            # A name that is not known, or "Gas" beside "Gas (CCGT)" and "Gas (OCGT)".
+            narrower = [n for n in parts if _name_length(columns[n]) > _name_length(column)]
+            pieces = narrower if column.known else rest
+            if len(pieces) > 1 and is_sum(at, pieces):
+                totals.append(at)
+    return totals
+
+
+def _name_length(column: Column) -> int:
+    return len(words(column.header))

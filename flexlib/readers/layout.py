@@ -1,0 +1,149 @@
+"""Finding the table in a grid of cells: its header, which way it runs, and its time column."""
+
+import re
+from dataclasses import dataclass, replace
+
+from flexlib.errors import InputError
+from flexlib.readers.cells import Grid
+from flexlib.readers.names import unit_of, words
+from flexlib.readers.numbers import is_number
+from flexlib.readers.times import parse_stamp
+
+_TIME_WORDS = {"time", "timestamp", "datetime", "date", "day", "hour", "he", "interval", "period"}
+_SUMMARIES = {"total", "totals", "sum", "average", "mean", "min", "max", "minimum", "maximum"}
+_SEARCHED_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of equal length under a header. ``places`` name them in messages: "line 7"."""
+
+    header: list[str]
+    rows: list[list[str]]
+    places: list[str]
+    title: str = ""
+    notes: tuple[str, ...] = ()
+
+    def column(self, at: int) -> list[str]:
+        return [row[at] for row in self.rows]
+
+
+def table_under(grid: Grid, at: int) -> Table:
+    """The table whose header is row ``at``, without repeated headers, totals and footnotes."""
+    header, rows, places, skipped = grid.rows[at], [], [], []
+    for row, line in zip(grid.rows[at + 1 :], grid.lines[at + 1 :], strict=True):
+        first = next(cell for cell in row if cell)
+        remark = not any(map(is_number, row)) and not any(map(parse_stamp, row))
+        if not rows and remark and any(map(unit_of, row)):  # a row of units
+            units = row + [""] * len(header)
+            header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
+        elif row == grid.rows[at] or first.startswith("#") and remark:
+            continue
+        elif remark and 2 * sum(map(bool, row)) <= len(header) and len(row) < len(header):
+            skipped.append(line)
+        elif len(row) > len(header):
+            raise InputError(
+                f"line {line} has {len(row)} cells but the header has {len(header)}. Name every "
+                f"column, and quote any number or name that contains {grid.delimiter!r}."
+            )
+        else:
+            rows.append(row + [""] * (len(header) - len(row)))
+            places.append(f"line {line}")
+    if not rows:
+        raise InputError("the file has a header but no rows.")
+    notes = [f"Line {line} holds no numbers and was skipped." for line in skipped[:5]]
+    if len(skipped) > 5:
+        notes.append(f"So were {len(skipped) - 5} more lines.")
+    title = " ".join(" ".join(row) for row in grid.rows[:at])
+    return Table(header, rows, places, title, (*grid.notes, *notes))
+
+
+def _is_time_name(name: str) -> bool:
+    return not _TIME_WORDS.isdisjoint(words(name)) and not unit_of(name)
+
+
+def find_table(grid: Grid) -> Table:
+    """The table of a generation file, turned if need be so that time runs down the rows."""
+    for at, row in enumerate(grid.rows[: min(_SEARCHED_ROWS, len(grid.rows) - 1)]):
+        below = grid.rows[at + 1 : at + 4]
+        across = [cell for cell in row[1:] if cell.lower() not in _SUMMARIES]
+        if len(across) > 1 and all(map(parse_stamp, across)) and not parse_stamp(below[0][0]):
+            return _turned(grid, at)
+        filled = [cell for cell in row if cell]
+        if len(filled) < 2 or any(map(is_number, filled)) or any(map(parse_stamp, filled)):
+            continue
+        if len(below) > 1 and all(unit_of(cell) and len(cell) < 8 for cell in below[0][1:]):
+            below = below[1:]
+        timed = any(map(parse_stamp, below[0]))
+        if timed or any(map(_is_time_name, row)) and any(map(is_number, below[0])):
+            if not any(map(is_number, below[0])) and not parse_stamp(below[0][0]):
+                continue  # a preamble such as "Exported on, 2020-07-02"
+            return _without_summaries(table_under(grid, at))
+    raise InputError(
+        "no table of times and resources was found. It needs a header such as "
+        "'time, solar, gas' above rows such as '13:05, 9500, 6200'."
+    )
+
+
+def _turned(grid: Grid, at: int) -> Table:
+    table = table_under(grid, at)
+    columns = [list(column) for column in zip(table.header, *table.rows, strict=True)]
+    places = [f"column {n}" for n in range(2, len(columns) + 1)]
+    title = f"{table.title} {table.header[0]}".strip()
+    turned = Table(["time", *columns[0][1:]], columns[1:], places, title, table.notes)
+    return _without_summaries(turned)
+
+
+def _without_summaries(table: Table) -> Table:
+    summary = [row[0].lower().rstrip(":") in _SUMMARIES for row in table.rows]
+    if not any(summary) or all(summary):
+        return table
+    kept = [n for n, drop in enumerate(summary) if not drop]
+    dropped = ", ".join(place for place, drop in zip(table.places, summary, strict=True) if drop)
+    return replace(
+        table,
+        rows=[table.rows[n] for n in kept],
+        places=[table.places[n] for n in kept],
+        notes=(*table.notes, f"Totals and averages were skipped: {dropped}."),
+    )
+
+
+def time_cells(table: Table) -> tuple[list[str], bool, set[int]]:
+    """Each row's time as text, whether it ends its interval, and every column that holds times.
+
+    Of several time columns, local time wins over UTC and an interval's start over its end. A
+    column of dates is joined to one of clock times or of whole hours.
+    """
+    sample = table.rows[:: max(1, len(table.rows) // 50)] + table.rows[:3]
+    dates, clocks, hours = [], [], []
+    for at, name in enumerate(table.header):
+        cells = [row[at] for row in sample if row[at]]
+        named = _is_time_name(name)
+        stamps = [s for c in cells if (named or not c.isdigit()) and (s := parse_stamp(c))]
+        if 2 * len(stamps) > len(cells):
+            (clocks if any(s.seconds or not s.date for s in stamps) else dates).append(at)
+        elif named and cells and all(re.fullmatch(r"\d\d?", cell) for cell in cells):
+            hours.append(at)
+    used = {*dates, *clocks, *hours}
+    hours = [at for at in hours if {"hour", "he", "time"} & set(words(table.header[at]))]
+
+    def ending(at: int) -> bool:
+        return not {"end", "ending", "he", "to"}.isdisjoint(words(table.header[at]))
+
+    def rank(at: int) -> tuple[bool, bool]:
+        return not {"utc", "gmt"}.isdisjoint(words(table.header[at])), ending(at)
+
+    if not clocks and not hours:
+        raise InputError(
+            "no column holds times of day. Write them as 13:05 or 2020-07-02 13:05, or as whole "
+            "hours under the header 'hour'."
+        )
+    chosen = min(clocks or hours, key=rank)
+    cells = [cell if clocks else f"{cell}:00" for cell in table.column(chosen)]
+    if dates and not any(s.date for cell in cells[:3] if (s := parse_stamp(cell))):
+        day, days = "", table.column(min(dates, key=rank))
+        for n, cell in enumerate(cells):
+            # A date may be written only on its day's first row.
+            day = stamp.date if (stamp := parse_stamp(days[n])) else days[n] or day
+            cells[n] = f"{day} {cell}"
+    return cells, ending(chosen), used

@@ -1,0 +1,106 @@
+"""What a column's name says about it, by the lists in data/resources.toml."""
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+from flexlib.locations import DATA
+
+_TO_MEGA = {"kw": 1e-3, "mw": 1.0, "gw": 1e3, "kwh": 1e-3, "mwh": 1.0, "gwh": 1e3}
+_UNIT = re.compile(r"(?<![a-z])[kmg]wh?(?![a-z])", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"[$€£%°]|/\s*([kmg]wh?|s|m2)\b", re.IGNORECASE)
+
+Kind = Literal["generation", "total", "storage", "charging", "exports", "ignored"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a generation-by-fuel table."""
+
+    header: str
+    kind: Kind
+    resource: str = ""
+    known: bool = True
+    to_mega: float = 1.0
+    is_energy: bool = False  # MWh in each interval, not MW
+    all_renewables: bool = False
+
+
+def words(text: str) -> list[str]:
+    """The words of a name, in lower case and without punctuation."""
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+
+
+def unit_of(header: str) -> str:
+    """The unit of power or energy in a header, in lower case, or an empty string."""
+    match = _UNIT.search(header)
+    return match[0].lower() if match else ""
+
+
+@cache
+def _lists() -> dict[str, Any]:
+    return tomllib.loads((DATA / "resources.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _aliases() -> dict[str, str]:
+    resources = _lists()["resources"].items()
+    return {"".join(words(a)): name for name, others in resources for a in (name, *others)}
+
+
+def resource_order() -> list[str]:
+    """The known resources, the paper's six first."""
+    return list(_lists()["resources"])
+
+
+def _bare(name: str) -> list[str]:
+    dropped = {*_lists()["filler"], *_lists()["totals"], *_TO_MEGA}
+    return [word for word in words(name) if word not in dropped]
+
+
+def resource_name(name: str) -> str:
+    """The name under which results and costs list a resource.
+
+    >>> resource_name("Gas (CCGT) - MW"), resource_name("Tidal_Stream")
+    ('natural gas', 'tidal stream')
+    """
+    for spelling in (name, re.sub(r"\(.*?\)|\[.*?\]", " ", name)):
+        if known := _aliases().get("".join(_bare(spelling))):
+            return known
+    return " ".join(_bare(name))
+
+
+def _classify(header: str, name: str) -> Column:
+    lists, resource, unit = _lists(), resource_name(name), unit_of(name)
+    present = {*words(name), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))}
+    known = resource in lists["resources"]
+
+    def has(key: str) -> bool:
+        return not present.isdisjoint(lists[key])
+
+    kind: Kind = "generation"
+    if has("not_generation") or _OTHER_UNIT.search(name) or not resource:
+        kind = "ignored"
+    elif has("storage"):
+        kind = "charging" if has("charging") else "storage"
+    elif has("exports"):
+        kind = "exports"
+    elif has("totals"):
+        kind = "total" if known else "ignored"
+    whole = "".join(_bare(name)) in lists["all_renewables"]
+    return Column(header, kind, resource, known, _TO_MEGA.get(unit, 1.0), unit.endswith("h"), whole)
+
+
+def classify(headers: list[str]) -> list[Column]:
+    """Say of each header whether it is generation, and of which resource."""
+    for prefix in _lists()["prefixes"]:
+        start = re.compile(r"[\W_]*".join(words(prefix)), re.IGNORECASE)
+        if any(start.match(header) for header in headers):
+            return [
+                _classify(h, start.sub("", h, 1)) if start.match(h) else Column(h, "ignored")
+                for h in headers
+            ]
+    return [_classify(header, header) for header in headers]

@@ -1,0 +1,94 @@
+"""Numbers as people write them: decimal commas, thousands separators, currency signs."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlib.errors import InputError
+
+BLANKS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LOOSE = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SPACER = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+def _tidy(cell: str) -> str:
+    if _PLAIN.fullmatch(cell):
+        return cell
+    cell = re.sub(r"\s*[$€£]\s*", "", cell).replace("−", "-").replace("–", "-").lstrip("'")
+    if cell.startswith("(") and cell.endswith(")"):
+        cell = "-" + cell[1:-1]
+    return _SPACER.sub("", cell)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under some convention."""
+    return _LOOSE.fullmatch(_tidy(cell)) is not None
+
+
+def _value(cell: str, decimal: str) -> float:
+    """NaN for a blank, infinity for text that is no number."""
+    if cell.lower() in BLANKS:
+        return np.nan
+    cell = _tidy(cell)
+    thousands = "," if decimal == "." else "."
+    if thousands in cell:
+        if not _GROUPED[decimal].fullmatch(cell):
+            return np.inf
+        cell = cell.replace(thousands, "")
+    cell = cell.replace(decimal, ".")
+    return float(cell) if _PLAIN.fullmatch(cell) else np.inf
+
+
+def _decimal_mark(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[str, list[str]]:
+    """The one decimal mark of a table, from the cells that can be read only one way."""
+    tidy = [{_tidy(cell) for cell in set(column)} for column in columns]
+    marked = sorted(c for c in set().union(*tidy) if "." in c or "," in c)
+    votes = dict.fromkeys(".,", 0)
+    for cell in marked:
+        fits = [mark for mark in votes if np.isfinite(_value(cell, mark))]
+        if len(fits) == 1:
+            votes[fits[0]] += 1
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark]), []
+    doubtful = [cell for cell in marked if _EITHER.fullmatch(cell)]
+    if not doubtful or delimiter == ",":
+        return ".", []
+
+    example, mark = doubtful[0], doubtful[0][-4]
+    if all(cell[-4] == mark for cell in doubtful):
+        for cells in tidy:
+            either = cells.intersection(doubtful)
+            whole = {len(c.lstrip("+-")) for c in cells if c.lstrip("+-").isdigit() and c != "0"}
+            if either and whole and max(whole) > 3:  # 1234 stands ungrouped beside it
+                return mark, []
+            # 977 beside 1.020: fixed decimals would give 977.000, and trimmed ones 1.02.
+            if whole and len(either) >= 5 and any(cell.endswith("0") for cell in either):
+                note = f"Numbers such as {example} were read as {example.replace(mark, '')}."
+                return ("," if mark == "." else "."), [note]
+    raise InputError(
+        f"{example!r} may be {example.replace(mark, '')} or a number with three decimals, and no "
+        "other cell settles it. Save the file without thousands separators, or with a different "
+        "number of decimals."
+    )
+
+
+def parse_numbers(
+    columns: Sequence[Sequence[str]], delimiter: str
+) -> tuple[NDArray[np.float64], list[str]]:
+    """Columns of text as an array (rows, columns), with notes.
+
+    A blank becomes NaN and text that is no number becomes infinity, so that the caller can name
+    the time or the participant that it belongs to.
+    """
+    decimal, notes = _decimal_mark(columns, delimiter)
+    values = {cell: _value(cell, decimal) for cell in set().union(*columns)}
+    return np.array([[values[cell] for cell in column] for column in columns], float).T, notes

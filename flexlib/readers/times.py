@@ -1,0 +1,118 @@
+"""A column of times, in any usual spelling, as seconds on the wall clock."""
+
+import datetime as dt
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlib.errors import InputError
+from flexlib.readers.dates import meanings, settle
+
+HOUR, DAY = 3600, 86400
+EPOCH = dt.date(1970, 1, 1)
+
+_AMERICAN = {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_ZONES = {
+    **_AMERICAN,
+    **{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
+    **{"aest": 10, "aedt": 11, "acst": 9.5, "acdt": 10.5, "awst": 8, "nzst": 12, "nzdt": 13},
+}
+_STAMP = re.compile(
+    r"(?:(?P<date>.*?\d\.?)(?:t|,? (?:at )?))??"
+    r"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.? ?m))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
+    r" ?\(?(?P<zone>[a-z]{1,4})?\)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+)
+
+
+class Stamp(NamedTuple):
+    date: str  # as spelled, or empty
+    seconds: int  # after midnight
+    offset: int | None = None  # from UTC, in seconds
+    american: bool = False
+
+
+@dataclass(frozen=True)
+class Times:
+    """Seconds since 1970 on the wall clock (since midnight if undated), and offsets from UTC."""
+
+    wall: NDArray[np.int64]
+    offset: NDArray[np.int64] | None
+    dated: bool
+    notes: tuple[str, ...] = ()
+
+
+def parse_stamp(cell: str) -> Stamp | None:
+    """Read a time, a date, or both. None if the cell is none of these."""
+    if len(cell) > 60:
+        return None
+    text = " ".join(cell.lower().lstrip("'").split())
+    match = _STAMP.fullmatch(text)
+    if not match:
+        return Stamp(text, 0) if any(meanings(text)) else None
+    date, zone, hour = match["date"] or "", match["zone"], int(match["hour"])
+    minute, second = int(match["minute"] or 0), float((match["second"] or "0").replace(",", "."))
+    if match["half"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
+    seconds = hour * HOUR + minute * 60 + round(second)
+    if date in ("1899-12-30", "1899-12-31", "1900-01-01"):  # a spreadsheet's time without a date
+        date, seconds = "", seconds or (DAY if date == "1900-01-01" else 0)
+    if minute > 59 or second >= 60 or seconds > DAY or (date and not any(meanings(date))):
+        return None
+    offset = round(_ZONES[zone] * HOUR) if zone in _ZONES else None
+    if match["sign"]:
+        offset = int(match["hours"]) * HOUR + int(match["minutes"] or 0) * 60
+        offset *= -1 if match["sign"] == "-" else 1
+    return Stamp(date, seconds, offset, zone in _AMERICAN)
+
+
+def parse_times(
+    cells: Sequence[str], places: Sequence[str], hints: Collection[dt.date] = ()
+) -> Times:
+    """Read a column of times. ``places`` name the rows in messages; ``hints`` are likely dates."""
+    known = {cell: parse_stamp(cell) for cell in set(cells)}
+    stamps = []
+    for cell, place in zip(cells, places, strict=True):
+        if (stamp := known[cell]) is None:
+            raise InputError(
+                f"{place}: {cell[:60]!r} is not a time. Write times as 13:05 or 2020-07-02 13:05."
+            )
+        if stamps and bool(stamp.date) != bool(stamps[0].date):
+            raise InputError(
+                f"{place}: of {cells[0]!r} and {cell!r} only one has a date. Give all or none one."
+            )
+        stamps.append(stamp)
+
+    wall = np.array([stamp.seconds for stamp in stamps], np.int64)
+    dates, notes = None, []
+    if stamps[0].date:
+        dates = settle({stamp.date for stamp in stamps}, hints, stamps[0].american)
+        if dates:
+            wall += np.array([(dates[stamp.date] - EPOCH).days * DAY for stamp in stamps])
+        else:
+            one, other = meanings(stamps[0].date)
+            notes.append(
+                f"The date {stamps[0].date!r} is ambiguous ({one} or {other}), so the day is "
+                "left undated. Write it as YYYY-MM-DD to name it."
+            )
+    offsets = [stamp.offset for stamp in stamps]
+    offset = None if None in offsets else np.array(offsets, np.int64)
+    return Times(wall, offset, dates is not None, tuple(notes))
+
+
+def clock(seconds: int, end: bool = False) -> str:
+    """A time of day as 13:05. As the ``end`` of a span, midnight is 24:00."""
+    minutes, rest = divmod(int(seconds) % DAY or (DAY if end else 0), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def usual_step(seconds: NDArray[np.int64]) -> int | None:
+    """The commonest distance between neighbouring times; of equally common ones, the least."""
+    steps, counts = np.unique(np.diff(np.unique(seconds)), return_counts=True)
+    return int(steps[counts.argmax()]) if len(steps) else None
