@@ -28,7 +28,7 @@ def refuse_impossible(power: Floats, columns: list[Column], starts: Ints) -> Non
     lowest = np.array([-_HIGHEST if c.resource == "imports" else _LOWEST for c in columns])
     excess = np.nan_to_num(np.maximum(power / _HIGHEST, power / lowest))
     if excess.max() > usual:
-        at, column = np.unravel_index(excess.argmax(), excess.shape)
+        at, column = divmod(int(excess.argmax()), len(columns))
         raise InputError(
             f"{columns[column].header!r} reads {power[at, column]:,.10g} MW at "
             f"{clock(starts[at])}, which is impossible where all resources together give about "

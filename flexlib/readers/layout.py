@@ -1,5 +1,6 @@
 """Finding the table in a grid of cells: its header, which way it runs, and its time column."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,9 @@ from flexlib.readers.times import parse_stamp
 _TIME_WORDS = {"time", "timestamp", "datetime", "date", "day", "hour", "he", "interval", "period"}
 _SUMMARIES = {"total", "totals", "sum", "average", "mean", "min", "max", "minimum", "maximum"}
 _SEARCHED_ROWS = 100
+_UNIT_ONLY = re.compile(r"[-–—:= ]+|[(\[]?(\S{1,4} ?/ ?)?[kmg]wh?[)\]]?", re.IGNORECASE)
+# Spreadsheets count days from here. Those from 1982 to 2064 have five digits and start with 3 to 5.
+_SERIAL_START, _SERIAL = dt.datetime(1899, 12, 30), re.compile(r"[345]\d{4}([.,]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,13 @@ class Table:
 
 def table_under(grid: Grid, at: int) -> Table:
     """The table whose header is row ``at``, without repeated headers, totals and footnotes."""
-    header, rows, places, skipped = grid.rows[at], [], [], []
+    header, places, skipped = grid.rows[at], [], []
+    rows: list[list[str]] = []
     for row, line in zip(grid.rows[at + 1 :], grid.lines[at + 1 :], strict=True):
         first = next(cell for cell in row if cell)
         remark = not any(map(is_number, row)) and not any(map(parse_stamp, row))
-        if not rows and remark and any(map(unit_of, row)):  # a row of units
-            units = row + [""] * len(header)
+        if not rows and _is_units(row):
+            units = [f"({unit})" if unit_of(unit) else "" for unit in row] + [""] * len(header)
             header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
         elif row == grid.rows[at] or first.startswith("#") and remark:
             continue
@@ -54,8 +59,20 @@ def table_under(grid: Grid, at: int) -> Table:
     notes = [f"Line {line} holds no numbers and was skipped." for line in skipped[:5]]
     if len(skipped) > 5:
         notes.append(f"So were {len(skipped) - 5} more lines.")
+    for n, name in enumerate(header):
+        if _is_time_name(name) and all(_SERIAL.fullmatch(row[n]) for row in rows):
+            for row in rows:
+                minutes = round(float(row[n].replace(",", ".")) * 1440)
+                row[n] = str(_SERIAL_START + dt.timedelta(minutes=minutes))
     title = " ".join(" ".join(row) for row in grid.rows[:at])
     return Table(header, rows, places, title, (*grid.notes, *notes))
+
+
+def _is_units(row: list[str]) -> bool:
+    """Whether a row holds units, or is a rule of dashes."""
+    return 2 * sum(bool(_UNIT_ONLY.fullmatch(cell)) for cell in row) >= sum(
+        map(bool, row)
+    ) and not (any(map(is_number, row)) or any(map(parse_stamp, row)))
 
 
 def _is_time_name(name: str) -> bool:
@@ -72,7 +89,7 @@ def find_table(grid: Grid) -> Table:
         filled = [cell for cell in row if cell]
         if len(filled) < 2 or any(map(is_number, filled)) or any(map(parse_stamp, filled)):
             continue
-        if len(below) > 1 and all(unit_of(cell) and len(cell) < 8 for cell in below[0][1:]):
+        if len(below) > 1 and _is_units(below[0]):
             below = below[1:]
         timed = any(map(parse_stamp, below[0]))
         if timed or any(map(_is_time_name, row)) and any(map(is_number, below[0])):
@@ -115,7 +132,9 @@ def time_cells(table: Table) -> tuple[list[str], bool, set[int]]:
     column of dates is joined to one of clock times or of whole hours.
     """
     sample = table.rows[:: max(1, len(table.rows) // 50)] + table.rows[:3]
-    dates, clocks, hours = [], [], []
+    dates: list[int] = []
+    clocks: list[int] = []
+    hours = []
     for at, name in enumerate(table.header):
         cells = [row[at] for row in sample if row[at]]
         named = _is_time_name(name)

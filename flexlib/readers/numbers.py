@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal commas, thousands separators, currency signs."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,9 +24,13 @@ _GROUPED = {
 def _tidy(cell: str) -> str:
     if _PLAIN.fullmatch(cell):
         return cell
+    if re.search("[\uff01-\uff5e]", cell):  # full-width forms; NFKC would also turn 10² into 102
+        cell = unicodedata.normalize("NFKC", cell)
     cell = re.sub(r"\s*[$€£]\s*", "", cell).replace("−", "-").replace("–", "-").lstrip("'")
     if cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1]
+    elif cell.endswith("-"):
+        cell = "-" + cell[:-1]
     return _SPACER.sub("", cell)
 
 
@@ -91,4 +96,9 @@ def parse_numbers(
     """
     decimal, notes = _decimal_mark(columns, delimiter)
     values = {cell: _value(cell, decimal) for cell in set().union(*columns)}
+    if decimal == "," and (
+        strays := [c for c, v in values.items() if v == np.inf and _PLAIN.fullmatch(c)]
+    ):  # points among decimal commas: 18.5 is clear, but 1.234 no longer is
+        values |= {cell: np.inf for cell in values if _EITHER.fullmatch(cell) and "." in cell}
+        values |= {cell: float(cell) for cell in strays}
     return np.array([[values[cell] for cell in column] for column in columns], float).T, notes

@@ -77,7 +77,7 @@ def parse_times(
 ) -> Times:
     """Read a column of times. ``places`` name the rows in messages; ``hints`` are likely dates."""
     known = {cell: parse_stamp(cell) for cell in set(cells)}
-    stamps = []
+    stamps: list[Stamp] = []
     for cell, place in zip(cells, places, strict=True):
         if (stamp := known[cell]) is None:
             raise InputError(

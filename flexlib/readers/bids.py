@@ -1,0 +1,134 @@
+"""A market from two tables of bids."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from flexlib.bids import Generator, Load, Market
+from flexlib.errors import InputError
+from flexlib.readers.bid_tables import BidTable, Source, flat, read_bid_table
+from flexlib.readers.horizon import Horizon, Ints, find_horizon
+from flexlib.readers.limits import check_market_size
+from flexlib.readers.names import words
+
+
+def read_market(
+    generators: Source,
+    loads: Source,
+    interval_hours: float | None = None,
+    *,
+    on_note: Callable[[str], object] | None = None,
+) -> Market:
+    """Build a market from two tables, each a CSV or xlsx file or a DataFrame.
+
+    Generators have the columns ``generator``, ``cost`` ($/MWh) and ``capacity`` (MW), and may have
+    ``time`` and ``quadratic`` ($/MW²h). Loads have ``time``, ``load`` and ``baseline``, and may
+    have ``lower`` and ``upper`` (all MW); a blank bound equals the baseline. A participant has
+    one row for every interval, or one row without a time. Nothing is filled in.
+
+    Times give the length of an interval. With numbers or other labels it is ``interval_hours``,
+    by default 1. Whatever was assumed or left out goes to ``on_note``, by default as a warning.
+
+    >>> units = pd.DataFrame({"generator": ["gas"], "cost": [20], "capacity": [5]})
+    >>> homes = pd.DataFrame({"time": ["0:00", "0:30"], "load": "homes", "baseline": [2, 3]})
+    >>> read_market(units, homes)
+    Market(generators: 1, loads: 1, intervals: 2 of 0.5 h)
+    """
+    supply, demand = read_bid_table(generators, "generator"), read_bid_table(loads, "load")
+    tables = (demand, supply)
+    cells = [time for table in tables for time in table.times]
+    if not any(cells):
+        raise InputError(f"{demand.source}: no row has a time.")
+    places = [f"{table.source}, {place}" for table in tables for place in table.places]
+    owners = [(table.kind, name) for table in tables for name in table.names]
+    horizon = find_horizon(
+        [*filter(None, cells)], [*compress(places, cells)], [*compress(owners, cells)]
+    )
+    for table in tables:
+        check_market_size(len(set(table.names)), len(horizon.index), f"{table.kind}s")
+    hours, assumed = _interval_hours(horizon, interval_hours, demand.time_header)
+
+    slots = np.full(len(cells), -1)
+    slots[np.array(cells, dtype=bool)] = horizon.slots
+    index = _own_index(loads, demand, slots[: len(demand.times)], horizon.index)
+    zero = pd.Series(0.0, index)
+    offers = [
+        Generator(name, bid["cost"], bid["capacity"], bid.get("quadratic", zero).fillna(0))
+        for name, bid in _profiles(supply, slots[len(demand.times) :], index)
+    ]
+    wishes = []
+    for name, bid in _profiles(demand, slots[: len(demand.times)], index):
+        base = bid["baseline"]
+        lower, upper = (bid.get(side, base).fillna(base) for side in ("lower", "upper"))
+        wishes.append(Load(name, base, lower, upper))
+    market = Market(offers, wishes, hours, index)
+
+    for note in (*supply.notes, *demand.notes, *horizon.notes, *assumed):
+        if on_note:
+            on_note(note)
+        else:
+            warnings.warn(note, stacklevel=2)
+    return market
+
+
+def _interval_hours(horizon: Horizon, given: float | None, header: str) -> tuple[float, list[str]]:
+    index, hours = horizon.index, horizon.hours
+    step = index[1] - index[0] if len(index) > 1 and index.dtype.kind in "if" else None
+    if step and "hour" in words(header):
+        hours = float(index[-1] - index[0]) / (len(index) - 1)
+    if given is not None and hours and not np.isclose(given, hours, rtol=1e-2):
+        raise InputError(f"interval_hours is {given:g}, but the times step by {hours:g} h.")
+    if known := hours or given:
+        return known, []
+    how = "set interval_hours (--interval-hours)"
+    if given is not None:
+        raise InputError(f"interval_hours must be a positive number, not {given!r}.")
+    if step not in (None, 1):
+        raise InputError(f"the times step by {step:g}, in no stated unit: {how}.")
+    return 1.0, [f"Each interval is taken to last one hour; if it does not, {how}."]
+
+
+def _own_index(loads: Source, table: BidTable, slots: Ints, index: pd.Index) -> pd.Index:
+    """A DataFrame's own timestamps, which keep their time zone."""
+    if isinstance(loads, pd.DataFrame) and isinstance(index, pd.DatetimeIndex):
+        times = flat(loads).dropna(how="all").get(table.time_header)
+        found, rows = np.unique(slots, return_index=True)
+        aware = times is not None and isinstance(times.dtype, pd.DatetimeTZDtype)
+        if aware and len(times) == len(slots) and (found >= 0).sum() == len(index):
+            return pd.DatetimeIndex(times.iloc[rows[found >= 0]], name="time")
+    return index
+
+
+def _profiles(
+    table: BidTable, slots: Ints, index: pd.Index
+) -> Iterator[tuple[str, dict[str, pd.Series]]]:
+    """Each participant's numbers over the whole horizon."""
+    rows_of = defaultdict(list)
+    for row, name in enumerate(table.names):
+        rows_of[name].append(row)
+    for name, rows in rows_of.items():
+        source = np.full(len(index), -1)
+        for row in rows:
+            if not table.times[row]:
+                if len(rows) > 1:
+                    raise table.fault(
+                        row, f"has {len(rows)} rows, so each needs a time, or a name of its own."
+                    )
+                source[:] = row
+            elif (slot := slots[row]) >= 0:
+                if source[slot] >= 0:
+                    other = table.places[source[slot]]
+                    raise table.fault(row, f"already has a row for {index[slot]}, on {other}.")
+                source[slot] = row
+        if (missing := np.flatnonzero(source < 0)).size:
+            more = f" (nor for {missing.size - 1} more)" if missing.size > 1 else ""
+            raise InputError(
+                f"{table.source}: {table.kind} {name!r} has no row for interval "
+                f"{index[missing[0]]}{more}. Give it a row for every interval, or one row with "
+                "a blank time."
+            )
+        yield name, {key: pd.Series(values[source], index) for key, values in table.numbers.items()}

@@ -1,0 +1,103 @@
+"""The intervals of a market, from the times that its bids name."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from flexlib.errors import InputError
+from flexlib.readers.clocks import change_notes, infer_offsets
+from flexlib.readers.numbers import is_number, parse_numbers
+from flexlib.readers.times import DAY, EPOCH, HOUR, clock, parse_stamp, parse_times, usual_step
+
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """``slots`` gives each row's interval, or -1 for a closing row. ``hours`` may be unknown."""
+
+    index: pd.Index
+    slots: Ints
+    hours: float | None
+    notes: list[str]
+
+
+def find_horizon(
+    cells: Sequence[str], places: Sequence[str], owners: Sequence[Hashable]
+) -> Horizon:
+    """Intervals named by times, by numbers or by any other labels. ``owners`` made the bids."""
+    distinct = list(dict.fromkeys(cells))
+    if any(":" in cell for cell in distinct) or any(map(parse_stamp, distinct)):
+        return _timed(cells, places, owners)
+    if all(map(is_number, distinct)):
+        numbers = parse_numbers([cells], ",")[0][:, 0]
+        if np.isfinite(numbers).all():
+            return _numbered(numbers)
+    slot = {label: n for n, label in enumerate(distinct)}
+    return Horizon(pd.Index(distinct, name="time"), np.array([slot[c] for c in cells]), None, [])
+
+
+def _numbered(numbers: NDArray[np.float64]) -> Horizon:
+    labels, slots = np.unique(numbers, return_inverse=True)
+    steps = np.diff(labels)
+    for at in np.flatnonzero(steps > 1.1 * steps.min(initial=np.inf))[:1]:
+        raise InputError(
+            f"the bids go from interval {labels[at]:g} to {labels[at + 1]:g}, but others are "
+            f"{steps.min():g} apart. Add the missing rows."
+        )
+    whole = (labels == labels.round()).all()
+    return Horizon(pd.Index(labels.astype(int) if whole else labels, name="time"), slots, None, [])
+
+
+def _timed(cells: Sequence[str], places: Sequence[str], owners: Sequence[Hashable]) -> Horizon:
+    times = parse_times(cells, places)
+    wall, notes = times.wall.copy(), list(times.notes)
+    offset = np.zeros_like(wall) if times.offset is None else times.offset
+    step = usual_step(wall - offset)
+    if step and times.offset is None:
+        rows_of = defaultdict(list)
+        for row, owner in enumerate(owners):
+            rows_of[owner].append(row)
+        for rows in map(np.array, rows_of.values()):
+            if len(rows) > 2 and wall[rows[-1]] == wall[rows[-2]] + step - DAY:
+                wall[rows[-1]] += DAY  # a closing 00:00 belongs to the day's end
+            if times.dated:
+                offset[rows] = _clock_offsets(wall[rows], step)
+
+    real = wall - offset
+    kept = np.ones(len(wall), bool)
+    if step and step < DAY and wall.min() % DAY == 0 == wall.max() % DAY:
+        kept = wall < wall.max()
+        notes.append("The closing rows at midnight start the next day and were left out.")
+    moments, first = np.unique(real[kept], return_index=True)
+    starts = wall[kept][first]
+    if times.dated:
+        index = pd.DatetimeIndex(starts.astype("datetime64[s]"), name="time").as_unit("ns")
+    else:
+        index = pd.Index([clock(start, end=start > 0) for start in starts], name="time")
+    for at in np.flatnonzero(np.diff(moments) != step)[:1]:
+        raise InputError(
+            f"the bids go from {index[at]} to {index[at + 1]}, but their step is "
+            f"{(step or 0) / 60:g} minutes. Add the missing rows"
+            + ("." if times.dated else ", or dates if the horizon passes midnight.")
+        )
+    slots = np.where(kept, np.searchsorted(moments, real), -1)
+    return Horizon(index, slots, step / HOUR if step else None, notes + change_notes(starts))
+
+
+def _clock_offsets(wall: Ints, step: int) -> Ints:
+    """One participant's offsets over any number of days."""
+    offset = np.zeros_like(wall)
+    for number in np.unique(wall // DAY):
+        date = EPOCH + dt.timedelta(int(number))
+        if date.weekday() == 6:  # clocks change on Sundays
+            today = wall // DAY == number
+            moved = infer_offsets(wall[today], step, date)
+            offset[today] += moved
+            offset[wall // DAY > number] += moved[np.abs(moved).argmax()]
+    return offset
