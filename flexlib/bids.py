@@ -1,0 +1,179 @@
+"""Bids (§2.1, §2.2): what generators and loads tell the market operator."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from flexlib import profiles
+from flexlib.errors import InputError
+from flexlib.profiles import Array, Mask
+
+
+class _Bid:
+    """What both kinds of bid share: a name, checked profiles and perhaps a time index."""
+
+    name: str
+    _index: pd.Index | None
+
+    def _store(self, name: str, **given: ArrayLike) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"a {type(self).__name__.lower()} needs a name, not {name!r}")
+        vars(self)["name"] = name
+        who = self._who()
+        arrays = {key: profiles.as_profile(value, f"{who}: {key}") for key, value in given.items()}
+        profiles.common_length({f"{who}: {key}": array for key, array in arrays.items()})
+        indexes = {f"{who}: {k}": v.index for k, v in given.items() if isinstance(v, pd.Series)}
+        vars(self).update(arrays, _index=profiles.common_index(indexes))
+        for key, array in arrays.items():
+            self._refuse(~np.isfinite(array), key + " is {}, not a finite number,", array)
+
+    def _who(self) -> str:
+        return f"{type(self).__name__.lower()} {self.name!r}"
+
+    def _refuse(self, wrong: Mask, problem: str, *amounts: Array) -> None:
+        if not wrong.any():
+            return
+        at = int(np.argmax(wrong))
+        label = at if self._index is None or not wrong.ndim else self._index[at]
+        shown = (f"{amount[at] if amount.ndim else amount:.12g}" for amount in amounts)
+        where = f"interval {label}" if wrong.ndim else "every interval"
+        raise InputError(f"{self._who()}: {problem.format(*shown)} in {where}")
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Generator(_Bid):
+    """An offer to produce p MW, from 0 to ``capacity``, for ``cost·p + quadratic·p²`` $ an hour.
+
+    Each argument is a number or one number for each interval. ``cost`` ($/MWh) may be
+    negative; ``capacity`` (MW) and ``quadratic`` ($/MW²h) may not.
+
+    >>> Generator("solar", cost=0, capacity=[0, -9, 0])
+    Traceback (most recent call last):
+    flexlib.errors.InputError: generator 'solar': capacity is negative (-9 MW) in interval 1
+    """
+
+    name: str
+    cost: Array
+    capacity: Array
+    quadratic: Array
+
+    def __init__(
+        self, name: str, cost: ArrayLike, capacity: ArrayLike, quadratic: ArrayLike = 0.0
+    ) -> None:
+        self._store(name, cost=cost, capacity=capacity, quadratic=quadratic)
+        self._refuse(self.capacity < 0, "capacity is negative ({} MW)", self.capacity)
+        self._refuse(self.quadratic < 0, "quadratic is negative ({}), not convex,", self.quadratic)
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Load(_Bid):
+    """A bid to take the energy of ``baseline``, at any power between ``lower`` and ``upper``.
+
+    All three are in MW, as a number or one number for each interval. A bound that is left
+    out equals the baseline, so a load without bounds is inflexible.
+
+    >>> Load("fleet", baseline=[2, 2], upper=[2, 5]).lower.tolist()
+    [2.0, 2.0]
+    """
+
+    name: str
+    baseline: Array
+    lower: Array
+    upper: Array
+
+    def __init__(
+        self,
+        name: str,
+        baseline: ArrayLike,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> None:
+        bounds = {"lower": lower, "upper": upper}
+        self._store(name, baseline=baseline, **{k: v for k, v in bounds.items() if v is not None})
+        vars(self).update({k: self.baseline for k, v in bounds.items() if v is None})
+        base, low, high = self.baseline, self.lower, self.upper
+        self._refuse(base < 0, "baseline is negative ({} MW)", base)
+        self._refuse(low < 0, "lower is negative ({} MW)", low)
+        if lower is not None and upper is not None:
+            self._refuse(low > high, "lower ({} MW) is above upper ({} MW)", low, high)
+        self._refuse(base < low, "baseline ({} MW) is below lower ({} MW)", base, low)
+        self._refuse(base > high, "baseline ({} MW) is above upper ({} MW)", base, high)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Market:
+    """All bids for one horizon of equal intervals.
+
+    ``index`` labels the intervals. It defaults to the index of the pandas Series in the bids,
+    or to 0, 1, 2, ... ``interval_hours`` defaults to the step of an index of times, else to 1.
+    The bids also stand as read-only arrays, intervals down the rows and a column for each
+    participant: ``cost``, ``capacity``, ``quadratic``, ``baseline``, ``lower`` and ``upper``.
+
+    >>> Market([Generator("gas", cost=20, capacity=5)], [Load("homes", baseline=[2, 3])])
+    Market(generators: 1, loads: 1, intervals: 2 of 1 h)
+    """
+
+    generators: tuple[Generator, ...]
+    loads: tuple[Load, ...]
+    interval_hours: float
+    index: pd.Index
+    cost: Array = field(init=False)
+    capacity: Array = field(init=False)
+    quadratic: Array = field(init=False)
+    baseline: Array = field(init=False)
+    lower: Array = field(init=False)
+    upper: Array = field(init=False)
+
+    def __init__(
+        self,
+        generators: Iterable[Generator],
+        loads: Iterable[Load],
+        interval_hours: float | None = None,
+        index: Iterable[object] | None = None,
+    ) -> None:
+        vars(self).update(generators=_listed(generators, Generator), loads=_listed(loads, Load))
+        bids = self.generators + self.loads
+        for name, count in Counter(bid.name for bid in bids).items():
+            if count > 1:
+                raise InputError(f"{count} participants have the name {name!r}")
+
+        labels = index if index is None or isinstance(index, pd.Index) else pd.Index(index)
+        sides = dict.fromkeys(("cost", "capacity", "quadratic"), bids[: len(self.generators)])
+        sides |= dict.fromkeys(("baseline", "lower", "upper"), self.loads)
+        series = {f"{b._who()}: {k}": getattr(b, k) for k, side in sides.items() for b in side}
+        length = profiles.common_length(series if labels is None else {"index": labels} | series)
+        labels = profiles.common_index({"index": labels} | {b._who(): b._index for b in bids})
+        if labels is None:
+            labels = pd.RangeIndex(length, name="interval")
+        vars(self).update(index=labels, interval_hours=_hours(interval_hours, labels))
+        for key, side in sides.items():
+            vars(self)[key] = profiles.side_by_side([getattr(b, key) for b in side], length)
+
+    def __repr__(self) -> str:
+        return (
+            f"Market(generators: {len(self.generators)}, loads: {len(self.loads)}, "
+            f"intervals: {len(self.index)} of {self.interval_hours:.4g} h)"
+        )
+
+
+def _listed(bids: Iterable[_Bid], kind: type[_Bid]) -> tuple[_Bid, ...]:
+    listed = tuple(bids) if isinstance(bids, Iterable) else ()
+    if not listed or not all(isinstance(bid, kind) for bid in listed):
+        raise InputError(f"{kind.__name__.lower()}s must be a list of one or more {kind.__name__}")
+    return listed
+
+
+def _hours(given: float | None, index: pd.Index) -> float:
+    step = profiles.step_hours(index)
+    if given is None:
+        return step or 1.0
+    if not isinstance(given, Real) or not 0 < given < np.inf:
+        raise InputError(f"interval_hours must be a positive number, not {given!r}")
+    if step is not None and not np.isclose(given, step):
+        raise InputError(f"interval_hours is {given:g}, but the time index steps by {step:g} h")
+    return float(given)

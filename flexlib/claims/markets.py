@@ -1,0 +1,54 @@
+"""Small markets for examples and evidence."""
+
+import numpy as np
+
+from flexlib.bids import Generator, Load, Market
+
+
+def counterexample(alpha: float, baseline: tuple[float, float] = (2, 2)) -> Market:
+    """Problem (8): one generator, and one load that may move by the fraction ``alpha``."""
+    demand = np.array(baseline, dtype=float)
+    load = Load("load", demand, lower=(1 - alpha) * demand, upper=(1 + alpha) * demand)
+    return Market([Generator("generator", cost=[1, 2], capacity=3)], [load])
+
+
+def three_hours() -> Market:
+    """The book's running example: a sunny hour between two dark ones."""
+    return Market(
+        generators=[
+            Generator("solar", cost=0, capacity=[0, 9, 0]),
+            Generator("gas", cost=20, capacity=5),
+            Generator("peaker", cost=50, capacity=9),
+        ],
+        loads=[
+            Load("fleet", baseline=[2, 2, 2], lower=[0.5, 2, 0.5], upper=[2, 5, 2]),
+            Load("plant", baseline=[2, 2, 2], lower=[1.5, 2, 1.5], upper=[2, 3, 2]),
+            Load("homes", baseline=[2, 2, 2]),
+        ],
+    )
+
+
+def seeded_market(seed: int, *, quadratic: bool = False) -> Market:
+    """Two to five intervals of small whole numbers, so that ties and kinks are the rule.
+
+    One unit is cheap but comes and goes. The others' costs may vary in time or be negative.
+    """
+    draw = np.random.default_rng(seed).integers
+    length = int(draw(2, 6))
+    loads = []
+    for j in range(draw(1, 5)):
+        baseline = draw(0, 4, length)
+        down, up = draw(0, 3, (2, length)) * (j == 0 or draw(4) > 0)
+        loads.append(Load(f"load {j}", baseline, (baseline - down).clip(0), baseline + up))
+
+    total = sum(load.baseline for load in loads)
+    sunny = np.arange(length) == draw(length)
+    sunny |= draw(0, 4, length) == 0
+    units = [Generator("cheap", draw(-1, 2), sunny * total + draw(0, 4, length))]
+    for i in range(draw(1, 4)):
+        cost = draw(0, 6, length) if draw(3) == 0 else draw(1, 6)
+        slope = draw(0, 3) / 4 if quadratic else 0
+        units.append(Generator(f"unit {i}", cost, draw(1, 4), quadratic=slope))
+    missing = np.max(total - sum(unit.capacity for unit in units))
+    units.append(Generator("backup", draw(5, 8), max(missing, 0) + draw(0, 3), 0.25 * quadratic))
+    return Market(units, loads)

@@ -1,0 +1,155 @@
+"""The standard market (§2.2): the cheapest dispatch and its least prices."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from flexlib import fast
+from flexlib.bids import Market
+from flexlib.errors import InputError, SolveError
+from flexlib.merit_order import cheapest_generation, hourly_cost
+from flexlib.prices import Prices
+from flexlib.problem import (
+    Problem,
+    by_generator,
+    by_interval,
+    by_load,
+    power_tolerance,
+    price_scale,
+)
+from flexlib.profiles import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    """A solution of problem (1): ``generation`` and ``demand`` in MW, ``price`` in $/MWh.
+
+    Intervals run down the rows. ``price`` is the least optimal dual of (1b).
+    """
+
+    problem: Problem = field(repr=False)
+    generation: pd.DataFrame
+    demand: pd.DataFrame
+    price: pd.Series
+
+    @property
+    def market(self) -> Market:
+        """The market that was dispatched."""
+        return self.problem.market
+
+    @property
+    def cost(self) -> float:
+        """Total generation cost (1a), in dollars."""
+        hourly = hourly_cost(self.market, self.generation.to_numpy())
+        return float(hourly.sum()) * self.market.interval_hours
+
+    @property
+    def bills(self) -> pd.Series:
+        """What each load would pay at this dispatch's own prices, in dollars."""
+        paid = self.price.to_numpy() @ self.demand.to_numpy() * self.market.interval_hours
+        return pd.Series(paid, self.demand.columns, name="bill")
+
+    def price_range(self) -> pd.DataFrame:
+        """The ``least`` and the ``greatest`` optimal price of each interval; maybe infinite."""
+        bounds = {"least": self._prices.least(), "greatest": self._prices.greatest()}
+        return pd.DataFrame(bounds, self.market.index)
+
+    @cached_property
+    def duals(self) -> dict[str, pd.Series | pd.DataFrame]:
+        """One optimal multiplier for each constraint, in $/MWh, by the constraint's name.
+
+        ``balance`` is λ, ``energy`` ρ, ``generation_lower`` and ``generation_upper`` μ,
+        ``demand_lower`` and ``demand_upper`` η. Those of constraints (9), zero where these do
+        not apply, are ``cheap_capacity`` (β), ``only_up`` (γ⁺) and ``only_down`` (γ⁻).
+        """
+        named = {"balance": self.price}
+        for name, values in self._prices.duals(self.price.to_numpy()).items():
+            if name == "energy":
+                named[name] = pd.Series(values, self.demand.columns, name=name)
+            elif name == "cheap_capacity":
+                named[name] = by_interval(self.market, values, name)
+            else:
+                label = by_generator if name.startswith("generation") else by_load
+                named[name] = label(self.market, values)
+        return named
+
+    @cached_property
+    def _prices(self) -> Prices:
+        return Prices(self.problem, self.generation.to_numpy(), self.demand.to_numpy())
+
+
+def dispatch(market: Market, *, solver: str | None = None) -> Dispatch:
+    """Solve problem (1): the standard market, with all the flexibility that loads bid.
+
+    ``solver="HIGHS"`` or ``"CLARABEL"`` solves the CVXPY statement. The default reaches the same
+    answer faster. Too little capacity raises ``InputError``, a failed solve ``SolveError``.
+
+    >>> from flexlib import Generator, Load
+    >>> gas = Generator("gas", cost=[1, 2], capacity=3)
+    >>> result = dispatch(Market([gas], [Load("fleet", [2, 2], lower=1.5, upper=2.5)]))
+    >>> result.demand["fleet"].tolist(), result.price.tolist(), result.cost
+    ([2.5, 1.5], [1.0, 2.0], 5.5)
+    """
+    return solve(Problem.standard(market), solver)
+
+
+def solve(problem: Problem, solver: str | None = None) -> Dispatch:
+    """Dispatch any ``Problem``: ties pro rata, generators by merit order, least prices."""
+    market = problem.market
+    _require_capacity(problem)
+    if solver is None:
+        demand = fast.cheapest_demand(problem)
+    else:
+        from flexlib import definition  # CVXPY takes a second to import
+
+        demand = definition.cheapest_demand(problem, solver)
+    generation = cheapest_generation(market, demand.sum(axis=1))
+    prices = Prices(problem, generation, demand)
+    price = prices.chosen()
+    _require_optimum(problem, generation, demand, prices)
+    return Dispatch(
+        problem,
+        by_generator(market, generation),
+        by_load(market, demand),
+        by_interval(market, price + 0.0, "price"),
+    )
+
+
+def _require_capacity(problem: Problem) -> None:
+    market, tolerance = problem.market, power_tolerance(problem.market)
+    capacity = market.capacity.sum(axis=1)
+    if (market.baseline.sum(axis=1) <= capacity + tolerance).all():
+        return
+    needed = np.where(problem.movers, problem.lower, market.baseline).sum(axis=1)
+    if (short := np.flatnonzero(needed > capacity + tolerance)).size:
+        at = short[0]
+        others = f" (and in {short.size - 1} more)" if short.size > 1 else ""
+        raise InputError(
+            f"too little capacity in interval {market.index[at]}{others}: loads need "
+            f"{needed[at]:.9g} MW and generators offer {capacity[at]:.9g} MW, "
+            f"so {needed[at] - capacity[at]:.6g} MW is missing"
+        )
+    stuck, missing = fast.shortfall(problem)
+    if missing > tolerance:
+        labels = [str(label) for label in market.index[stuck]]
+        listed = ", ".join(labels[:5]) + (f" and {len(labels) - 5} more" if labels[5:] else "")
+        raise InputError(
+            f"too little capacity in interval{'s' if labels[1:] else ''} {listed}: after all "
+            f"possible shifting {missing:.6g} MW is missing in all "
+            f"({missing * market.interval_hours:.6g} MWh)"
+        )
+
+
+def _require_optimum(problem: Problem, generation: Array, demand: Array, prices: Prices) -> None:
+    """A feasible dispatch is optimal exactly when prices exist that support it."""
+    market, least = problem.market, prices.least()
+    unmet = max(
+        np.abs(generation.sum(axis=1) - demand.sum(axis=1)).max(),
+        np.abs((demand - market.baseline).sum(axis=0)).max(),
+        (demand.sum(axis=1) - problem.ceiling).max(),
+    )
+    feasible = unmet <= 10 * power_tolerance(market)
+    if not (feasible and (least <= prices.cap + 1e-5 * price_scale(least)).all()):
+        raise SolveError("the dispatch that was found is not optimal; try another `solver`")

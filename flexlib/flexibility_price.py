@@ -1,0 +1,129 @@
+"""The price of flexibility κ (§4.3): ways to pay out the surplus S for shifted energy.
+
+Each design divides by a shift, so an interval in which nothing shifts has κ = 0. That is also
+what the sign property of §4.1 asks there.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from flexlib.errors import InputError
+from flexlib.problem import PRICE_TOLERANCE
+from flexlib.profiles import Array
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """What steps 2 and 3 found, in the intervals where demand shifts. Energy is in MWh."""
+
+    surplus: float  # S, in dollars
+    shifted: Array  # Δ: interim less baseline demand, never zero
+    demand: Array  # interim demand
+    headroom: Array  # P^cap less baseline demand
+    baseline_price: Array  # π⁰
+    interim_price: Array  # π̃
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A closed-form design: from ``Shifts`` to κ in those intervals, and notes on the result."""
+
+    price: Callable[[Shifts], Array]
+    notes: Callable[[Shifts], tuple[str, ...]] = lambda shifts: ()
+
+
+def _in_proportion(shifts: Shifts, weight: Array, amount: float) -> Array:
+    """The price that pays ``amount`` over the intervals in proportion to ``weight``."""
+    return amount * weight / weight.sum() / shifts.shifted
+
+
+def least_2_norm(shifts: Shifts) -> Array:
+    """§4.3.1 with f = ‖κ‖₂: κ = S·Δ / ‖Δ‖²."""
+    return _in_proportion(shifts, shifts.shifted**2, shifts.surplus)
+
+
+def least_1_norm(shifts: Shifts) -> Array:
+    """§4.3.1 with f = ‖κ‖₁: all of S goes to the largest shift, or equally to those that tie."""
+    size = np.abs(shifts.shifted)
+    return _in_proportion(shifts, 1.0 * (size >= size.max() * (1 - 1e-6)), shifts.surplus)
+
+
+def least_max_norm(shifts: Shifts) -> Array:
+    """§4.3.1 with f = ‖κ‖∞: each shifted MWh earns the same."""
+    return _in_proportion(shifts, np.abs(shifts.shifted), shifts.surplus)
+
+
+def budget_balance(shifts: Shifts) -> Array:
+    """§4.3.2: each interval pays out the surplus that arose in it."""
+    return (shifts.baseline_price - shifts.interim_price) * shifts.demand / shifts.shifted
+
+
+def split_surplus(shifts: Shifts) -> Array:
+    """§4.3.3: half of S for shifts up, by headroom; half for shifts down, by interim price."""
+    up, half = shifts.shifted > 0, shifts.surplus / 2
+    down_weight = shifts.interim_price if _prices_can_weigh(shifts) else shifts.shifted
+    up_price = _in_proportion(shifts, shifts.headroom * up, half)
+    return up_price + _in_proportion(shifts, down_weight * ~up, half)
+
+
+def _prices_can_weigh(shifts: Shifts) -> bool:
+    price = shifts.interim_price[shifts.shifted < 0]
+    zero = PRICE_TOLERANCE * np.abs(shifts.baseline_price).max()
+    return bool((price > zero).any() != (price < -zero).any())
+
+
+def _split_surplus_notes(shifts: Shifts) -> tuple[str, ...]:
+    if _prices_can_weigh(shifts):
+        return ()
+    return (
+        "Where demand falls, the interim prices are all zero or differ in sign, so the "
+        "'surplus' price shares that half of S by shifted energy instead.",
+    )
+
+
+RULES = {
+    "l2": Rule(least_2_norm),
+    "l1": Rule(least_1_norm),
+    "linf": Rule(least_max_norm),
+    "budget-balance": Rule(budget_balance),
+    "surplus": Rule(split_surplus, _split_surplus_notes),
+}
+
+Objective = Callable[["cp.Variable"], "cp.Expression"]
+Design = str | Rule | Objective
+
+
+def look_up(design: Design) -> Rule | Objective:
+    """The design that the user named or gave."""
+    if isinstance(design, Rule) or callable(design):
+        return design
+    if isinstance(design, str) and design in RULES:
+        return RULES[design]
+    raise InputError(
+        f"flexibility_price must be one of {', '.join(RULES)}, or a convex function, not {design!r}"
+    )
+
+
+def minimise(objective: Objective, shifted: Array, surplus: float) -> Array:
+    """§4.3.1 with the user's own f(κ). ``shifted`` is Δ in MWh, for every interval."""
+    import cvxpy as cp  # CVXPY takes a second to import
+
+    from flexlib.definition import solve
+
+    kappa = cp.Variable(len(shifted), name="flexibility_price")
+    f, sign, size = objective(kappa), np.sign(shifted), np.abs(shifted).sum()
+    if not (isinstance(f, cp.Expression) and f.is_scalar() and f.is_convex()):
+        raise InputError("flexibility_price must return one convex CVXPY expression of κ")
+    constraints = [
+        kappa @ (shifted / size) == surplus / size,  # the payments add up to S
+        cp.multiply(sign, kappa) >= 0,  # κ ≥ 0 in 𝒯 and κ ≤ 0 outside
+        cp.multiply(sign == 0, kappa) == 0,
+    ]
+    solve(cp.Minimize(f), constraints, "CLARABEL")
+    return sign * (sign * kappa.value).clip(0)

@@ -1,0 +1,116 @@
+"""The mechanism (§4.1): steps 1 to 6."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlib import flexibility_price as designs
+from flexlib.bids import Market
+from flexlib.economic_dispatch import Dispatch, solve
+from flexlib.merit_order import offered
+from flexlib.problem import (
+    PRICE_TOLERANCE,
+    Problem,
+    by_interval,
+    by_load,
+    power_tolerance,
+    price_scale,
+)
+from flexlib.profiles import Array, Mask
+from flexlib.settlement import Outcome
+
+
+def clear(
+    market: Market, flexibility_price: designs.Design = "l2", *, solver: str | None = None
+) -> Outcome:
+    """Run the mechanism on a market's bids (step 1) and settle it.
+
+    ``flexibility_price`` is ``"l2"``, ``"l1"``, ``"linf"`` (§4.3.1), ``"budget-balance"``
+    (§4.3.2), ``"surplus"`` (§4.3.3), or a function from the CVXPY variable κ to a convex
+    objective. ``solver`` and the errors are as for ``dispatch``; the baseline must be feasible.
+
+    >>> from flexlib import Generator, Load
+    >>> units = [Generator("sun", 0, [0, 9]), Generator("gas", 20, 1), Generator("peak", 50, 9)]
+    >>> outcome = clear(Market(units, [Load("fleet", baseline=2, lower=1, upper=3)]))
+    >>> outcome.surplus, outcome.flexibility_price.tolist()
+    (30.0, [-15.0, 15.0])
+    """
+    design = designs.look_up(flexibility_price)
+    baseline = solve(Problem.inflexible(market), solver)  # step 2
+    interim = solve(interim_problem(baseline), solver)  # step 3
+    outcome = settle(baseline, interim, design)  # steps 4 and 6
+
+    # Step 5. Every feasible point of (11) is optimal, and its tie rule is that of step 3, so the
+    # interim demand already solves it. With a solver named, it is solved all the same.
+    if solver is not None:
+        from flexlib.definition import demand_dispatch  # CVXPY takes a second to import
+
+        total, kappa = interim.demand.sum(axis=1), outcome.flexibility_price
+        total, price, kappa = (series.to_numpy() for series in (total, baseline.price, kappa))
+        demand = demand_dispatch(interim.problem, total, price, kappa, solver)
+        outcome = replace(outcome, demand=by_load(market, demand))
+    return outcome
+
+
+def cheap_supply(baseline: Dispatch) -> tuple[Mask, Array]:
+    """𝒯, the intervals at the lowest baseline price c_min, and P^cap, the MW offered at c_min."""
+    market, price = baseline.market, baseline.price.to_numpy()
+    equal = PRICE_TOLERANCE * price_scale(price)
+    cheap = price <= price.min() + equal
+    c_min = np.full(len(price), price.min())
+    linear = offered(market, c_min + equal)
+    supply = np.where(market.quadratic > 0, offered(market, c_min), linear).sum(axis=1)
+    total = market.baseline.sum(axis=1)
+    return cheap, np.where(cheap & (supply <= total + power_tolerance(market)), total, supply)
+
+
+def interim_problem(baseline: Dispatch) -> Problem:
+    """Problem (1) with constraints (9)."""
+    market = baseline.market
+    cheap, supply = cheap_supply(baseline)
+    return Problem(
+        market,
+        ceiling=np.where(cheap, supply, np.inf),  # (9a)
+        lower=np.where(cheap[:, None], market.baseline, market.lower),  # (9b)
+        upper=np.where(cheap[:, None], market.upper, market.baseline),  # (9c)
+    )
+
+
+def settle(
+    baseline: Dispatch, interim: Dispatch, design: designs.Rule | designs.Objective
+) -> Outcome:
+    """Find the surplus and the flexibility price (step 4), for the settlement of step 6."""
+    market, hours = baseline.market, baseline.market.interval_hours
+    cheap, supply = cheap_supply(baseline)
+    before, after = market.baseline.sum(axis=1), interim.demand.to_numpy().sum(axis=1)
+    moves = np.abs(after - before) > power_tolerance(market)
+    shifted = (after - before) * moves * hours
+    old_price, new_price = baseline.price.to_numpy(), interim.price.to_numpy()
+
+    kappa, surplus = np.zeros(len(shifted)), 0.0
+    notes: tuple[str, ...] = ()
+    if shifted.min() < 0 < shifted.max():
+        surplus = float((old_price - new_price) @ after) * hours  # Definition 4.1
+        if isinstance(design, designs.Rule):
+            series = shifted, after * hours, (supply - before) * hours, old_price, new_price
+            shifts = designs.Shifts(surplus, *(values[moves] for values in series))
+            kappa[moves], notes = design.price(shifts), design.notes(shifts)
+        else:
+            kappa = designs.minimise(design, shifted, surplus)
+    else:
+        notes = (f"Nothing shifts, so the outcome is the baseline: {_obstacle(baseline)}.",)
+    kappa_series = by_interval(market, kappa + 0.0, "flexibility_price")
+    cheap_series = by_interval(market, cheap, "cheap")
+    return Outcome(baseline, interim, interim.demand, kappa_series, surplus, cheap_series, notes)
+
+
+def _obstacle(baseline: Dispatch) -> str:
+    market = baseline.market
+    cheap, supply = cheap_supply(baseline)
+    if not Problem.standard(market).movers.any():
+        return "no load offers to move both down and up"
+    if cheap.all():
+        return "every interval has the same baseline price"
+    if not (supply > market.baseline.sum(axis=1))[cheap].any():
+        return "no spare output is offered at the lowest baseline price"
+    return "no load can both leave a dearer interval and enter a cheap one with spare output"

@@ -1,0 +1,58 @@
+"""The supply side of one interval at a time: who runs, given a price or a total demand."""
+
+import numpy as np
+
+from flexlib.bids import Market
+from flexlib.profiles import Array
+
+
+def marginal_cost(market: Market, generation: Array) -> Array:
+    """∂c/∂p at the given output, in $/MWh."""
+    return market.cost + 2 * market.quadratic * generation
+
+
+def hourly_cost(market: Market, generation: Array) -> Array:
+    """c(p) for each interval and generator, in $ an hour."""
+    return (market.cost + market.quadratic * generation) * generation
+
+
+def kinks(market: Market) -> Array:
+    """Each interval's prices at which a generator starts or fills up, in rising order."""
+    return np.sort(np.hstack([market.cost, marginal_cost(market, market.capacity)]), axis=1)
+
+
+def offered(market: Market, price: Array, *, ties: bool = True) -> Array:
+    """The MW that each generator offers at each interval's price.
+
+    A unit whose constant cost equals the price offers everything, or with ``ties=False`` nothing.
+    """
+    price = price[:, None]
+    at_full = marginal_cost(market, market.capacity)
+    full = price >= at_full if ties else (price >= at_full) & (price > market.cost)
+    sloped = np.divide(
+        price - market.cost,
+        2 * market.quadratic,
+        out=np.zeros(market.cost.shape),
+        where=market.quadratic > 0,
+    )
+    return np.where(full, market.capacity, np.clip(sloped, 0, market.capacity))
+
+
+def cheapest_generation(market: Market, total: Array) -> Array:
+    """The cheapest outputs that add up to ``total``. Units of equal cost share by capacity."""
+    steps = np.hstack([np.full((len(total), 1), -np.inf), kinks(market)])
+    rows = np.arange(len(total))
+    short, enough = np.zeros_like(rows), np.full_like(rows, steps.shape[1] - 1)
+    while (enough - short > 1).any():
+        middle = (short + enough + 1) // 2
+        covers = offered(market, steps[rows, middle]).sum(axis=1) >= total
+        short, enough = np.where(covers, short, middle), np.where(covers, middle, enough)
+
+    # Between two kinks the quadratic units rise together; at a kink the linear ones do.
+    generation = offered(market, steps[rows, short])
+    for ties in (False, True):
+        more = offered(market, steps[rows, enough], ties=ties) - generation
+        room, missing = more.sum(axis=1), total - generation.sum(axis=1)
+        share = np.divide(missing, room, out=np.zeros_like(room), where=room > 0)
+        generation = generation + more * share.clip(0, 1)[:, None]
+    return generation

@@ -1,0 +1,85 @@
+"""Energy prices (2): the optimal duals of the balance constraint (1b), read off a dispatch.
+
+Given an optimal dispatch, the KKT conditions say only this about prices:
+
+- a price is at least the marginal cost of each unit that runs,
+  and at most that of each unit with capacity to spare;
+- if a load could move energy from interval s to interval t, t is no cheaper than s.
+
+Carrying the floors forwards along such moves gives the least optimal price in every interval at
+once. Carrying the caps backwards gives the greatest.
+"""
+
+import numpy as np
+
+from flexlib.merit_order import marginal_cost
+from flexlib.problem import POWER_TOLERANCE, Problem, power_tolerance
+from flexlib.profiles import Array, Mask
+
+
+class Prices:
+    """The optimal duals that go with one optimal ``generation`` and ``demand``."""
+
+    def __init__(self, problem: Problem, generation: Array, demand: Array) -> None:
+        self.problem, market = problem, problem.market
+        tolerance = power_tolerance(market)
+        self.marginal = marginal_cost(market, generation)
+        spare = generation < market.capacity - tolerance
+        self.floor = np.where(generation > tolerance, self.marginal, -np.inf).max(axis=1)
+        self.cap = np.where(spare, self.marginal, np.inf).min(axis=1)
+        # Where (9a) is tight, its dual β comes between the generators' price and the loads'.
+        self.tight = demand.sum(axis=1) > problem.ceiling - tolerance
+
+        own_tolerance = POWER_TOLERANCE * market.baseline.max(axis=0)
+        self.can_fall = demand > problem.lower + own_tolerance
+        self.can_rise = demand < problem.upper - own_tolerance
+        self._moves = self.can_fall[:, problem.movers], self.can_rise[:, problem.movers]
+        self.least_for_loads = _carry(self.floor, *self._moves)
+
+    def least(self) -> Array:
+        """The least optimal price; -inf where nothing runs and no load holds the price up."""
+        return np.where(self.tight, self.floor, self.least_for_loads)
+
+    def greatest(self) -> Array:
+        """The greatest optimal price; +inf where one more MW could not be served."""
+        for_loads = -_carry(-np.where(self.tight, np.inf, self.cap), *self._moves[::-1])
+        return np.minimum(for_loads, self.cap)
+
+    def chosen(self) -> Array:
+        """The least price. Where there is none: the cost of the first MW that would run.
+
+        An interval without any capacity takes the market's dearest offer, so it is never cheap.
+        """
+        market, least = self.problem.market, self.least()
+        dearest = marginal_cost(market, market.capacity).max()
+        return np.where(least > -np.inf, least, np.minimum(self.cap, dearest))
+
+    def duals(self, price: Array) -> dict[str, Array]:
+        """The other multipliers that go with ``price``, in $/MWh and with the paper's signs."""
+        market, problem = self.problem.market, self.problem
+        for_loads = np.where(self.tight, np.maximum(price, self.least_for_loads), price)[:, None]
+        # What a load's dearest movable MWh costs; the paper's ρ is its negative.
+        worth = np.where(self.can_fall, for_loads, for_loads.min()).max(axis=0)
+        push_up, push_down = (worth - for_loads).clip(0), (for_loads - worth).clip(0)
+        no_fall, no_rise = problem.lower > market.lower, problem.upper < market.upper
+        return {
+            "energy": -worth,
+            "generation_lower": (self.marginal - price[:, None]).clip(0),
+            "generation_upper": (price[:, None] - self.marginal).clip(0),
+            "demand_lower": push_down * ~no_fall,
+            "demand_upper": push_up * ~no_rise,
+            "cheap_capacity": for_loads[:, 0] - price,
+            "only_up": push_down * no_fall,
+            "only_down": push_up * no_rise,
+        }
+
+
+def _carry(price: Array, out_of: Mask, into: Mask) -> Array:
+    """Raise each interval's price to the highest one from which a chain of moves leads to it."""
+    price, changed = price.copy(), np.ones(len(price), dtype=bool)
+    while changed.any():
+        carried = np.where(out_of[changed], price[changed, None], -np.inf).max(axis=0)
+        raised = np.where(into, carried, -np.inf).max(axis=1, initial=-np.inf)
+        changed = raised > price
+        price[changed] = raised[changed]
+    return price

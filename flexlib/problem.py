@@ -1,0 +1,74 @@
+"""One dispatch problem: a market, the limits put on its demand, and what counts as equal."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from flexlib.bids import Market
+from flexlib.profiles import Array, Mask
+
+# Both are relative, so that a market has the same prices in kW as in GW.
+POWER_TOLERANCE = 1e-8
+PRICE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Problem (1), with room for constraints (9). All arrays are in MW.
+
+    ``lower`` and ``upper`` bound each load: (1e), narrowed by (9b) and (9c) where those apply.
+    ``ceiling`` bounds each interval's total demand: (9a), and infinite elsewhere.
+    """
+
+    market: Market
+    lower: Array
+    upper: Array
+    ceiling: Array
+
+    @classmethod
+    def standard(cls, market: Market) -> "Problem":
+        """Problem (1) as the loads bid it."""
+        return cls(market, market.lower, market.upper, np.full(len(market.index), np.inf))
+
+    @classmethod
+    def inflexible(cls, market: Market) -> "Problem":
+        """Problem (1) with each load held to its baseline."""
+        return cls(market, market.baseline, market.baseline, np.full(len(market.index), np.inf))
+
+    @cached_property
+    def movers(self) -> Mask:
+        """The loads that can shift: they have room to go down somewhere and up somewhere."""
+        baseline = self.market.baseline
+        down, up = (self.lower < baseline).any(axis=0), (self.upper > baseline).any(axis=0)
+        return np.asarray(down & up)
+
+
+def peak(market: Market) -> float:
+    """The market's scale of power: its highest total baseline demand, in MW."""
+    return float(market.baseline.sum(axis=1).max()) or 1.0
+
+
+def power_tolerance(market: Market) -> float:
+    """The MW below which an output or a total shift counts as none."""
+    return POWER_TOLERANCE * peak(market)
+
+
+def price_scale(price: Array) -> float:
+    """The size of the prices in use, in $/MWh. An idle unit's offer plays no part in it."""
+    return float(np.abs(price[np.isfinite(price)]).max(initial=0)) or 1.0
+
+
+def by_interval(market: Market, values: Array | Mask, name: str) -> pd.Series:
+    return pd.Series(values, market.index, name=name)
+
+
+def by_generator(market: Market, values: Array) -> pd.DataFrame:
+    names = pd.Index([bid.name for bid in market.generators], name="generator")
+    return pd.DataFrame(values, market.index, names)
+
+
+def by_load(market: Market, values: Array) -> pd.DataFrame:
+    names = pd.Index([bid.name for bid in market.loads], name="load")
+    return pd.DataFrame(values, market.index, names)

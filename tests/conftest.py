@@ -1,0 +1,32 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from flexlib.locations import measured_folder
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def measured_days():
+    """The folder of CAISO's measured days of 2020."""
+    folder = measured_folder().resolve()
+    if not (folder / "20200702.csv").exists():
+        pytest.skip("no measured days: set FLEXLIB_DATA or run `flexlib fetch`")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def samples(measured_days):
+    """Third parties' downloads in other layouts, kept beside the measured days."""
+    folder = measured_days.parent / "samples"
+    if not folder.is_dir():
+        pytest.skip("no samples/ folder beside the measured days")
+    return folder
