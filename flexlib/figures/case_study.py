@@ -1,0 +1,123 @@
+"""Figures 2 and 3 of the paper, and the panels that they are made of."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from flexlib.economic_dispatch import Dispatch
+from flexlib.errors import InputError
+from flexlib.figures import style
+from flexlib.problem import peak
+from flexlib.profiles import Array
+from flexlib.settlement import Outcome
+
+MOST_LAYERS = 12
+HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREEN, "hatch": "////", "lw": 0}
+SHADED: dict[str, Any] = {"color": "#BBBBBB", "alpha": 0.42, "lw": 0}
+
+
+def steps(axes: Axes, edges: Array, values: ArrayLike, label: str, **look: Any) -> None:
+    """A line that holds each value for the length of its interval."""
+    look.setdefault("linewidth", 1.6)
+    axes.stairs(values, edges, baseline=None, label=label, **look)
+
+
+def _unit(size: float) -> tuple[float, str]:
+    return (1000.0, "GW") if size >= 5000 else (1.0, "MW")
+
+
+def draw_dispatch(axes: Axes, result: Dispatch, title: str, *, band: bool = True) -> None:
+    """Generation stacked by resource, unused renewable output, and baseline and actual demand."""
+    market = result.market
+    edges, (size, unit) = style.time_axis(axes, market), _unit(peak(market))
+    layers = result.generation / size
+    if (extra := layers.shape[1] - MOST_LAYERS + 1) > 1:
+        rest = layers.iloc[:, -extra:].sum(axis=1)
+        layers = layers.iloc[:, :-extra].assign(**{f"{extra} more generators": rest})
+
+    top = np.zeros(len(layers))
+    for name, colour in zip(layers, style.colours(layers), strict=True):
+        bottom, top = top, top + layers[name].to_numpy()
+        axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=style.as_text(name))
+    for column, name in enumerate(result.generation):
+        if name in ("renewables", "solar"):
+            unused = (market.capacity[:, column] - result.generation[name].to_numpy()) / size
+            axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **HATCHED)
+    if band:
+        _band(axes, edges, market.lower.sum(axis=1) / size, market.upper.sum(axis=1) / size)
+    baseline = market.baseline.sum(axis=1) / size
+    _baseline(axes, edges, baseline, linestyle=":")
+    if result.problem.movers.any():
+        steps(axes, edges, top, "dispatched demand", color=style.MECHANISM, linewidth=2)
+    axes.set(title=title, ylabel=f"Power ({unit})")
+
+
+def _baseline(axes: Axes, edges: Array, values: Array, linestyle: str) -> None:
+    # Dots cannot be told apart along hundreds of tiny steps, so a long day gets a plain line.
+    if len(values) > 48:
+        middles = (edges[1:] + edges[:-1]) / 2
+        axes.plot(middles, values, linestyle, color=style.BASELINE, label="baseline demand")
+    else:
+        steps(axes, edges, values, "baseline demand", color=style.BASELINE, linestyle=linestyle)
+
+
+def _band(axes: Axes, edges: Array, lower: Array, upper: Array) -> None:
+    axes.stairs(upper, edges, baseline=lower, fill=True, label="flexibility band", **SHADED)
+
+
+def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
+    """One load's baseline, bounds and dispatch."""
+    market, column = outcome.market, outcome.demand.columns.get_loc(load)
+    edges, (size, unit) = style.time_axis(axes, market), _unit(market.upper[:, column].max())
+    _band(axes, edges, market.lower[:, column] / size, market.upper[:, column] / size)
+    _baseline(axes, edges, market.baseline[:, column] / size, linestyle=":")
+    steps(axes, edges, outcome.demand[load] / size, "dispatched demand", color=style.MECHANISM)
+    axes.set(title=title, ylabel=f"Power ({unit})")
+    axes.use_sticky_edges = False
+
+
+@style.styled()
+def figure2(outcome: Outcome, load: str | None = None) -> Figure:
+    """Dispatch (a) at the baseline, (b) with flexibility and (c) for one load.
+
+    ``load`` defaults to the last flexible one.
+
+    >>> from flexlib.study import builtin_day, load_scenario, run_study
+    >>> figure2(run_study(builtin_day(), load_scenario())).axes[2].get_title("left")
+    '(c) One load: load 29'
+    """
+    names = outcome.demand.columns
+    if load is None:
+        flexible = names[(outcome.market.lower < outcome.market.upper).any(axis=0)]
+        load = (flexible if len(flexible) else names)[-1]
+    elif load not in names:
+        raise InputError(f"there is no load named {load!r}")
+    figure, (a, b, c) = style.panels(3, height=8.6, sharex=True, height_ratios=[4, 4, 3])
+    b.sharey(a)
+    draw_dispatch(a, outcome.baseline, "(a) Baseline")
+    draw_dispatch(b, outcome.interim, "(b) With flexibility")
+    draw_load(c, outcome, load, f"(c) One load: {style.as_text(load)}")
+    a.label_outer()
+    b.label_outer()
+    style.legend(figure)
+    return figure
+
+
+@style.styled()
+def figure3(outcome: Outcome) -> Figure:
+    """Baseline and interim energy prices above, the flexibility price below."""
+    figure, (above, below) = style.panels(2, height=5.2, sharex=True)
+    edges = style.time_axis(below, outcome.market)
+    steps(
+        above, edges, outcome.baseline.price, "baseline price π⁰", color=style.BASELINE, linewidth=3
+    )
+    steps(above, edges, outcome.interim.price, r"interim price $\tilde\pi$", color=style.MECHANISM)
+    below.axhline(0, color=style.GREY, linewidth=0.8)
+    steps(below, edges, outcome.flexibility_price, "flexibility price κ", color=style.PURPLE)
+    above.set(title="Energy prices", ylabel=r"\$/MWh")
+    below.set(title="Flexibility price", ylabel=r"\$/MWh")
+    style.legend(figure)
+    return figure

@@ -1,0 +1,92 @@
+"""One look for every figure. Figures are built without pyplot, so none needs a screen."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from flexlib.bids import Market
+from flexlib.profiles import Array
+
+SHEET = Path(__file__).with_name("book.mplstyle")
+
+# Okabe and Ito's palette, which stays distinct with the common kinds of colour blindness. Its red
+# is darkened here, so that a red line shows on orange and on green.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#B2182B"
+SKY, PURPLE, YELLOW, BLACK, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#1A1A1A", "#8C8C8C"
+
+# The three designs keep their colours throughout the book, as do the resources.
+BASELINE, STANDARD, MECHANISM = BLACK, BLUE, RED
+RESOURCES = {
+    "renewables": GREEN,
+    "solar": GREEN,
+    "large hydro": SKY,
+    "nuclear": PURPLE,
+    "natural gas": ORANGE,
+    "gas": ORANGE,
+    "imports": BLUE,
+    "coal": "#4D4D4D",
+    "peaker": "#4D4D4D",
+}
+SPARE = (YELLOW, "#882255", "#999933", "#332288", "#AA4499", "#44AA99", "#DDCC77", GREY)
+
+
+def styled() -> Any:
+    """A context, or a decorator, within which figures take the book's style."""
+    return matplotlib.style.context(SHEET)
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure as wide as the page, and its axes."""
+    figure = Figure(figsize=(7.6, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def colours(names: Iterable[str]) -> list[str]:
+    """Each resource's own colour; unknown names take the spare ones in turn."""
+    chosen: list[str] = []
+    for name in names:
+        wishes = [RESOURCES.get(name), *SPARE, *RESOURCES.values()]
+        unused = (colour for colour in wishes if colour and colour not in chosen)
+        chosen.append(next(unused, SPARE[len(chosen) % len(SPARE)]))
+    return chosen
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend under the figure, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def as_text(name: object) -> str:
+    """A user's name as a label that matplotlib neither reads as maths nor hides."""
+    label = str(name).replace("$", r"\$")
+    return f" {label}" if label.startswith("_") else label
+
+
+def time_axis(axes: Axes, market: Market) -> Array:
+    """Label the x axis in hours and return the edges of the intervals, one more than there are."""
+    index, length = market.index, len(market.index)
+    start = index[0].hour + index[0].minute / 60 if isinstance(index, pd.DatetimeIndex) else 0
+    edges = start + np.arange(length + 1) * market.interval_hours
+    on_the_clock = isinstance(index, pd.DatetimeIndex) and np.allclose(
+        edges[:-1], index.hour + index.minute / 60
+    )
+    edges = edges if on_the_clock else edges - start
+    axes.set(
+        xlim=edges[[0, -1]], xlabel="Hour of the day" if on_the_clock else "Hours from the start"
+    )
+    axes.locator_params(
+        axis="x", nbins=8, steps=[1, 2, 3, 6, 10], integer=edges[-1] - edges[0] >= 2
+    )
+    return edges

@@ -1,0 +1,64 @@
+"""The market of §5.1: one generator for each resource, and demand split into noisy loads."""
+
+import numpy as np
+
+from flexlib.bids import Generator, Load, Market
+from flexlib.errors import InputError
+from flexlib.mechanism import clear
+from flexlib.profiles import Array
+from flexlib.settlement import Outcome
+from flexlib.study.day import RENEWABLES, Day
+from flexlib.study.scenario import Scenario
+
+# The band's half-width swings by this fraction of its mean over the day. The paper says only
+# that the bounds are sinusoidal.
+SWING = 0.25
+# A load's noise is a sum of waves with one to this many cycles a day.
+WAVES = 12
+
+
+def build_market(day: Day, scenario: Scenario) -> Market:
+    """The bids of the case study. Loads are named ``load 0``, ``load 1``, ...; flexible ones last.
+
+    >>> from flexlib.study import builtin_day, load_scenario
+    >>> build_market(builtin_day(), load_scenario("stated"))
+    Market(generators: 6, loads: 30, intervals: 288 of 0.08333 h)
+    """
+    capacity = {RENEWABLES: scenario.renewable_scale * day.renewables.to_numpy(), **day.capacity}
+    if unknown := [name for name in capacity if name not in scenario.costs]:
+        raise InputError(
+            f"no cost is known for {', '.join(map(repr, unknown))}: give one in $/MWh with "
+            f"--cost NAME=VALUE, or under [costs] in a scenario file"
+        )
+    by_cost = sorted(capacity, key=lambda name: (scenario.costs[name], name))
+    generators = [Generator(name, scenario.costs[name], capacity[name]) for name in by_cost]
+
+    index = day.demand.index
+    hours = (index.hour + index.minute / 60).to_numpy()
+    baselines = _shares(hours, scenario) * day.demand.to_numpy()
+    band = scenario.amplitude * (1 + SWING * np.cos(2 * np.pi * (hours - scenario.phase) / 24))
+    inflexible = scenario.loads - int(scenario.flexible_share * scenario.loads + 0.5)
+    loads = [
+        Load(f"load {j}", baseline)
+        if j < inflexible
+        else Load(f"load {j}", baseline, baseline * (1 - band).clip(0), baseline * (1 + band))
+        for j, baseline in enumerate(baselines)
+    ]
+    return Market(generators, loads, day.interval_hours, index)
+
+
+def run_study(day: Day, scenario: Scenario) -> Outcome:
+    """Build the case study's market and run the mechanism on it."""
+    return clear(build_market(day, scenario), scenario.flexibility_price)
+
+
+def _shares(hours: Array, scenario: Scenario) -> Array:
+    """Each load's share of demand, a row for each load. The shares of an interval sum to one.
+
+    The noise is smooth and tied to the clock, so it does not depend on the length of an interval.
+    """
+    angles = np.outer(np.arange(1, WAVES + 1), 2 * np.pi * hours / 24)
+    waves = np.vstack([np.cos(angles), np.sin(angles)]) / np.sqrt(WAVES)
+    draws = np.random.default_rng(scenario.seed).standard_normal((scenario.loads, len(waves)))
+    weights = np.exp(scenario.noise * draws @ waves)
+    return weights / weights.sum(axis=0)

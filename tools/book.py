@@ -1,0 +1,46 @@
+"""Rerun every chapter and render what that run produced, all under _build/.
+
+python -m tools.book
+"""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+
+from tools.chapters import BOOK, ROOT, execute, for_each, notebooks
+
+SOURCE = ROOT / "_build" / "source"
+HTML = ROOT / "_build" / "html"
+
+
+def rerun(chapter: Path) -> None:
+    executed = execute(nbformat.read(chapter, as_version=4))
+    nbformat.write(executed, SOURCE / chapter.relative_to(ROOT))
+
+
+def render(*options: str) -> None:
+    """Render _build/source into _build/, with warnings as errors."""
+    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    arguments = ["build", str(SOURCE), "--path-output", str(ROOT), "-q", "-W", "--keep-going"]
+    run = subprocess.run([*jupyter_book, *arguments, *options], stdout=subprocess.DEVNULL)
+    if run.returncode:
+        sys.exit("The book did not render cleanly; see the warnings above.")
+
+
+def main() -> None:
+    shutil.rmtree(SOURCE, ignore_errors=True)
+    shutil.copytree(BOOK, SOURCE / "book", ignore=shutil.ignore_patterns("*.ipynb", "*.py", ".*"))
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, SOURCE)
+    for_each(rerun, notebooks())
+    for stale in (HTML, ROOT / "_build" / ".doctrees"):
+        shutil.rmtree(stale, ignore_errors=True)
+    render()
+    print(f"The book is at {(HTML / 'index.html').as_uri()}")
+
+
+if __name__ == "__main__":
+    main()

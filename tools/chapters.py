@@ -1,0 +1,114 @@
+"""Run chapters under papermill. As a script: refresh their stored outputs.
+
+python -m tools.chapters [CHAPTER ...]
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import jupytext
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parent.parent
+BOOK = ROOT / "book"
+PROMPTS = {"hide-cell": "Set-up", "hide-input": "Code", "solution": "Solution"}  # the last wins
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def notebooks() -> list[Path]:
+    return sorted(path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+
+def cells(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:
+    """What a notebook and its text twin must agree on."""
+    return [(c.cell_type, c.source.strip(), c.metadata.get("tags", [])) for c in notebook.cells]
+
+
+def environment() -> dict[str, str]:
+    """This environment's kernel, one thread for each process, and no forced plotting backend."""
+    variables = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    return variables | {
+        "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+
+
+def execute(notebook: NotebookNode, parameters: Mapping[str, object] | None = None) -> NotebookNode:
+    """Run a notebook in an empty folder, as a reader who downloaded it would."""
+    notebook.metadata.kernelspec = nbformat.from_dict(KERNEL)
+    with tempfile.TemporaryDirectory() as folder:
+        given, result = Path(folder, "given.ipynb"), Path(folder, "result.ipynb")
+        nbformat.write(notebook, given)
+        command = [sys.executable, "-m", "papermill", "--no-progress-bar"]
+        command += ["--no-request-save-on-cell-execute", str(given), str(result)]
+        if parameters:
+            command += ["--parameters_yaml", yaml.safe_dump(dict(parameters))]
+        run = subprocess.run(
+            command, cwd=folder, env=environment(), capture_output=True, text=True, errors="replace"
+        )
+        if run.returncode:
+            raise RuntimeError(run.stderr.rpartition("PapermillExecutionError:")[2])
+        return _tidied(nbformat.read(result, as_version=4))
+
+
+def _tidied(notebook: NotebookNode) -> NotebookNode:
+    """Without times, paths and versions, so that two runs give the same bytes."""
+    pairing = {"formats": "ipynb,py:percent", "notebook_metadata_filter": "-all"}
+    language = {"name": "python", "pygments_lexer": "ipython3"}
+    metadata = {"jupytext": pairing, "kernelspec": KERNEL, "language_info": language}
+    notebook.metadata = nbformat.from_dict(metadata)
+    for position, cell in enumerate(notebook.cells):
+        tags = cell.metadata.get("tags", [])
+        cell.id, cell.metadata = f"cell-{position}", {"tags": tags} if tags else {}
+        for tag, prompt in PROMPTS.items():
+            if tag in tags:
+                cell.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": "Hide"}
+    return notebook
+
+
+def for_each(work: Callable[[Path], object], paths: Iterable[Path]) -> None:
+    """Do ``work`` on chapters side by side, and exit with an error if any fails."""
+
+    def attempt(path: Path) -> bool:
+        start = time.monotonic()
+        try:
+            work(path)
+        except RuntimeError as error:
+            print(f"{path.name} FAILED: {error}", file=sys.stderr, flush=True)
+            return False
+        print(f"{time.monotonic() - start:5.0f} s  {path.name}", flush=True)
+        return True
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        if not all(list(pool.map(attempt, paths))):
+            sys.exit(1)
+
+
+def refresh(chapter: Path) -> None:
+    """Run a chapter's text twin and store the result as its notebook."""
+    twin, stored = chapter.with_suffix(".py"), chapter.with_suffix(".ipynb")
+    notebook = jupytext.read(twin, fmt="py:percent")
+    newer = stored.exists() and stored.stat().st_mtime > twin.stat().st_mtime
+    if newer and cells(nbformat.read(stored, as_version=4)) != cells(notebook):
+        raise RuntimeError(
+            f"the notebook is newer than {twin.name} and differs from it. "
+            f"Keep its edits with `jupytext --to py:percent {stored}`, or delete it."
+        )
+    nbformat.write(execute(notebook), stored)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Refresh the stored outputs of chapters.")
+    parser.add_argument("chapters", nargs="*", type=Path, help="default: all")
+    for_each(refresh, parser.parse_args().chapters or notebooks())
