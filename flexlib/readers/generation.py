@@ -14,7 +14,8 @@ from flexlib.readers import cleaning
 from flexlib.readers.cells import read_grid
 from flexlib.readers.columns import read_columns
 from flexlib.readers.dates import dates_in, meanings
-from flexlib.readers.layout import find_table, time_cells
+from flexlib.readers.layout import find_table
+from flexlib.readers.time_column import time_cells
 from flexlib.readers.timeline import DayRows, lay_out, split_days
 from flexlib.readers.times import EPOCH, HOUR, clock, parse_times
 

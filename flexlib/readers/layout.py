@@ -60,7 +60,7 @@ def table_under(grid: Grid, at: int) -> Table:
     if len(skipped) > 5:
         notes.append(f"So were {len(skipped) - 5} more lines.")
     for n, name in enumerate(header):
-        if _is_time_name(name) and all(_SERIAL.fullmatch(row[n]) for row in rows):
+        if is_time_name(name) and all(_SERIAL.fullmatch(row[n]) for row in rows):
             for row in rows:
                 minutes = round(float(row[n].replace(",", ".")) * 1440)
                 row[n] = str(_SERIAL_START + dt.timedelta(minutes=minutes))
@@ -75,7 +75,7 @@ def _is_units(row: list[str]) -> bool:
     ) and not (any(map(is_number, row)) or any(map(parse_stamp, row)))
 
 
-def _is_time_name(name: str) -> bool:
+def is_time_name(name: str) -> bool:
     return not _TIME_WORDS.isdisjoint(words(name)) and not unit_of(name)
 
 
@@ -83,8 +83,9 @@ def find_table(grid: Grid) -> Table:
     """The table of a generation file, turned if need be so that time runs down the rows."""
     for at, row in enumerate(grid.rows[: min(_SEARCHED_ROWS, len(grid.rows) - 1)]):
         below = grid.rows[at + 1 : at + 4]
-        across = [cell for cell in row[1:] if cell.lower() not in _SUMMARIES]
-        if len(across) > 1 and all(map(parse_stamp, across)) and not parse_stamp(below[0][0]):
+        across = sum(bool(parse_stamp(cell)) for cell in row)
+        downwards = any(":" in cell and parse_stamp(cell) for cell in below[0])
+        if across > max(1, len(row) / 2) and not downwards and any(map(is_number, below[0])):
             return _turned(grid, at)
         filled = [cell for cell in row if cell]
         if len(filled) < 2 or any(map(is_number, filled)) or any(map(parse_stamp, filled)):
@@ -92,7 +93,7 @@ def find_table(grid: Grid) -> Table:
         if len(below) > 1 and _is_units(below[0]):
             below = below[1:]
         timed = any(map(parse_stamp, below[0]))
-        if timed or any(map(_is_time_name, row)) and any(map(is_number, below[0])):
+        if timed or any(map(is_time_name, row)) and any(map(is_number, below[0])):
             if not any(map(is_number, below[0])) and not parse_stamp(below[0][0]):
                 continue  # a preamble such as "Exported on, 2020-07-02"
             return _without_summaries(table_under(grid, at))
@@ -103,12 +104,24 @@ def find_table(grid: Grid) -> Table:
 
 
 def _turned(grid: Grid, at: int) -> Table:
+    """Times across the top. Of the columns that have none, one names the resources."""
     table = table_under(grid, at)
     columns = [list(column) for column in zip(table.header, *table.rows, strict=True)]
-    places = [f"column {n}" for n in range(2, len(columns) + 1)]
-    title = f"{table.title} {table.header[0]}".strip()
-    turned = Table(["time", *columns[0][1:]], columns[1:], places, title, table.notes)
-    return _without_summaries(turned)
+    labels = [n for n, column in enumerate(columns) if not any(map(is_number, column[1:]))]
+    labels = [
+        n for n in labels if any(columns[n][1:]) and (not n or not parse_stamp(columns[n][0]))
+    ]
+    if not labels:
+        raise InputError("times run across the top, but no column names the resources.")
+    names = columns[max(labels, key=lambda n: len(set(columns[n])))]
+    header = names[1:]
+    for n in labels:
+        if columns[n] is not names and _is_units(units := columns[n][1:]):
+            header = [f"{name} ({unit})" for name, unit in zip(header, units, strict=True)]
+    kept = [n for n, column in enumerate(columns) if n not in labels and any(column)]
+    rows, places = [columns[n] for n in kept], [f"column {n + 1}" for n in kept]
+    title = f"{table.title} {names[0]}".strip()
+    return _without_summaries(Table(["time", *header], rows, places, title, table.notes))
 
 
 def _without_summaries(table: Table) -> Table:
@@ -123,46 +136,3 @@ def _without_summaries(table: Table) -> Table:
         places=[table.places[n] for n in kept],
         notes=(*table.notes, f"Totals and averages were skipped: {dropped}."),
     )
-
-
-def time_cells(table: Table) -> tuple[list[str], bool, set[int]]:
-    """Each row's time as text, whether it ends its interval, and every column that holds times.
-
-    Of several time columns, local time wins over UTC and an interval's start over its end. A
-    column of dates is joined to one of clock times or of whole hours.
-    """
-    sample = table.rows[:: max(1, len(table.rows) // 50)] + table.rows[:3]
-    dates: list[int] = []
-    clocks: list[int] = []
-    hours = []
-    for at, name in enumerate(table.header):
-        cells = [row[at] for row in sample if row[at]]
-        named = _is_time_name(name)
-        stamps = [s for c in cells if (named or not c.isdigit()) and (s := parse_stamp(c))]
-        if 2 * len(stamps) > len(cells):
-            (clocks if any(s.seconds or not s.date for s in stamps) else dates).append(at)
-        elif named and cells and all(re.fullmatch(r"\d\d?", cell) for cell in cells):
-            hours.append(at)
-    used = {*dates, *clocks, *hours}
-    hours = [at for at in hours if {"hour", "he", "time"} & set(words(table.header[at]))]
-
-    def ending(at: int) -> bool:
-        return not {"end", "ending", "he", "to"}.isdisjoint(words(table.header[at]))
-
-    def rank(at: int) -> tuple[bool, bool]:
-        return not {"utc", "gmt"}.isdisjoint(words(table.header[at])), ending(at)
-
-    if not clocks and not hours:
-        raise InputError(
-            "no column holds times of day. Write them as 13:05 or 2020-07-02 13:05, or as whole "
-            "hours under the header 'hour'."
-        )
-    chosen = min(clocks or hours, key=rank)
-    cells = [cell if clocks else f"{cell}:00" for cell in table.column(chosen)]
-    if dates and not any(s.date for cell in cells[:3] if (s := parse_stamp(cell))):
-        day, days = "", table.column(min(dates, key=rank))
-        for n, cell in enumerate(cells):
-            # A date may be written only on its day's first row.
-            day = stamp.date if (stamp := parse_stamp(days[n])) else days[n] or day
-            cells[n] = f"{day} {cell}"
-    return cells, ending(chosen), used

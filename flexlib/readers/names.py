@@ -11,7 +11,7 @@ from flexlib.locations import DATA
 
 _TO_MEGA = {"kw": 1e-3, "mw": 1.0, "gw": 1e3, "kwh": 1e-3, "mwh": 1.0, "gwh": 1e3}
 _UNIT = re.compile(r"(?<![a-z])[kmg]wh?(?![a-z])", re.IGNORECASE)
-_OTHER_UNIT = re.compile(r"[$€£%°]|/\s*([kmg]wh?|s|m2)\b", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"[$€£%℃℉]|°\s*[CF]\b|/\s*([kmg]wh?|s|m2)\b", re.IGNORECASE)
 
 Kind = Literal["generation", "total", "storage", "charging", "exports", "ignored"]
 
