@@ -30,7 +30,7 @@ _ALIASES = {
     "quadraticcost": "quadratic",
 }
 # The apostrophe that keeps a name from being a formula, as results have it.
-_GUARD = re.compile(r"^'(?='*[=+\-@])")
+_GUARD = re.compile(r"(?<![^;\t\r\n])'(?=[\s'\"]*[=+\-@])")
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,37 @@
 """The settings of the case study, and the files that hold them."""
 
+import difflib
+import json
+import math
+import re
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from flexlib.errors import InputError
+from flexlib.flexibility_price import RULES
 from flexlib.locations import DATA
+from flexlib.readers.cells import decode, read_bytes
+from flexlib.readers.limits import MAX_BID_INTERVALS
+from flexlib.readers.names import resource_name
+
+FORMAT = 1
+WRITTEN = "# The scenario of this run. Pass it back with --scenario to repeat the run."
+
+# Each setting's type, least and greatest value.
+_RANGES: dict[str, tuple[type, float, float]] = {
+    "renewable_scale": (float, 0, 1000),
+    "loads": (int, 1, MAX_BID_INTERVALS),
+    "flexible_share": (float, 0, 1),
+    "amplitude": (float, 0, 10),
+    "phase": (float, -24, 48),
+    "noise": (float, 0, 1),
+    "seed": (int, 0, 2**63 - 1),
+}
+_COSTS = (float, -1e9, 1e9)
 
 
 @dataclass(frozen=True)
@@ -16,7 +41,12 @@ class Scenario:
     ``costs`` are in $/MWh by resource. Renewable output is multiplied by ``renewable_scale``.
     Demand is split into ``loads`` loads, with relative ``noise`` drawn from ``seed``, and the last
     ``flexible_share`` of them are flexible. Their band is on average ``amplitude`` times the
-    baseline to either side, and widest at the hour ``phase``.
+    baseline to either side, and widest at the hour ``phase``. Vary one with ``replace``:
+
+    >>> from dataclasses import replace
+    >>> replace(load_scenario("stated"), flexible_share=50)
+    Traceback (most recent call last):
+    flexlib.errors.InputError: flexible_share must be a number from 0 to 1, not 50
     """
 
     name: str
@@ -30,14 +60,115 @@ class Scenario:
     seed: int
     flexibility_price: str
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError(f"name must be text, not {self.name!r}")
+        if not isinstance(self.costs, Mapping):
+            raise InputError(f"costs must map resources to $/MWh, not {self.costs!r}")
+        if not isinstance(self.flexibility_price, str) or self.flexibility_price not in RULES:
+            raise InputError(
+                f"flexibility_price must be one of {', '.join(RULES)}, "
+                f"not {self.flexibility_price!r}"
+            )
+        checked = {key: _number(key, getattr(self, key), *rule) for key, rule in _RANGES.items()}
+        costs = {k: _number(f"the cost of {k!r}", v, *_COSTS) for k, v in self.costs.items()}
+        vars(self).update(checked, costs=costs)
+
+
+def _number(what: str, value: Any, kind: type, least: float, most: float) -> Any:
+    real = isinstance(value, Real) and not isinstance(value, bool) and least <= value <= most
+    if real and (kind is float or isinstance(value, Integral) or value == math.floor(value)):
+        return kind(value)
+    noun = "a whole number" if kind is int else "a number"
+    raise InputError(f"{what} must be {noun} from {least:,.0f} to {most:,}, not {value!r}")
+
 
 def load_scenario(source: str | Path = "stated") -> Scenario:
-    """A shipped scenario by name, or a scenario file."""
-    shipped = DATA / "scenarios" / f"{source}.toml"
-    path = shipped if shipped.is_file() else Path(source)
-    if not path.is_file():
-        raise InputError(f"no scenario {str(source)!r}")
-    settings = tomllib.loads(path.read_text(encoding="utf-8"))
-    settings.pop("format", None)
-    costs = tomllib.loads((DATA / "costs.toml").read_text(encoding="utf-8"))["costs"]
-    return Scenario(**settings | {"costs": costs | settings.get("costs", {})})
+    """A shipped scenario by name, or a TOML file.
+
+    A file needs only what differs from its ``base``, a shipped scenario, by default ``stated``.
+
+    >>> scenario = load_scenario(DATA / "examples" / "scenario.toml")
+    >>> scenario.costs["natural gas"], scenario.loads
+    (85.0, 30)
+    """
+    shipped = {path.stem: path for path in sorted((DATA / "scenarios").glob("*.toml"))}
+    path = shipped.get(str(source), Path(source))
+    if not path.exists():
+        raise InputError(
+            f"there is no scenario {str(source)!r}: name {', '.join(shipped)} or a TOML file"
+        )
+    try:
+        settings = _read(path)
+        base = settings.pop("base", "stated")
+        if not isinstance(base, str) or base not in shipped:
+            raise InputError(f"base must be {' or '.join(shipped)}, not {base!r}")
+        layers = [_read(shipped["stated"]), _read(shipped[base]), {"name": path.stem}, settings]
+        merged = {key: value for layer in layers for key, value in layer.items() if key != "base"}
+        costs = default_costs()
+        for layer in layers:
+            costs |= layer.get("costs", {})
+        return Scenario(**merged | {"costs": costs})
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path))[0]
+    try:
+        given = tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not TOML: {error}. Write decimals with a point, and put text and names "
+            'with spaces in straight quotes, as in "natural gas" = 35.5'
+        ) from None
+    settings = {re.sub(r"[-\s]", "_", key.lower()): value for key, value in given.items()}
+    if len(settings) < len(given):
+        raise InputError("a setting is given twice, in two spellings")
+    if (version := settings.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"this flexlib reads scenarios of format {FORMAT}, not {version!r}")
+    known = ["base", *(field.name for field in fields(Scenario))]
+    for key in [key for key in settings if key not in known]:
+        close = difflib.get_close_matches(key, known, 1)
+        hint = f"Is it {close[0]}?" if close else f"Settings are {', '.join(known)}."
+        raise InputError(f"{key!r} is not a setting. {hint}")
+    costs = settings.get("costs", {})
+    if not isinstance(costs, dict):
+        raise InputError("costs must be a table: a line [costs], then lines such as gas = 35.5")
+    for key in [key for key in costs if re.sub(r"[-\s]", "_", key.lower()) in known]:
+        raise InputError(f"{key} stands under [costs]; move it above that line")
+    return settings | {"costs": named_costs(costs.items())}
+
+
+def default_costs() -> dict[str, float]:
+    """The shipped costs in $/MWh, all of them assumptions."""
+    return tomllib.loads((DATA / "costs.toml").read_text(encoding="utf-8"))["costs"]
+
+
+def named_costs(given: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """Costs under the names that the readers give to resources: "Gas" is "natural gas"."""
+    costs: dict[str, float] = {}
+    spelled: dict[str, str] = {}
+    for name, cost in given:
+        resource = resource_name(name) or name
+        if resource in costs and costs[resource] != cost:
+            raise InputError(
+                f"{spelled[resource]!r} and {name!r} are both the resource {resource!r}, "
+                "which takes one cost"
+            )
+        costs[resource], spelled[resource] = cost, name
+    return costs
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """A scenario as a file that ``load_scenario`` reads back, with every setting spelled out."""
+
+    def toml(value: object) -> str:
+        text = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+        return text.encode(errors="replace").decode()  # a file's name may not be valid Unicode
+
+    settings = {"format": FORMAT, **vars(scenario)}
+    costs = settings.pop("costs")
+    lines = [WRITTEN, *(f"{key} = {toml(value)}" for key, value in settings.items())]
+    lines += ["", "[costs]  # $/MWh", *(f"{toml(k)} = {toml(v)}" for k, v in costs.items())]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,43 @@
+"""``flexlib fit``: the compact fit of a measured day, as the built-in day is made."""
+
+import argparse
+import json
+from pathlib import Path
+
+from flexlib.cli.output import note, printable, results_folder
+from flexlib.cli.study import add_date_option, one_day
+from flexlib.errors import InputError
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "fit",
+        help="fit smooth curves to a measured day, as for the built-in day",
+        description="Fit cubic splines with hourly knots to a whole day's demand and renewable "
+        "output, and keep each other resource's maximum. This is how the built-in day is made.",
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="generation by fuel, CSV or xlsx")
+    add_date_option(parser)
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="the JSON file to write"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from flexlib.study.fit import CURVES, fit_day
+
+    if args.out.is_dir():
+        raise InputError(f"--out names a file here, and {args.out} is a folder")
+    day = one_day(args.file, args.date)
+    for text in day.notes:
+        note(text)
+    fit = fit_day(day)
+    with results_folder(args.out.parent, [args.file]) as folder:
+        (folder / args.out.name).write_text(json.dumps(fit, indent=1) + "\n", "utf-8")
+    print(printable(f"Fit of {day.source}, {day.date}"))
+    for name in CURVES:
+        print(
+            f"{name}: root-mean-square error {fit[name]['rms_error']:,} MW, "
+            f"largest {fit[name]['largest_error']:,} MW"
+        )
+    print(f"The fit is in {args.out}")

@@ -1,0 +1,92 @@
+"""Options that several commands share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flexlib.errors import InputError
+
+if TYPE_CHECKING:
+    from flexlib.study import Scenario
+
+PRICE_RULES = ("l2", "l1", "linf", "budget-balance", "surplus")
+
+# A scenario's field, with its flag's type, placeholder and help.
+_SETTINGS = {
+    "renewable_scale": (
+        float,
+        "X",
+        "multiply renewable output by X (stated: 2.2, the paper's); use 1 for the grid as it is",
+    ),
+    "loads": (int, "N", "split demand into N loads (stated: 30)"),
+    "flexible_share": (float, "S", "the share of loads that are flexible, 0 to 1 (stated: 0.5)"),
+    "amplitude": (float, "A", "how far a flexible load can move, as a share of its baseline"),
+    "phase": (float, "H", "the hour of the day at which it can move furthest"),
+    "noise": (float, "S", "how much the loads differ from one another, 0 to 1"),
+    "seed": (int, "N", "the seed of that noise"),
+}
+
+
+def add_out_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder for the results"
+    )
+
+
+def add_price_option(parser: "argparse._ActionsContainer", default: str | None = None) -> None:
+    parser.add_argument(
+        "--flexibility-price",
+        choices=PRICE_RULES,
+        default=default,
+        metavar="RULE",
+        help=f"{', '.join(PRICE_RULES)} ({'default' if default else 'stated'}: l2)",
+    )
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    """``--scenario`` and a flag for each of its settings."""
+    group = parser.add_argument_group("scenario", "A flag overrides the scenario's setting.")
+    group.add_argument(
+        "--scenario",
+        default="stated",
+        metavar="NAME|FILE",
+        help="stated (the default), calibrated, or a TOML file of your own",
+    )
+    group.add_argument(
+        "--cost",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a resource's cost in $/MWh, such as gas=35; repeat for others",
+    )
+    for field, (kind, placeholder, text) in _SETTINGS.items():
+        group.add_argument(
+            f"--{field.replace('_', '-')}", type=kind, metavar=placeholder, help=text
+        )
+    add_price_option(group)
+
+
+def scenario_from(args: argparse.Namespace) -> "Scenario":
+    """The scenario that the options of :func:`add_scenario_options` describe."""
+    from dataclasses import replace
+
+    from flexlib.study.scenario import load_scenario, named_costs
+
+    scenario = load_scenario(args.scenario)
+    given = {field: getattr(args, field) for field in (*_SETTINGS, "flexibility_price")}
+    changes = {field: value for field, value in given.items() if value is not None}
+    costs = {**scenario.costs, **named_costs(map(_cost, args.cost))}
+    changed = replace(scenario, costs=costs, **changes)
+    if changed == scenario or scenario.name.endswith(", modified"):
+        return changed
+    return replace(changed, name=f"{scenario.name}, modified")
+
+
+def _cost(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    try:
+        if name.strip():
+            return name, float(value)
+    except ValueError:
+        pass
+    raise InputError(f"--cost takes NAME=VALUE in $/MWh, such as gas=35.5, not {text!r}")

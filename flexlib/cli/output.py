@@ -1,0 +1,120 @@
+"""Writing results: all or nothing, and safe to open in a spreadsheet."""
+
+import json
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flexlib import __version__
+from flexlib.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+_LIBRARIES = ("numpy", "pandas", "scipy", "cvxpy", "highspy", "clarabel", "matplotlib")
+# Where semicolons separate cells, a spreadsheet starts a new one inside the text too.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s'\"]*[=+\-@])")
+
+
+def printable(text: str) -> str:
+    """Text from a file with control characters spelled out, so that no terminal obeys them."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)
+
+
+def note(text: str) -> None:
+    """Tell the user something on standard error."""
+    print(f"note: {printable(text)}", file=sys.stderr)
+
+
+@contextmanager
+def results_folder(out: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Give an empty folder to write into; when the block ends well, move its files into ``out``.
+
+    Files of the same names are replaced, all or none. Other files in ``out`` are left alone, and
+    none of ``inputs`` is overwritten. Enter the block before long work, so that an unusable
+    ``out`` is refused at once.
+    """
+    out = Path(out).expanduser()
+    created = [folder for folder in (out, *out.parents) if not os.path.lexists(folder)]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        work = Path(tempfile.mkdtemp(prefix=".flexlib-", dir=out))
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot write into the folder {out}: {reason}") from None
+    try:
+        (new := work / "new").mkdir()
+        yield new
+        names = sorted(file.name for file in new.iterdir())
+        for target in (out / name for name in names):
+            if target.is_dir():
+                raise InputError(f"cannot write {target}: it is a folder")
+            if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+                raise InputError(f"the results would overwrite the input {target}: change --out")
+        _swap(names, new, out, work)
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+        for folder in created:
+            with suppress(OSError):  # it holds results
+                folder.rmdir()
+
+
+def _swap(names: list[str], new: Path, out: Path, aside: Path) -> None:
+    try:
+        for name in names:
+            if os.path.lexists(out / name):
+                os.replace(out / name, aside / f"old-{name}")
+            os.replace(new / name, out / name)
+    except BaseException:  # on Windows, a file that is open in a spreadsheet cannot be moved
+        for name in names:
+            if os.path.lexists(aside / f"old-{name}"):
+                os.replace(aside / f"old-{name}", out / name)
+            elif not (new / name).exists():
+                (out / name).unlink()
+        raise
+
+
+def as_text(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
+
+
+def write_csv(table: "pd.DataFrame", path: Path, index: bool = True) -> None:
+    """Write UTF-8 CSV in which no cell is a formula. Numbers keep 12 significant digits."""
+    safe = table.reset_index(allow_duplicates=True) if index else table.copy()
+    for at, dtype in enumerate(safe.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(at, safe.iloc[:, at].map(as_text))
+    safe.columns = [as_text(name) for name in safe.columns]
+    text = safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    # Excel reads UTF-8 only after a byte-order mark, which plain ASCII is better without.
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
+
+
+def describe_file(path: Path) -> dict[str, str]:
+    """An input's name and the SHA-256 of its bytes."""
+    import hashlib
+
+    if not path.is_file():  # a pipe can be read only once
+        return {"file": path.name}
+    return {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+
+
+def write_record(folder: Path, command: str, details: Mapping[str, object]) -> None:
+    """Write ``run.json``: the format, the command, ``details`` and the versions in use."""
+    import platform
+    from importlib import metadata
+
+    versions = {"flexlib": __version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    record = {"format": FORMAT, "command": command, **details, "versions": versions}
+    (folder / "run.json").write_text(json.dumps(record, indent=2, default=str) + "\n", "utf-8")

@@ -1,0 +1,144 @@
+"""``flexlib study``: the case study on one day of generation by fuel."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flexlib.cli.options import add_out_option, add_scenario_options, scenario_from
+from flexlib.cli.output import describe_file, note, printable, results_folder, write_record
+from flexlib.errors import InputError
+
+if TYPE_CHECKING:
+    from flexlib.study import Day, Scenario
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "study",
+        help="run the paper's case study on a day of generation by fuel",
+        description="Run the paper's case study on one day of generation by fuel, and write "
+        "Table 1, Figures 2 and 3, prices, dispatch and settlement.",
+    )
+    parser.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="CSV or xlsx, as downloaded (default: the built-in fit of CAISO's 2 July 2020)",
+    )
+    add_date_option(parser)
+    add_out_option(parser)
+    add_scenario_options(parser)
+
+
+def add_date_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--date", metavar="YYYY-MM-DD", help="which day, if FILE has several")
+
+
+def one_day(file: Path | None, date: str | None) -> "Day":
+    """The day that FILE and ``--date`` name."""
+    from flexlib.readers import RefusedDay, read_days, read_generation
+    from flexlib.study import Day, builtin_day
+
+    if file is None:
+        day = builtin_day()
+        if date not in (None, str(day.date)):
+            raise InputError(f"--date needs a FILE: the built-in day is {day.date}")
+        return day
+    if date is not None:
+        return Day.from_readings(read_generation(file, date)[0])
+    days = read_days(file)
+    if len(days) > 1:
+        listed = ", ".join(f"{d.date}{' (refused)' * isinstance(d, RefusedDay)}" for d in days)
+        raise InputError(
+            f"{file.name} holds {len(days)} days. Choose one with --date, or run them all with "
+            f"`flexlib sweep`: {listed}"
+        )
+    if isinstance(days[0], RefusedDay):
+        raise InputError(days[0].reason)
+    return Day.from_readings(days[0])
+
+
+def run(args: argparse.Namespace) -> int:
+    from flexlib.cli.results import describe_market, print_outcome, write_outcome
+    from flexlib.readers.limits import check_market_size
+    from flexlib.study import run_study
+    from flexlib.study.fit import digest
+    from flexlib.study.measures import curtailed_energy, redispatched_share
+    from flexlib.study.scenario import scenario_text
+
+    scenario = scenario_from(args)
+    day = one_day(args.file, args.date)
+    check_market_size(scenario.loads, len(day.demand))
+    notes = [*day.notes, *_scenario_notes(day, scenario, args)]
+    for text in notes:
+        note(text)
+
+    with results_folder(args.out, _inputs(args)) as folder:
+        outcome = run_study(day, scenario)
+        for text in outcome.notes:
+            note(text)
+        times = outcome.market.index
+        checks = write_outcome(outcome, folder, times if day.date else times.strftime("%H:%M:%S"))
+        (folder / "scenario.toml").write_text(scenario_text(scenario), "utf-8")
+        source = describe_file(args.file) if args.file else {"built_in": day.source}
+        details = {
+            "inputs": {"generation": source | {"date": day.date, "digest": digest(day)}},
+            "scenario": vars(scenario),
+            "interval_hours": day.interval_hours,
+            "notes": [*notes, *outcome.notes],
+        }
+        write_record(folder, "study", details)
+
+    when = f", {day.date or 'undated'}" if args.file else ""
+    costs = ", ".join(
+        f"{bid.name} {scenario.costs[bid.name]:g}" for bid in outcome.market.generators
+    )
+    print(printable(f"Day:      {day.source}{when}"))
+    print(f"Market:   {describe_market(outcome.market)}")
+    print(
+        f"Scenario: {printable(scenario.name)}; renewable scale {scenario.renewable_scale:g}, "
+        f"amplitude {scenario.amplitude:g}, flexibility price {scenario.flexibility_price}"
+    )
+    print(printable(f"Costs:    {costs} $/MWh"))
+    before, after = curtailed_energy(outcome.baseline), curtailed_energy(outcome.interim)
+    return print_outcome(
+        outcome,
+        checks,
+        args.out,
+        f"{100 * redispatched_share(outcome):.1f} % of demand is re-dispatched. Curtailment goes "
+        f"from {before:,.1f} to {after:,.1f} MWh.",
+    )
+
+
+def _inputs(args: argparse.Namespace) -> list[Path]:
+    """Files not to overwrite. The scenario that an earlier run wrote is a result like any other."""
+    from flexlib.study.scenario import WRITTEN
+
+    own = Path(args.scenario)
+    written = own.is_file() and own.read_bytes().startswith(WRITTEN.encode())
+    return ([args.file] if args.file else []) + ([] if written else [own])
+
+
+def _scenario_notes(day: "Day", scenario: "Scenario", args: argparse.Namespace) -> list[str]:
+    from flexlib.study.scenario import default_costs, load_scenario
+
+    resources, defaults, notes = ["renewables", *day.capacity], default_costs(), []
+    if assumed := [r for r in resources if r in defaults and scenario.costs[r] == defaults[r]]:
+        notes.append(
+            "The shipped costs are assumptions and leave out fuel. They are used for "
+            f"{', '.join(assumed)}; give your own with --cost NAME=VALUE."
+        )
+    given = [name for name, cost in scenario.costs.items() if cost != defaults.get(name)]
+    if unused := [name for name in given if name not in resources]:
+        notes.append(
+            f"The day has no {' or '.join(map(repr, unused))}, so that cost is not used. "
+            f"It has {', '.join(resources)}."
+        )
+    papers = scenario.renewable_scale == load_scenario("stated").renewable_scale
+    if args.file and papers and args.renewable_scale is None:
+        notes.append(
+            f"Renewables are multiplied by {scenario.renewable_scale:g}, as in the paper. For the grid "
+            "as it is, or one that already curtails, add --renewable-scale 1."
+        )
+    return notes
