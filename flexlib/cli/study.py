@@ -124,7 +124,8 @@ def _scenario_notes(day: "Day", scenario: "Scenario", args: argparse.Namespace) 
     from flexlib.study.scenario import default_costs, load_scenario
 
     resources, defaults, notes = ["renewables", *day.capacity], default_costs(), []
-    if assumed := [r for r in resources if r in defaults and scenario.costs[r] == defaults[r]]:
+    assumed = [r for r in resources if r in defaults and scenario.costs[r] == defaults[r]]
+    if any(defaults[r] for r in assumed):  # that renewables cost nothing needs no warning
         notes.append(
             "The shipped costs are assumptions and leave out fuel. They are used for "
             f"{', '.join(assumed)}; give your own with --cost NAME=VALUE."
@@ -138,7 +139,12 @@ def _scenario_notes(day: "Day", scenario: "Scenario", args: argparse.Namespace) 
     papers = scenario.renewable_scale == load_scenario("stated").renewable_scale
     if args.file and papers and args.renewable_scale is None:
         notes.append(
-            f"Renewables are multiplied by {scenario.renewable_scale:g}, as in the paper. For the grid "
-            "as it is, or one that already curtails, add --renewable-scale 1."
+            f"Renewables are multiplied by {scenario.renewable_scale:g}, as in the paper. "
+            "For the grid as it is, or one that already curtails, add --renewable-scale 1."
+        )
+    if (scenario.renewable_scale * day.renewables <= day.demand).all():
+        notes.append(
+            "Renewables never exceed demand, so none are curtailed here. A file of generation "
+            "does not show what the grid itself curtailed."
         )
     return notes

@@ -1,0 +1,106 @@
+"""``flexlib clear``, and faults that users of other dispatch tools report."""
+
+import csv
+
+import pytest
+
+from flexlib.cli.options import PRICE_RULES
+from flexlib.locations import DATA
+
+GENERATORS, LOADS = (
+    (DATA / "examples" / f"{side}.csv").read_text() for side in ("generators", "loads")
+)
+
+
+@pytest.fixture
+def clear(flexlib_command, tmp_path):
+    def run(*flags, generators=GENERATORS, loads=LOADS, **options):
+        (tmp_path / "g.csv").write_text(generators, encoding="utf-8")
+        (tmp_path / "l.csv").write_text(loads, encoding="utf-8")
+        return flexlib_command("clear", "--generators=g.csv", "--loads=l.csv", *flags, **options)
+
+    return run
+
+
+def test_the_worked_example(clear):
+    run = clear()
+    assert (run.status, run.stderr) == (0, "")
+    assert run.table("settlement_loads")["net_bill"].tolist() == pytest.approx([-115, 95, 200])
+    fleet = run.table("dispatch").query("name == 'fleet'")["flexible"]
+    assert fleet.to_dict() == pytest.approx({"08:00": 0.875, "09:00": 4.25, "10:00": 0.875})
+    assert "The surplus is $270.00" in run.stdout
+
+
+@pytest.mark.parametrize(
+    ("times", "hours"), [(("08:05", "08:10"), 1 / 12), (("10:00", "12:00"), 2)]
+)
+def test_prices_have_the_right_sign_and_do_not_depend_on_the_step(times, hours, clear):
+    generators, loads = (
+        text.replace("10:00", times[1]).replace("09:00", times[0]) for text in (GENERATORS, LOADS)
+    )
+    run = clear(generators=generators, loads=loads)
+    prices = run.table("prices")
+    assert prices["baseline_price"].tolist() == pytest.approx([50, 0, 50])
+    assert prices["interim_price"].tolist() == pytest.approx([20, 0, 20])
+    assert prices["flexibility_price"].tolist() == pytest.approx([-30, 60, -30])
+    assert run.table("table1").loc["generation_cost", "baseline"] == pytest.approx(300 * hours)
+
+
+def test_a_negative_cost_gives_a_negative_price(clear):
+    run = clear(generators=GENERATORS.replace("solar,0", "solar,-8"))
+    assert run.table("prices")["baseline_price"].tolist() == pytest.approx([50, -8, 50])
+
+
+@pytest.mark.parametrize("sunny", [0, 3])
+def test_shifts_sum_to_zero_at_the_ends_of_the_day(sunny, clear):
+    sun = "".join(f"{t},sun,0,{20 * (t == sunny)}\n" for t in range(4))
+    run = clear(
+        generators=f"time,generator,cost,capacity\n{sun},gas,20,9\n",
+        loads="time,load,baseline,lower,upper\n,fleet,2,1,9\n",
+    )
+    fleet = run.table("dispatch").query("name == 'fleet'")
+    shift = fleet["flexible"] - fleet["baseline"]
+    assert shift.tolist() == pytest.approx([3 if t == sunny else -1 for t in range(4)])
+
+
+def test_infeasible_comes_with_its_reason(clear):
+    run = clear(generators=GENERATORS.replace("peaker,50,9", "peaker,50,0.25"))
+    assert run.status == 2
+    assert "interval 08:00" in run.stderr
+    assert "0.75 MW is missing" in run.stderr
+
+
+def test_when_nothing_shifts_it_says_why(clear):
+    run = clear(loads="time,load,baseline,lower,upper\n,homes,2,,")
+    assert run.status == 0
+    assert "no load offers to move" in run.stderr
+
+
+@pytest.mark.parametrize("rule", PRICE_RULES)
+def test_each_price_rule_pays_out_the_surplus(rule, clear):
+    run = clear("--flexibility-price", rule)
+    assert run.table("table1").loc["flexibility_payment", "flexible"] == pytest.approx(270)
+    assert run.record()["flexibility_price"] == rule
+
+
+def test_names_stay_text(clear, flexlib_command):
+    names = {"fleet": "@SUM(A1)", "plant": r"$\bad{$ 工場", "homes": "a;=1+1", "gas": "=1+1"}
+    names["peaker"] = "-$x^$"
+    generators, loads = GENERATORS, LOADS
+    for old, new in names.items():
+        generators, loads = generators.replace(old, new), loads.replace(old, new)
+    run = clear(generators=generators, loads=loads, figures=True)
+    assert run.status == 0
+    assert "Warning" not in run.stderr
+
+    cells = set()
+    for file in run.folder.glob("*.csv"):
+        for delimiter in ",;":
+            lines = file.read_text(encoding="utf-8-sig").splitlines()
+            cells |= {cell for row in csv.reader(lines, delimiter=delimiter) for cell in row}
+    assert {"'=1+1", "'@SUM(A1)", "'-$x^$", names["plant"]} <= cells
+    assert not [cell for cell in cells if cell.startswith(("=", "@", "+", "-$"))]
+
+    bids = "--generators=out/bids_generators.csv", "--loads=out/bids_loads.csv"
+    again = flexlib_command("clear", *bids, out="again")
+    assert again.table("settlement_loads").equals(run.table("settlement_loads"))
