@@ -32,5 +32,6 @@ sphinx:
     myst_heading_anchors: 3
     nb_merge_streams: true
     nb_output_stderr: error
+    nb_render_markdown_format: myst
     # The paper has its own Figures 1 to 3, so the book's figures go by another word.
     numfig_format: {figure: "Plot %s"}

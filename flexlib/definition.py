@@ -4,25 +4,15 @@ This is the definition. ``flexlib.fast`` reaches the same answers sooner and is 
 Power is measured here in units of the peak demand, which keeps the solvers' tolerances relative.
 """
 
-import warnings
-from contextlib import suppress
 from dataclasses import dataclass
 
 import cvxpy as cp
 import numpy as np
 
-from flexlib.errors import InputError, SolveError
-from flexlib.merit_order import cheapest_generation
-from flexlib.prices import Prices
-from flexlib.problem import PRICE_TOLERANCE, Problem, peak, power_tolerance, price_scale
+from flexlib.problem import Problem, peak
 from flexlib.profiles import Array
-
-TOLERANCES = {
-    "HIGHS": ("primal_feasibility_tolerance", "dual_feasibility_tolerance"),
-    "CLARABEL": ("tol_gap_abs", "tol_gap_rel", "tol_feas"),
-}
-# Prices are read off the dispatch, so the solvers' usual 1e-8 is the last resort, not the aim.
-ACCURACIES = (1e-13, 1e-11, 1e-10, 1e-9, 1e-8)
+from flexlib.solvers import solve
+from flexlib.tie_rule import among_cheapest, pro_rata
 
 
 @dataclass(frozen=True)
@@ -91,64 +81,4 @@ def cheapest_demand(problem: Problem, solver: str) -> Array:
         solver = "CLARABEL"  # HiGHS's quadratic solver often stalls on ties
     solve(cp.Minimize(stated.cost), list(stated.constraints.values()), solver)
     solved = (stated.demand.value * stated.unit).clip(problem.lower, problem.upper)
-    demand = np.where(problem.movers, solved, market.baseline)
-    generation = cheapest_generation(market, demand.sum(axis=1))
-
-    # A dispatch is optimal when it differs from this one only where a price equals a cost.
-    prices = Prices(problem, generation, demand)
-    price = prices.chosen()
-    duals = prices.duals(price)
-    # A linear unit's price is exact. A quadratic one's carries the error in its output.
-    equal = (1e-6 if market.quadratic.any() else PRICE_TOLERANCE) * price_scale(price)
-    at_lower = duals["demand_lower"] + duals["only_up"] > equal
-    at_upper = duals["demand_upper"] + duals["only_down"] > equal
-    free = (market.quadratic == 0) & (np.abs(market.cost - price[:, None]) <= equal)
-    most = np.minimum(np.where(free, market.capacity, generation).sum(axis=1), problem.ceiling)
-    least = np.where(duals["cheap_capacity"] > equal, most, (generation * ~free).sum(axis=1))
-    lower = np.where(at_upper, problem.upper, problem.lower)
-    upper = np.where(at_lower, problem.lower, problem.upper)
-    return pro_rata(problem, lower, upper, least, most)
-
-
-def pro_rata(problem: Problem, lower: Array, upper: Array, least: Array, most: Array) -> Array:
-    """The tie rule: the least Σ (d − d⁰)² / width, with totals from ``least`` to ``most``."""
-    market, unit = problem.market, peak(problem.market)
-    width = (problem.upper - problem.lower) / unit
-    # In widths, each term is well scaled however small the load.
-    moved = cp.Variable(width.shape, name="shift_in_widths")
-    d = market.baseline / unit + cp.multiply(width, moved)
-    low, high = (
-        np.divide(bound - market.baseline, width * unit, out=np.zeros(width.shape), where=width > 0)
-        for bound in (lower, upper)
-    )
-    # Interior-point solvers need an equality stated as one, not as two bounds that touch.
-    fixed, pinned = low == high, most - least <= power_tolerance(market)
-    total = cp.sum(d, axis=1)
-    constraints = [
-        cp.sum(d, axis=0) == market.baseline.sum(axis=0) / unit,
-        total[pinned] == most[pinned] / unit,
-        total[~pinned] >= least[~pinned] / unit,
-        total[~pinned] <= most[~pinned] / unit,
-        moved[fixed] == low[fixed],
-        moved[~fixed] >= low[~fixed],
-        moved[~fixed] <= high[~fixed],
-    ]
-    distance = cp.sum(cp.multiply(width, cp.square(moved)))
-    solve(cp.Minimize(distance), [c for c in constraints if c.size], "CLARABEL")
-    return np.where(problem.movers, (d.value * unit).clip(lower, upper), market.baseline)
-
-
-def solve(
-    objective: cp.Minimize | cp.Maximize, constraints: list[cp.Constraint], solver: str
-) -> float:
-    """The optimal value, to the finest accuracy that the solver reaches. Else ``SolveError``."""
-    if solver not in TOLERANCES:
-        raise InputError(f"solver must be one of {', '.join(TOLERANCES)} or None, not {solver!r}")
-    for accuracy in ACCURACIES[2:] if solver == "HIGHS" else ACCURACIES:  # HiGHS allows 1e-10
-        problem = cp.Problem(objective, constraints)
-        with warnings.catch_warnings(), suppress(cp.SolverError):  # both are raised below
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(solver=solver, **dict.fromkeys(TOLERANCES[solver], accuracy))
-        if problem.status == cp.OPTIMAL:
-            return float(problem.value)
-    raise SolveError(f"{solver} found no optimum; its status is {problem.status or 'failed'}")
+    return among_cheapest(problem, np.where(problem.movers, solved, market.baseline))

@@ -6,6 +6,7 @@ the slack −|error|. Slacks are divided by the market's scale of power, price o
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,14 @@ class Evidence:
         # What each load would gain if the interim dispatch were settled at its own price.
         self.gain_over_interim = (self.interim.bills - self.loads["net_bill"]).to_numpy()
 
+    @cached_property
+    def generators(self) -> pd.DataFrame:
+        return self.outcome.generators
+
+    @cached_property
+    def standard(self) -> Dispatch:
+        return dispatch(self.market)
+
 
 def _joined(*slacks: Array | float) -> Array:
     return np.concatenate([np.ravel(slack) for slack in slacks])
@@ -65,12 +74,12 @@ def _constraints_9(e: Evidence) -> Array:
 
 
 def _cost_falls(e: Evidence) -> Array:
-    standard = dispatch(e.market).cost
+    standard = e.standard.cost
     return _joined(e.baseline.cost - e.interim.cost, e.interim.cost - standard) / e.money
 
 
-def _baseline_incentives(e: Evidence) -> Array:
-    return _joined(-forgone_profit(e.baseline), e.outcome.generators["baseline_profit"]) / e.money
+def _standard_incentives(e: Evidence) -> Array:
+    return -_joined(forgone_profit(e.baseline), forgone_profit(e.standard)) / e.money
 
 
 def _interim_bills(e: Evidence) -> Array:
@@ -99,12 +108,12 @@ def _market_clears(e: Evidence) -> Array:
 
 
 def _revenue_neutral(e: Evidence) -> Array:
-    kept = e.loads["net_bill"].sum() - e.outcome.generators["revenue"].sum()
+    kept = e.loads["net_bill"].sum() - e.generators["revenue"].sum()
     return _joined(-abs(kept)) / e.money
 
 
 def _generators_follow(e: Evidence) -> Array:
-    return _joined(-forgone_profit(e.interim), e.outcome.generators["profit"]) / e.money
+    return _joined(-forgone_profit(e.interim), e.generators["profit"]) / e.money
 
 
 def _loads_take_part(e: Evidence) -> Array:
@@ -126,7 +135,7 @@ CHECKS = {
     "Bids": Check("the final dispatch keeps every bound and energy need", _within_bids),
     "Constraints (9)": Check("demand rises only into spare cheap output", _constraints_9),
     "Theorem 2.1": Check("cost: problem (1) ≤ mechanism ≤ baseline", _cost_falls),
-    "Theorem 3.2": Check("baseline: generators follow and make no loss", _baseline_incentives),
+    "Theorem 3.2": Check("generators follow problem (1), shifted or not", _standard_incentives),
     "Lemma B.1": Check("no load's interim bill exceeds its baseline bill", _interim_bills),
     "Lemma B.2": Check("no interim price exceeds the baseline price", _prices_fall),
     "Definition 4.1": Check("the surplus is as defined, and not negative", _surplus),

@@ -52,3 +52,24 @@ def seeded_market(seed: int, *, quadratic: bool = False) -> Market:
     missing = np.max(total - sum(unit.capacity for unit in units))
     units.append(Generator("backup", draw(5, 8), max(missing, 0) + draw(0, 3), 0.25 * quadratic))
     return Market(units, loads)
+
+
+def two_dear_intervals() -> Market:
+    """A load can move between two intervals outside 𝒯, and the cheap interval is full."""
+    unit = Generator("generator", cost=[0, 1, 2], capacity=[1, 2, 2])
+    return Market([unit], [Load("load", baseline=[1, 1, 2], lower=[1, 1, 0], upper=[1, 3, 2])])
+
+
+def stepped_supply(room: float, step: float) -> Market:
+    """A cheap interval with ``room`` MW spare, one that steps from ``step`` to 3, one at 2."""
+    units = [
+        Generator("base", cost=[0, step, 2], capacity=[1 + room, 1, 2]),
+        Generator("peak", cost=3, capacity=[0, 1, 0]),
+    ]
+    return Market(units, [Load("load", baseline=[1, 2, 2], lower=0, upper=5)])
+
+
+def strictly_convex() -> Market:
+    """One quadratic generator, and a load that could level its two intervals."""
+    unit = Generator("generator", cost=0, capacity=4, quadratic=1)
+    return Market([unit], [Load("load", baseline=[1, 3], lower=0, upper=4)])

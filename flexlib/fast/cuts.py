@@ -38,6 +38,22 @@ class Network:
         x = self.shift
         excess, unplaced = x.sum(axis=1) - room, -x.sum(axis=0)
         can_rise, can_fall = x < self.high, x > self.low
+
+        def push(intervals: Mask, loads: Mask, *, out_of_intervals: bool) -> bool:
+            if not (intervals.any() and loads.any()):
+                return False
+            arcs = np.ix_(intervals, loads)
+            before, low, high = x[arcs], self.low[arcs], self.high[arcs]
+            if out_of_intervals:
+                after = _towards(before, low, excess[intervals], axis=1)
+            else:
+                after = _towards(before, high, unplaced[loads], axis=0)
+            x[arcs], can_rise[arcs], can_fall[arcs] = after, after < high, after > low
+            change = after - before
+            excess[intervals] += change.sum(axis=1)
+            unplaced[loads] -= change.sum(axis=0)
+            return True
+
         while True:
             # Layers by distance from spare room: intervals, the loads that can enter them, ...
             layers = []
@@ -54,22 +70,8 @@ class Network:
 
             moved = False
             for nearer, loads, farther in reversed(layers):
-                for rows, columns, bound, axis in (
-                    (farther & (excess > self.crumb), loads, self.low, 1),
-                    (nearer, None, self.high, 0),
-                ):
-                    if columns is None:
-                        columns = loads & (unplaced > self.crumb)
-                    if not (rows.any() and columns.any()):
-                        continue
-                    arcs = np.ix_(rows, columns)
-                    amount = excess[rows] if axis else unplaced[columns]
-                    before = x[arcs]
-                    x[arcs] = after = _push(before, bound[arcs], amount, axis)
-                    can_rise[arcs], can_fall[arcs] = after < self.high[arcs], after > self.low[arcs]
-                    excess[rows] += (after - before).sum(axis=1)
-                    unplaced[columns] -= (after - before).sum(axis=0)
-                    moved = True
+                moved |= push(farther & (excess > self.crumb), loads, out_of_intervals=True)
+                moved |= push(nearer, loads & (unplaced > self.crumb), out_of_intervals=False)
             if not moved:
                 return far_intervals, far_loads
 
@@ -82,7 +84,7 @@ class Network:
         return intervals, loads
 
 
-def _push(shift: Array, bound: Array, amount: Array, axis: int) -> Array:
+def _towards(shift: Array, bound: Array, amount: Array, axis: int) -> Array:
     """Move each row (axis 1) or column (axis 0) towards ``bound`` by at most ``amount`` in all."""
     gap = bound - shift
     capacity = np.abs(gap.sum(axis=axis))

@@ -19,7 +19,7 @@ def pro_rata(
     """Shifts from ``low`` to ``high``: columns sum to zero, rows to between least and most."""
     width = np.where(low < high, width, 0.0)
     full = np.maximum(width.sum(axis=0), 1e-300)
-    exact, enough = 1e-15 * scale, 1e-13 * scale * sum(width.shape)
+    exact, enough = 1e-15 * scale, 1e-13 * scale * (1000 + sum(width.shape))
     by_load = low.T.copy(), high.T.copy(), width.T.copy()
     zero = np.zeros(width.shape[1])
 

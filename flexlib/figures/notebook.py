@@ -107,4 +107,9 @@ def _row(labels: Iterable[object], cells: Iterable[object], sides: list[str], ta
 def source(function: Callable[..., object]) -> None:
     """Show a function of flexlib as it stands, so that the book cannot drift from the code."""
     code = inspect.getsource(function)
-    display({"text/markdown": f"```python\n{code}```", "text/plain": code}, raw=True)
+    markdown(f"```python\n{code}```")
+
+
+def markdown(text: str) -> None:
+    """Show MyST text that a cell has put together."""
+    display({"text/markdown": text}, raw=True)

@@ -1,0 +1,57 @@
+"""The mechanism with one assumption dropped, to see what that assumption is for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlib.claims.checks import CHECKS, TOLERANCE, Evidence
+from flexlib.economic_dispatch import Dispatch, solve
+from flexlib.flexibility_price import RULES
+from flexlib.mechanism import settle
+from flexlib.problem import by_interval
+from flexlib.settlement import Outcome
+
+# The claims that lean on constraints (9) and on the least price.
+AT_STAKE = ("Lemma B.2", "Lemma B.1", "Definition 4.1", "Theorem 4.3 (iv)")
+
+
+def without_cap(outcome: Outcome) -> Outcome:
+    """No (9a): demand in 𝒯 may outgrow the cheap supply."""
+    problem = outcome.interim.problem
+    problem = replace(problem, ceiling=np.full_like(problem.ceiling, np.inf))
+    return settle(outcome.baseline, solve(problem), RULES["l2"])
+
+
+def without_directions(outcome: Outcome) -> Outcome:
+    """No (9b) and (9c): a load may move either way in any interval."""
+    problem = replace(
+        outcome.interim.problem, lower=outcome.market.lower, upper=outcome.market.upper
+    )
+    return settle(outcome.baseline, solve(problem), RULES["l2"])
+
+
+def at_raw_duals(result: Dispatch, solver: str = "CLARABEL") -> Dispatch:
+    """The same dispatch, priced at whichever optimal dual the solver returns."""
+    import cvxpy as cp  # CVXPY takes a second to import
+
+    from flexlib import definition, solvers
+
+    stated = definition.economic_dispatch(result.problem)
+    solvers.solve(cp.Minimize(stated.cost), list(stated.constraints.values()), solver, (1e-9, 1e-8))
+    raw = stated.constraints["balance"].dual_value
+    return replace(result, price=by_interval(result.market, raw, "price"))
+
+
+def with_raw_duals(outcome: Outcome, solver: str = "CLARABEL") -> Outcome:
+    """The same dispatches and the same 𝒯, but a solver's own duals for both prices."""
+    baseline, interim = (
+        at_raw_duals(outcome.baseline, solver),
+        at_raw_duals(outcome.interim, solver),
+    )
+    return replace(settle(baseline, interim, RULES["l2"]), cheap=outcome.cheap)
+
+
+def broken(outcome: Outcome) -> dict[str, bool]:
+    """Which of the claims at stake fail."""
+    evidence = Evidence(outcome)
+    return {claim: bool(CHECKS[claim].slacks(evidence).min() < -TOLERANCE) for claim in AT_STAKE}

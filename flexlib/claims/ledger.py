@@ -1,0 +1,45 @@
+"""The bookkeeping of the claims ledger: each verdict follows from a computed test."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+HOLDS, GIVEN, DIFFERS, UNCHECKED = "holds", "holds given a rule", "differs", "cannot be checked"
+VERDICTS = (HOLDS, GIVEN, DIFFERS, UNCHECKED)
+
+
+@dataclass(frozen=True)
+class Entry:
+    claim: str
+    verdict: str
+    evidence: str
+    label: str
+
+
+@dataclass
+class Ledger:
+    """Entries in the order in which they were made. ``label`` names the place that shows one."""
+
+    entries: list[Entry] = field(default_factory=list)
+    _shown: int = 0
+
+    def test(self, claim: str, label: str, true: object, evidence: str, rule: str = "") -> None:
+        """Record a claim that holds, perhaps given a ``rule``, if ``true``; else it differs."""
+        verdict = DIFFERS if not true else GIVEN if rule else HOLDS
+        self.entries.append(Entry(claim, verdict, f"{evidence} {rule}".strip(), label))
+
+    def cannot_test(self, claim: str, label: str, why: str) -> None:
+        self.entries.append(Entry(claim, UNCHECKED, why, label))
+
+    def tally(self) -> dict[str, int]:
+        counts = Counter(entry.verdict for entry in self.entries)
+        return {verdict: counts[verdict] for verdict in VERDICTS}
+
+    def next_table(self) -> str:
+        """The entries made since the last call, as a MyST table."""
+        fresh, self._shown = self.entries[self._shown :], len(self.entries)
+        rows = [
+            f"| {{ref}}`{e.claim} <{e.label}>` "
+            f'| <span class="verdict {e.verdict.split()[-1]}">{e.verdict}</span> | {e.evidence} |'
+            for e in fresh
+        ]
+        return "\n".join(["| Claim | Verdict | Evidence |", "|---|---|---|", *rows])

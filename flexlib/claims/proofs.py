@@ -1,0 +1,127 @@
+"""The single steps of Appendices A to C as slacks, and a survey of them over many markets."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from flexlib.claims.checks import CHECKS, TOLERANCE, Evidence, forgone_profit
+from flexlib.claims.markets import seeded_market
+from flexlib.economic_dispatch import Dispatch
+from flexlib.mechanism import clear
+from flexlib.merit_order import marginal_cost
+from flexlib.profiles import Array
+from flexlib.settlement import Outcome
+
+
+def kkt_residuals(result: Dispatch) -> dict[str, float]:
+    """The largest violation of each KKT condition, in the condition's own units."""
+    market, problem = result.market, result.problem
+    p, d = result.generation.to_numpy(), result.demand.to_numpy()
+    dual = {name: values.to_numpy() for name, values in result.duals.items()}
+    price, beta = dual["balance"][:, None], dual["cheap_capacity"]
+    slack = {
+        "generation_lower": p,
+        "generation_upper": market.capacity - p,
+        "demand_lower": d - market.lower,
+        "demand_upper": market.upper - d,
+        "only_up": d - problem.lower,
+        "only_down": problem.upper - d,
+        "cheap_capacity": np.minimum(problem.ceiling - d.sum(axis=1), 1 + d.sum()),
+    }
+    pushed = dual["demand_upper"] + dual["only_down"] - dual["demand_lower"] - dual["only_up"]
+    violations = {
+        "feasibility": [
+            np.abs(d.sum(axis=1) - p.sum(axis=1)),
+            np.abs((d - market.baseline).sum(axis=0)),
+            *(-values for values in slack.values()),
+        ],
+        "multipliers not negative": [-dual[name] for name in slack],
+        "stationarity in p, (14)": [
+            np.abs(
+                marginal_cost(market, p)
+                - price
+                + dual["generation_upper"]
+                - dual["generation_lower"]
+            )
+        ],
+        "stationarity in d": [np.abs(price + beta[:, None] + dual["energy"] + pushed)],
+        "complementary slackness": [np.abs(dual[name] * slack[name]) for name in slack],
+    }
+    return {name: max(0.0, *(part.max() for part in parts)) for name, parts in violations.items()}
+
+
+def _kkt(result: Dispatch, e: Evidence) -> Array:
+    return -np.array(list(kkt_residuals(result).values())) / (e.power * e.price)
+
+
+def _output_falls(e: Evidence) -> Array:
+    fall = e.baseline.generation.to_numpy() - e.interim.generation.to_numpy()
+    return np.append(fall[~e.cheap], 0.0) / e.power
+
+
+def _shifts(e: Evidence) -> bool:
+    return bool(e.moved.any())
+
+
+def _has_surplus(e: Evidence) -> bool:
+    return e.outcome.surplus > TOLERANCE * e.money
+
+
+def _cap_is_tight(e: Evidence) -> bool:
+    left = e.interim.problem.ceiling - e.demand.sum(axis=1)
+    return bool(((left < TOLERANCE * e.power) & (e.shift.sum(axis=1) > TOLERANCE * e.power)).any())
+
+
+def _standard_shifts(e: Evidence) -> bool:
+    return e.standard.cost < e.baseline.cost - TOLERANCE * e.money
+
+
+def _free_rider(e: Evidence) -> bool:
+    return bool((e.gain_over_interim[~e.moved] < -TOLERANCE * e.money).any())
+
+
+# For each step: its slacks, and whether the market gave it something to bite on.
+STEPS: dict[str, tuple[Callable[[Evidence], Array], Callable[[Evidence], bool]]] = {
+    "Theorem 2.1": (CHECKS["Theorem 2.1"].slacks, _standard_shifts),
+    "KKT conditions of (1)": (lambda e: _kkt(e.standard, e), _standard_shifts),
+    "Theorem 3.2": (lambda e: -forgone_profit(e.standard) / e.money, _standard_shifts),
+    "KKT conditions with (9)": (lambda e: _kkt(e.interim, e), _shifts),
+    "Outside 𝒯 no unit produces more": (_output_falls, _shifts),
+    "Inside 𝒯 the price stays": (lambda e: -np.abs(e.price_drop[e.cheap]) / e.price, _cap_is_tight),
+    "Lemma B.2": (CHECKS["Lemma B.2"].slacks, lambda e: e.price_drop.max() > TOLERANCE * e.price),
+    "Lemma B.1": (CHECKS["Lemma B.1"].slacks, _shifts),
+    "The surplus is not negative": (CHECKS["Definition 4.1"].slacks, _has_surplus),
+    "No energy bill rises": (
+        lambda e: (e.loads["baseline_bill"] - e.loads["energy_bill"]).to_numpy() / e.money,
+        _shifts,
+    ),
+    "No shift is charged for": (
+        lambda e: e.kappa[:, None] * e.shift / (e.price * e.power),
+        _has_surplus,
+    ),
+    "Theorem 4.3 (i)": (CHECKS["Theorem 4.3 (i)"].slacks, _shifts),
+    "Theorem 4.3 (ii)": (CHECKS["Theorem 4.3 (ii)"].slacks, _has_surplus),
+    "Theorem 4.3 (iii)": (CHECKS["Theorem 4.3 (iii)"].slacks, _shifts),
+    "Theorem 4.3 (iv)": (CHECKS["Theorem 4.3 (iv)"].slacks, _shifts),
+    "Theorem 4.3 (v)": (CHECKS["Theorem 4.3 (v)"].slacks, _free_rider),
+}
+
+
+def seeded_outcomes(count: int, seed: int = 0) -> list[Outcome]:
+    """The mechanism on ``count`` seeded markets; every third has quadratic costs."""
+    return [clear(seeded_market(seed + n, quadratic=n % 3 == 2)) for n in range(count)]
+
+
+def survey(outcomes: Iterable[Outcome]) -> pd.DataFrame:
+    """For each step: in how many markets it bites and fails, and its worst margin in any."""
+    rows = [
+        (name, bites(evidence), slacks(evidence).min())
+        for evidence in map(Evidence, outcomes)
+        for name, (slacks, bites) in STEPS.items()
+    ]
+    found = pd.DataFrame(rows, columns=["step", "bites", "margin"])
+    found["fails"] = ~(found["margin"] >= -TOLERANCE)
+    totals = {"bites": "sum", "fails": "sum", "margin": "min"}
+    names = {"bites": "bites in", "fails": "fails in", "margin": "worst margin"}
+    return found.groupby("step", sort=False).agg(totals).rename(columns=names)

@@ -1,0 +1,171 @@
+"""Time flexlib against its peers on the same markets, in one run.
+
+python -m tools.bench [--store]
+
+Each measurement has a fresh process and one thread. Imports and a small warm-up come before the
+clock starts. The time is the median of the repeats; the memory is the process's peak.
+"""
+
+import argparse
+import json
+import multiprocessing
+import os
+import platform
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import flexlib
+from flexlib.locations import DATA, measured_folder
+from flexlib.study import builtin_day, load_scenario
+from tools import peers
+
+STORED = DATA / "results" / "benchmark.json"
+SIZES = [(30, 288), (300, 288), (1000, 288), (10_000, 288), (30, 2880)]
+PEERS_UP_TO = 1000  # loads; beyond that each peer takes many minutes
+Bids = dict[str, Any]
+
+
+def bids_for(loads: int, intervals: int) -> Bids:
+    """Plain arrays for the built-in day. Half the loads are flexible, each with its own phase."""
+    day, scenario, draw = builtin_day(), load_scenario("stated"), np.random.default_rng(0)
+    hours = np.arange(intervals) * 24 / intervals
+    known = np.arange(len(day.demand)) * day.interval_hours
+    demand, renewables = (np.interp(hours, known, mw) for mw in (day.demand, day.renewables))
+    shares = draw.lognormal(0, 0.1, (loads, intervals)) * draw.uniform(0.5, 1.5, (loads, 1))
+    phase = draw.uniform(0, 24, (loads // 2, 1))
+    capacity = {"renewables": scenario.renewable_scale * renewables, **day.capacity}
+    return {
+        "offers": [(name, scenario.costs[name], mw) for name, mw in capacity.items()],
+        "baselines": demand * shares / shares.sum(axis=0),
+        "bands": 0.3 * (1 + 0.5 * np.cos(2 * np.pi * (hours - phase) / 24)),
+    }
+
+
+def build(bids: Bids) -> flexlib.Market:
+    loads = []
+    for j, baseline in enumerate(bids["baselines"]):
+        room = baseline * bids["bands"][j // 2] if j % 2 else None
+        bounds = () if room is None else (baseline - room, baseline + room)
+        loads.append(flexlib.Load(f"load {j}", baseline, *bounds))
+    generators = [flexlib.Generator(*offer) for offer in bids["offers"]]
+    return flexlib.Market(generators, loads, interval_hours=24 / len(baseline))
+
+
+def _flexlib(bids: Bids) -> list[float]:
+    return flexlib.clear(build(bids)).table().loc["generation_cost"].tolist()[:2]
+
+
+def measure(tool: str, loads: int, intervals: int) -> dict[str, Any]:
+    """Seconds, peak MB and costs of one tool at one size. Peers are handed a built market."""
+    prepare: Callable[[Bids], Any] = (lambda bids: bids) if tool == "flexlib" else build
+    runs: dict[str, Callable[[Any], Any]] = {
+        "flexlib": _flexlib,
+        "PyPSA": lambda market: peers.pypsa_dispatch(market)[:1],
+        "plain CVXPY": peers.transcription,
+    }
+    runs[tool](prepare(bids_for(4, 24)))
+    given, seconds = prepare(bids_for(loads, intervals)), list[float]()
+    while not seconds or (len(seconds) < 5 and sum(seconds) < 30):
+        start = time.perf_counter()
+        costs = runs[tool](given)
+        seconds.append(time.perf_counter() - start)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+    row = {"tool": tool, "loads": loads, "intervals": intervals, "repeats": len(seconds)}
+    timing = {"seconds": round(statistics.median(seconds), 4), "megabytes": round(megabytes)}
+    return row | timing | {"costs": list(costs)}
+
+
+def _standard_cost(loads: int, intervals: int) -> float:
+    return flexlib.dispatch(build(bids_for(loads, intervals))).cost
+
+
+def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def compare(loads: int, intervals: int) -> list[dict[str, Any]]:
+    """All tools at one size. Where two solve the same problem, their costs must agree."""
+    rows = [_apart(measure, "flexlib", loads, intervals)]
+    expected = {"plain CVXPY": rows[0].pop("costs")}
+    if loads <= PEERS_UP_TO and intervals == 288:
+        expected["PyPSA"] = [_apart(_standard_cost, loads, intervals)]
+        for tool, costs in expected.items():
+            rows.append(_apart(measure, tool, loads, intervals))
+            np.testing.assert_allclose(rows[-1].pop("costs"), costs, rtol=1e-7, err_msg=tool)
+    for row in rows:
+        print(*(f"{key}={value}" for key, value in row.items()), flush=True)
+    return rows
+
+
+def command_seconds(*arguments: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "flexlib", *arguments], check=True, capture_output=True)
+    return round(time.perf_counter() - start, 3)
+
+
+def year_seconds() -> float | None:
+    """The sweep of 2020 on all cores, if its days are at hand."""
+    days = sorted(map(str, measured_folder().glob("2020????.csv")))
+    if len(days) < 366:
+        print("The year is not timed: it needs all measured days of 2020.")
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        return command_seconds("sweep", *days, "--out", folder)
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return (
+        f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Benchmark flexlib against its peers.")
+    parser.add_argument("--store", action="store_true", help=f"rewrite data/results/{STORED.name}")
+    store = parser.parse_args().store
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    rows = [row for size in SIZES for row in compare(*size)]
+    took = {(row["tool"], row["loads"], row["intervals"]): row["seconds"] for row in rows}
+    ours = {size: took["flexlib", *size] for size in SIZES}
+    targets = [
+        ("30 loads: time against PyPSA", ours[30, 288] / took["PyPSA", 30, 288], 0.25),
+        ("1,000 loads: time against PyPSA", ours[1000, 288] / took["PyPSA", 1000, 288], 0.5),
+        ("10,000 loads: time against 1,000", ours[10_000, 288] / ours[1000, 288], 15),
+        (
+            "10,000 loads: peak memory (GB)",
+            max(r["megabytes"] for r in rows if r["loads"] > 1000) / 1024,
+            4,
+        ),
+        ("2,880 intervals: time against 288", ours[30, 2880] / ours[30, 288], 15),
+        ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
+        ("sweep of the 366 days of 2020 (s)", year_seconds(), 120),
+    ]
+    kept = [{"what": a, "measured": round(b, 3), "target": c} for a, b, c in targets if b]
+    for line in kept:
+        print("{what}: {measured} (target: at most {target})".format(**line))
+    versions = {name: version(name) for name in ("numpy", "cvxpy", "highspy", "pypsa")}
+    about = {"machine": machine(), "versions": {"python": platform.python_version(), **versions}}
+    if store:
+        result = {"format": 1, **about, "targets": kept, "runs": rows}
+        STORED.write_text(json.dumps(result, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
