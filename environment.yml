@@ -1,0 +1,10 @@
+# A thin wrapper: conda supplies Python, and pip installs the same lock that make uses.
+name: flexlib
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --requirement requirements.lock
+      - --editable .
