@@ -20,7 +20,10 @@ __all__ = ["main"]
 COMMANDS = (
     "study",
     "clear",
+    "sweep",
+    "fetch",
     "fit",
+    "calibrate",
 )
 
 

@@ -4,6 +4,7 @@ from flexlib.study.day import Day, read_day
 from flexlib.study.fit import builtin_day
 from flexlib.study.market import build_market, run_study
 from flexlib.study.scenario import Scenario, load_scenario
+from flexlib.study.sweep import run_sweep
 
 __all__ = [
     "Day",
@@ -13,4 +14,5 @@ __all__ = [
     "load_scenario",
     "read_day",
     "run_study",
+    "run_sweep",
 ]

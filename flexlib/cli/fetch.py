@@ -1,0 +1,96 @@
+"""``flexlib fetch``: download days of generation by fuel from CAISO."""
+
+import argparse
+import datetime as dt
+import sys
+from pathlib import Path
+
+from flexlib.cli.output import note, printable, results_folder
+from flexlib.errors import InputError
+from flexlib.locations import measured_folder
+
+CAISO = "https://www.caiso.com/outlook/history"
+# After this many days in a row without an answer, the server is taken to be down.
+MOST_SILENT = 2
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "fetch",
+        help="download days of generation by fuel from CAISO",
+        description="Download CAISO's generation by fuel as YYYYMMDD.csv. Only whole days are "
+        "stored, and a file that is there already is kept. This command is tested against a local "
+        "server; it has not been run against CAISO itself.",
+    )
+    parser.add_argument("date", metavar="DATE", help="the day, as YYYY-MM-DD")
+    parser.add_argument("end", nargs="?", metavar="END", help="the last day of a range")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder for the days (default: $FLEXLIB_DATA, else your cache)",
+    )
+    parser.add_argument(
+        "--url",
+        default=CAISO,
+        help=f"each day is at URL/YYYYMMDD/fuelsource.csv (default: {CAISO})",
+    )
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=30.0,
+        metavar="S",
+        help="seconds for each of a day's three attempts (default: 30)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from flexlib.study.fetch import FetchError, NoAnswer, day_address, fetch_day
+
+    dates = _dates(args.date, args.end or args.date)
+    if not 0 < args.timeout <= 3600:
+        raise InputError(f"--timeout must be above 0 and at most 3600 s, not {args.timeout:g}")
+    day_address(args.url, dates[0])
+    folder = (args.out or measured_folder()).expanduser()
+
+    fetched = kept = silent = 0
+    with results_folder(folder):  # makes the folder, and takes it away again if no day comes
+        for count, date in enumerate(dates, 1):
+            try:
+                new = fetch_day(date, folder, args.url, args.timeout)
+            except FetchError as error:
+                note(f"{date}: {error}")
+                silent = silent + 1 if isinstance(error, NoAnswer) else 0
+                if silent == MOST_SILENT and count < len(dates):
+                    note(f"Stopped after {silent} days in a row without an answer.")
+                    break
+                continue
+            if new:
+                fetched, silent = fetched + 1, 0
+                print(f"{date}: fetched ({count} of {len(dates)})", file=sys.stderr)
+            else:
+                kept += 1
+    missing = len(dates) - fetched - kept
+    print(f"Days: {fetched:,} fetched, {kept:,} already there, {missing:,} missing")
+    if fetched or kept:
+        print(printable(f"They are in {folder}"))
+    return int(missing > 0)
+
+
+def _dates(*ends: str) -> list[dt.date]:
+    first, last = map(_date, ends)
+    if last < first:
+        raise InputError(f"END ({last}) is before DATE ({first})")
+    if last >= dt.date.today():
+        raise InputError(f"{last} is not over yet, and only whole days are fetched")
+    return [first + dt.timedelta(days) for days in range((last - first).days + 1)]
+
+
+def _date(text: str) -> dt.date:
+    try:
+        date = dt.date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{text!r} is not a date: write YYYY-MM-DD") from None
+    if date.year < 1998:
+        raise InputError(f"{date} is before CAISO began")
+    return date

@@ -1,0 +1,158 @@
+"""``flexlib sweep``: the case study on every day in files or folders."""
+
+import argparse
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flexlib.cli.options import add_out_option, add_scenario_options, scenario_from
+from flexlib.cli.output import note, printable, results_folder, write_csv, write_record
+from flexlib.errors import InputError, SolveError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from flexlib.study import Scenario
+
+DAYS, RESUME = "days.csv", ".resume"
+MOST_LISTED = 10
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "sweep",
+        help="run the case study on every day in files or folders",
+        description=f"Run the case study on every day in files or folders, and write {DAYS} with "
+        "a row for each. A day that cannot be used gets a row that says why. After an "
+        "interruption, the same command goes on where it stopped.",
+    )
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="a file of generation by fuel, or a folder of CSV, TSV and xlsx files",
+    )
+    add_out_option(parser)
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="processes to use (default: one for each core)"
+    )
+    add_scenario_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from flexlib.study import run_sweep
+    from flexlib.study.scenario import WRITTEN, scenario_text
+    from flexlib.study.summary import CHECKS_FAILED, FAILED, OK, REFUSED
+    from flexlib.study.workers import cores, process_pool
+
+    if args.workers is not None and args.workers < 1:
+        raise InputError(f"--workers must be at least 1, not {args.workers}")
+    scenario, out = scenario_from(args), args.out.expanduser()
+    files, workers = _files(args.paths, out), args.workers or cores()
+    with results_folder(out):  # refuses an unusable folder before the long work
+        pass
+    with process_pool(workers) if workers > 1 else nullcontext() as pool:
+        days = run_sweep(files, scenario, executor=pool, resume=out / RESUME, progress=True)
+
+    bad = days[days["status"] != OK]
+    if days["status"].isin([REFUSED, FAILED]).all():
+        kind = InputError if bad["status"].iloc[0] == REFUSED else SolveError
+        raise kind(f"no day could be cleared. {_why(bad.iloc[0])}")
+    own = Path(args.scenario)
+    ours = own.is_file() and own.read_bytes().startswith(WRITTEN.encode())
+    with results_folder(out, files if ours else [*files, own]) as folder:
+        write_csv(days, folder / DAYS, index=False)
+        (folder / "scenario.toml").write_text(scenario_text(scenario), "utf-8")
+        details = {"scenario": vars(scenario), "days": days["status"].value_counts().to_dict()}
+        write_record(folder, "sweep", details)
+
+    for _, row in bad.head(MOST_LISTED).iterrows():
+        note(_why(row))
+    for text in _notes(days, scenario, args):
+        note(text)
+    _print_summary(days, scenario)
+    print(f"Results are in {out / DAYS}")
+    return int(days["status"].isin([FAILED, CHECKS_FAILED]).any())
+
+
+def _files(paths: list[Path], out: Path) -> list[Path]:
+    """The files to read. An earlier sweep's results in an input folder are not among them."""
+    from flexlib.study.sweep import find_files, is_table, visible
+
+    files = find_files(paths)
+    results = {out.resolve(), *((out / n).resolve() for n in ("scenario.toml", "run.json"))}
+    for folder in (path.expanduser() for path in paths if path.expanduser().is_dir()):
+        others = [p.name for p in visible(folder) if not is_table(p) and p.resolve() not in results]
+        if others:
+            more = f" and {len(others) - MOST_LISTED} more" * (len(others) > MOST_LISTED)
+            listed = ", ".join(others[:MOST_LISTED]) + more
+            note(f"Not read, being no CSV, TSV or xlsx file in {folder}: {listed}.")
+    earlier = out / DAYS
+    if earlier.is_file() and earlier.read_bytes().lstrip(b"\xef\xbb\xbf").startswith(
+        b"date,status"
+    ):
+        files = [file for file in files if file.resolve() != earlier.resolve()]
+    if not files:
+        raise InputError(f"{earlier} holds results; give files of generation by fuel")
+    return files
+
+
+def _why(row: "pd.Series") -> str:
+    import pandas as pd
+
+    if row["source"] in row["reason"]:
+        return f"{row['status'].capitalize()}: {row['reason']}"
+    when = "" if pd.isna(row["date"]) else f", {row['date']:%Y-%m-%d}"
+    return f"{row['status'].capitalize()}: {row['source']}{when}: {row['reason']}"
+
+
+def _notes(days: "pd.DataFrame", scenario: "Scenario", args: argparse.Namespace) -> list[str]:
+    from flexlib.study.scenario import default_costs
+    from flexlib.study.summary import OK
+
+    notes, defaults = [], default_costs()
+    if (unlisted := (days["status"] != OK).sum() - MOST_LISTED) > 0:
+        notes.append(f"The column `reason` explains {unlisted} more days.")
+    if noted := (days["notes"] != "").sum():
+        notes.append(f"The column `notes` says what was adjusted or left out on {noted} days.")
+    if twice := days["date"].dropna().duplicated().sum():
+        notes.append(f"{twice} rows repeat another file's date; the totals count each row.")
+    if assumed := [name for name, cost in defaults.items() if cost == scenario.costs[name] != 0]:
+        notes.append(
+            "The shipped costs are assumptions and leave out fuel. They apply to any "
+            f"{', '.join(assumed)}; give your own with --cost NAME=VALUE."
+        )
+    if args.renewable_scale is None and scenario.renewable_scale != 1:
+        notes.append(
+            f"Renewables are multiplied by {scenario.renewable_scale:g}. For the grid as it is, "
+            "or one that already curtails, add --renewable-scale 1."
+        )
+    return notes
+
+
+def _print_summary(days: "pd.DataFrame", scenario: "Scenario") -> None:
+    from flexlib.study.summary import MEASURES, hurt
+
+    cleared = days[days["baseline_cost"].notna()]
+    total = cleared[list(MEASURES)].sum()
+    counts = ", ".join(f"{n:,} {status}" for status, n in days["status"].value_counts().items())
+    print(f"Days:     {counts}")
+    print(
+        f"Scenario: {printable(scenario.name)}; renewable scale {scenario.renewable_scale:g}, "
+        f"amplitude {scenario.amplitude:g}, flexibility price {scenario.flexibility_price}\n"
+    )
+    print(f"{'Sum over cleared days':<24}{'baseline':>16}{'mechanism':>16}{'standard market':>18}")
+    for label, measure in (
+        ("generation cost ($)", "cost"),
+        ("loads' net bills ($)", "bills"),
+        ("curtailment (MWh)", "curtailment"),
+    ):
+        a, b, c = (total[f"{design}_{measure}"] for design in ("baseline", "flexible", "standard"))
+        print(f"{label:<24}{a:>z16,.0f}{b:>z16,.0f}{c:>z18,.0f}")
+    held = (cleared["checks_held"] == cleared["checks_run"]).sum()
+    print(
+        f"\nThe surplus is ${total['surplus']:z,.0f}. The standard market raises the loads' total "
+        f"bill on {hurt(cleared)['loads together'].sum():,} of {len(cleared):,} days."
+    )
+    print(f"All checks of the paper's guarantees hold on {held:,} of {len(cleared):,} days.")

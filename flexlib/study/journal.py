@@ -1,0 +1,78 @@
+"""The days that a sweep has finished, kept on disk so that it can resume.
+
+Each line holds one result under a key made of all that the result depends on. A result from other
+readings, settings or code has another key, so it is never found.
+"""
+
+import hashlib
+import json
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexlib.errors import InputError
+from flexlib.study.day import Day
+from flexlib.study.scenario import Scenario
+
+HEADER = b'{"format": 1, "holds": "finished days of flexlib sweep"}\n'
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def _hash(*parts: bytes) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:32]
+
+
+@cache
+def _code() -> str:
+    """The version number alone would miss a reader's own edit to the library."""
+    folders = (_PACKAGE / name for name in ("", "claims", "fast", "study"))
+    return _hash(*(path.read_bytes() for at in folders for path in sorted(at.glob("*.py"))))
+
+
+def key(day: Day, scenario: Scenario) -> str:
+    """What one day's result depends on, as a short text."""
+    settings = {name: value for name, value in vars(scenario).items() if name != "name"}
+    facts = [_code(), np.__version__, settings, dict(day.capacity), day.interval_hours]
+    curves = (np.asarray(curve, float).tobytes() for curve in (day.demand, day.renewables))
+    times = "".join(day.demand.index.astype(str))
+    return _hash(json.dumps(facts, sort_keys=True, default=float).encode(), times.encode(), *curves)
+
+
+class Journal:
+    """Results by key. Without a ``path`` they are kept in memory only."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self.results: dict[str, dict[str, Any]] = {}
+        if path is None:
+            return
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stored = path.read_bytes() if path.exists() else b""
+            if HEADER.startswith(stored):
+                path.write_bytes(HEADER)
+            elif not stored.startswith(HEADER):
+                raise InputError(f"{path} is not a sweep's record of finished days: move it away")
+            elif not stored.endswith(b"\n"):
+                self._append(b"\n")
+        except OSError as error:
+            raise InputError(f"cannot keep finished days in {path}: {error.strerror}") from None
+        for line in stored.splitlines()[1:]:
+            checksum, _, entry = line.partition(b" ")
+            # A line that was cut short or edited is skipped, and its day is cleared again.
+            if checksum == _hash(entry).encode():
+                with suppress(ValueError, TypeError):
+                    self.results.update([json.loads(entry)])
+
+    def add(self, key: str, result: dict[str, Any]) -> None:
+        self.results[key] = result
+        entry = json.dumps([key, result]).encode()
+        self._append(_hash(entry).encode() + b" " + entry + b"\n")
+
+    def _append(self, text: bytes) -> None:
+        if self.path is not None:
+            with self.path.open("ab") as file:
+                file.write(text)

@@ -1,0 +1,175 @@
+"""The case study on many days: a row for each."""
+
+import os
+import sys
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, Executor, as_completed
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from flexlib.errors import InputError, SolveError
+from flexlib.readers import RefusedDay, read_days
+from flexlib.readers.dates import dates_in
+from flexlib.readers.limits import check_market_size
+from flexlib.study import journal
+from flexlib.study.day import Day
+from flexlib.study.fit import digest
+from flexlib.study.market import run_study
+from flexlib.study.scenario import Scenario
+from flexlib.study.summary import COUNTS, FAILED, MEASURES, OK, REFUSED, summarise
+
+Source = str | os.PathLike[str] | Day
+Row = dict[str, Any]
+
+COLUMNS = ("date", "status", *MEASURES, *COUNTS, "source", "input_digest", "reason", "notes")
+SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+def run_sweep(
+    sources: Source | Iterable[Source],
+    scenario: Scenario,
+    *,
+    executor: Executor | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Run the case study on every day of ``sources``: files, folders of files, or ``Day`` objects.
+
+    The result has a row for each day, in order of ``date``. ``status`` is ``"ok"``, or else
+    ``"refused"``, ``"failed"`` or ``"checks failed"``, with a ``reason``. Money is in dollars and
+    energy in MWh. Columns that start with ``baseline_`` are without flexibility, ``flexible_``
+    under the mechanism, and ``standard_`` in the standard market with flexibility.
+
+    Days are cleared in this process, or on any ``concurrent.futures.Executor``, such as Dask's
+    ``client.get_executor()``; its workers need flexlib, but not the files. ``resume`` names a file
+    that keeps finished days for a later call. ``progress`` reports on standard error.
+
+    >>> from flexlib.locations import DATA
+    >>> from flexlib.study import load_scenario
+    >>> run_sweep(DATA / "examples" / "three-days.csv", load_scenario())["status"].tolist()
+    ['ok', 'ok', 'refused']
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario must be a Scenario, as from load_scenario(), not {scenario!r}")
+    given = [sources] if isinstance(sources, str | os.PathLike | Day) else list(sources)
+    files = find_files(source for source in given if not isinstance(source, Day))
+    finished = journal.Journal(None if resume is None else Path(resume).expanduser())
+
+    days: list[Day | RefusedDay] = [source for source in given if isinstance(source, Day)]
+    for path in _bar(progress, iterable=files, desc="reading", unit="file"):
+        days += _read(path)
+    keys = {day: journal.key(day, scenario) for day in days if isinstance(day, Day)}
+    results = dict(finished.results)
+    waiting = {key: day for day, key in keys.items() if key not in results}
+    if progress and (reused := sum(key in results for key in keys.values())):
+        print(f"resuming: {reused} of {len(keys)} days are done", file=sys.stderr)
+
+    with (
+        _bar(progress and bool(waiting), total=len(waiting), desc="clearing", unit="day") as bar,
+        closing(_cleared(waiting, scenario, executor)) as cleared,
+    ):
+        for key, result in cleared:
+            results[key] = result
+            if result["status"] == OK:  # a failure may not come again, so it gets another try
+                finished.add(key, result)
+            bar.update()
+
+    rows = [
+        _row(day, results[keys[day]]) if isinstance(day, Day) else _refusal(day) for day in days
+    ]
+    rows.sort(key=lambda row: (row["date"] is None, str(row["date"]), row["source"], repr(row)))
+    types = dict.fromkeys(MEASURES, "float64") | dict.fromkeys(COUNTS, "Int64")
+    return pd.DataFrame(rows, columns=COLUMNS).astype(types | {"date": "datetime64[s]"})
+
+
+def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Each file once. A folder stands for the CSV, TSV and xlsx files directly in it."""
+    found: dict[Path, Path] = {}
+    for path in (Path(path).expanduser() for path in paths):
+        if not path.exists():
+            raise InputError(f"there is no file or folder {path}")
+        files = [f for f in visible(path) if is_table(f)] if path.is_dir() else [path]
+        if not files:
+            raise InputError(f"the folder {path} holds no {', '.join(SUFFIXES)} file")
+        for file in files:
+            found.setdefault(file.resolve(), file)
+    return list(found.values())
+
+
+def visible(folder: Path) -> Sequence[Path]:
+    """A folder's entries, without hidden ones and Excel's lock files."""
+    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in SUFFIXES and not path.is_dir()
+
+
+def _bar(shown: bool, **options: Any) -> tqdm:
+    # A log keeps every update, so it gets few.
+    pause = 0.1 if sys.stderr.isatty() else 5
+    return tqdm(disable=not shown, file=sys.stderr, mininterval=pause, **options)
+
+
+def _read(path: Path) -> list[Day | RefusedDay]:
+    try:
+        days = read_days(path)
+    except InputError as error:
+        named = dates_in(path.name)
+        return [RefusedDay(named.pop() if len(named) == 1 else None, path.name, str(error))]
+    return [day if isinstance(day, RefusedDay) else Day.from_readings(day) for day in days]
+
+
+def _cleared(
+    days: Mapping[str, Day], scenario: Scenario, executor: Executor | None
+) -> Generator[tuple[str, Row], None, None]:
+    """Results by key, as they finish. Closing this cancels the rest."""
+    if executor is None:
+        yield from ((key, clear_day(day, scenario)) for key, day in days.items())
+        return
+    futures = {}
+    try:
+        for key, day in days.items():
+            futures[executor.submit(clear_day, day, scenario)] = key
+        for future in as_completed(futures):
+            error = future.exception()  # the executor's own, such as a worker that Dask lost
+            if isinstance(error, Exception) and not isinstance(error, BrokenExecutor):
+                yield futures[future], _failure(error)
+            else:
+                yield futures[future], future.result()
+    except BrokenExecutor as broken:
+        raise SolveError("a worker was stopped, perhaps for lack of memory; try fewer") from broken
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def clear_day(day: Day, scenario: Scenario) -> Row:
+    """One day's measures, or why it has none."""
+    try:
+        check_market_size(scenario.loads, len(day.demand))
+        outcome = run_study(day, scenario)
+        return summarise(outcome) | {"notes": " ".join(outcome.notes)}
+    except InputError as error:
+        return {"status": REFUSED, "reason": str(error)}
+    except Exception as error:  # whatever goes wrong with one day, the others must go on
+        return _failure(error)
+
+
+def _failure(error: Exception) -> Row:
+    return {"status": FAILED, "reason": f"{type(error).__name__}: {error}"}
+
+
+def _row(day: Day, result: Row) -> Row:
+    notes = " ".join([*day.notes, result.get("notes", "")]).strip()
+    fingerprint = "" if result["status"] in (REFUSED, FAILED) else digest(day)
+    labels = {"date": day.date, "source": day.source, "input_digest": fingerprint, "notes": notes}
+    return result | labels
+
+
+def _refusal(day: RefusedDay) -> Row:
+    return vars(day) | {"status": REFUSED, "input_digest": "", "notes": ""}
