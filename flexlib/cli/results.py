@@ -99,11 +99,13 @@ def print_outcome(outcome: Outcome, checks: pd.DataFrame, out: Path, *more: str)
     digits = 0 if table["baseline"].abs().max() >= 1e4 else 2
     print(f"\n{'Table 1, in dollars':<21}{'baseline':>16}{'flexible':>16}{'change':>11}")
     for row, (before, after, change) in table.iterrows():
-        percent = "" if np.isnan(change) else f"{change:+z.1f} %"
+        percent = "" if np.isnan(change) else f"{change:+z.1f}%"
         line = f"{row.replace('_', ' '):<21}{before:>z16,.{digits}f}{after:>z16,.{digits}f}"
         print(f"{line}{percent:>11}".rstrip())
     shifted = outcome.loads["energy_shifted"].sum()
     print(f"\nLoads shift {shifted:,.1f} MWh. The surplus is ${outcome.surplus:z,.{digits}f}.")
+    if shifted > 0 and np.allclose(outcome.baseline.price, outcome.interim.price, 1e-9, 0):
+        print("The shift changes no price, so it leaves nothing to pay for flexibility.")
     for line in more:
         print(line)
     failed = checks.index[checks["verdict"] != HOLDS]

@@ -9,6 +9,7 @@ from flexlib.cli.output import describe_file, note, printable, results_folder, w
 from flexlib.errors import InputError
 
 if TYPE_CHECKING:
+    from flexlib.readers import Readings, RefusedDay
     from flexlib.study import Day, Scenario
 
 
@@ -49,7 +50,7 @@ def one_day(file: Path | None, date: str | None) -> "Day":
         return Day.from_readings(read_generation(file, date)[0])
     days = read_days(file)
     if len(days) > 1:
-        listed = ", ".join(f"{d.date}{' (refused)' * isinstance(d, RefusedDay)}" for d in days)
+        listed = ", ".join(map(_listed, days))
         raise InputError(
             f"{file.name} holds {len(days)} days. Choose one with --date, or run them all with "
             f"`flexlib sweep`: {listed}"
@@ -57,6 +58,15 @@ def one_day(file: Path | None, date: str | None) -> "Day":
     if isinstance(days[0], RefusedDay):
         raise InputError(days[0].reason)
     return Day.from_readings(days[0])
+
+
+def _listed(day: "Readings | RefusedDay") -> str:
+    from flexlib.readers import RefusedDay
+
+    if isinstance(day, RefusedDay):
+        return f"{day.date} (refused)"
+    hours = len(day.generation) * day.interval_hours
+    return f"{day.date} ({hours:.3g} h)" if abs(hours - 24) >= day.interval_hours else str(day.date)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -106,7 +116,7 @@ def run(args: argparse.Namespace) -> int:
         outcome,
         checks,
         args.out,
-        f"{100 * redispatched_share(outcome):.1f} % of demand is re-dispatched. Curtailment goes "
+        f"{redispatched_share(outcome):.1%} of demand is re-dispatched. Curtailment goes "
         f"from {before:,.1f} to {after:,.1f} MWh.",
     )
 

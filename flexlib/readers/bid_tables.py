@@ -3,7 +3,9 @@
 import difflib
 import os
 import re
-from dataclasses import dataclass
+import unicodedata
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -15,7 +17,7 @@ from flexlib.errors import InputError
 from flexlib.readers import limits
 from flexlib.readers.cells import Grid, cell_text, read_grid
 from flexlib.readers.layout import Table, table_under
-from flexlib.readers.names import unit_of, words
+from flexlib.readers.names import unit_in_title, unit_of, words
 from flexlib.readers.numbers import parse_numbers
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -29,6 +31,7 @@ _ALIASES = {
     "marginalcost": "cost",
     "quadraticcost": "quadratic",
 }
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum):?", re.IGNORECASE)
 # The apostrophe that keeps a name from being a formula, as results have it.
 _GUARD = re.compile(r"(?<![^;\t\r\n])'(?=[\s'\"]*[=+\-@])")
 
@@ -75,6 +78,9 @@ def read_bid_table(source: Source, kind: str) -> BidTable:
         values, more = parse_numbers([table.column(at[field]) for field in fields], delimiter)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    size = values[:, fields.index(_REQUIRED[kind][-1])]
+    table, kept = _without_totals(table, at[kind], size)
+    values = values[kept]
 
     times = table.column(at["time"]) if "time" in at else [""] * len(table.rows)
     if "date" in at:
@@ -84,7 +90,7 @@ def read_bid_table(source: Source, kind: str) -> BidTable:
         kind,
         name,
         table.places,
-        [_GUARD.sub("", cell) for cell in table.column(at[kind])],
+        list(map(_name, table.column(at[kind]))),
         [_GUARD.sub("", cell) for cell in times],
         table.header[at["time"]] if "time" in at else "",
         dict(zip(fields, values.T, strict=True)),
@@ -100,8 +106,30 @@ def read_bid_table(source: Source, kind: str) -> BidTable:
     return bids
 
 
+def _name(cell: str) -> str:
+    """One spelling for names that look the same: accents composed, and ordinary spaces."""
+    return unicodedata.normalize("NFC", _GUARD.sub("", cell)).replace("\xa0", " ")
+
+
+def _without_totals(
+    table: Table, names: int, size: NDArray[np.float64]
+) -> tuple[Table, NDArray[np.bool_]]:
+    """Leave out a spreadsheet's rows of totals, but keep a participant that is called Total."""
+    called = np.array([bool(_TOTAL.fullmatch(row[names] or row[0])) for row in table.rows])
+    if called.all() or not called.any():
+        return table, np.ones_like(called)
+    first = table.places[called.argmax()] + " and others" * int(called.sum() > 1)
+    nameless = not any(row[names] for row in compress(table.rows, called))
+    if not nameless and not np.isclose(np.nansum(size[called]), np.nansum(size[~called]), 0.005):
+        note = f"The name on {first} suggests a total, but it is not the sum, so it bids."
+        return replace(table, notes=(*table.notes, note)), np.ones_like(called)
+    rows, places = list(compress(table.rows, ~called)), list(compress(table.places, ~called))
+    notes = (*table.notes, f"Totals were skipped: {first}.")
+    return replace(table, rows=rows, places=places, notes=notes), ~called
+
+
 def _field(header: str, kind: str) -> str:
-    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", header)
+    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", unicodedata.normalize("NFKC", header))
     parts = [word for word in words(bare) if not unit_of(word) and word not in ("usd", "per")]
     name = "".join(parts)
     return kind if name in ("name", f"{kind}s", f"{kind}name") else _ALIASES.get(name, name)
@@ -110,6 +138,7 @@ def _field(header: str, kind: str) -> str:
 def _frame_table(frame: pd.DataFrame) -> Table:
     if frame.empty:
         raise InputError("there are no rows.")
+    limits.check_bid_rows(len(frame))
     if frame.size > limits.MAX_CELLS:
         raise InputError(f"the table is over the limit of {limits.MAX_CELLS:,} cells.")
     cells = frame.astype(object).where(frame.notna(), None).to_numpy()
@@ -125,7 +154,15 @@ def _file_table(grid: Grid, kind: str) -> Table:
     matches = [len(known & {_field(cell, kind) for cell in row}) for row in grid.rows[:100]]
     at = matches.index(max(matches))
     _columns(grid.rows[at], kind)  # a wrong header explains more than the rows that it misfits
-    return table_under(grid, at)
+    limits.check_bid_rows(len(grid.rows) - at - 1)
+    table = table_under(grid, at)
+    sizes = [name for name in table.header if _field(name, kind) == _REQUIRED[kind][-1]]
+    if unit_in_title(table.title) not in ("", "mw") and not any(map(unit_of, sizes)):
+        raise InputError(
+            f"the title names a unit other than MW. Give power in MW, and say so in the header: "
+            f"'{_REQUIRED[kind][-1]} (MW)'."
+        )
+    return table
 
 
 def _columns(header: list[str], kind: str) -> tuple[dict[str, int], list[str]]:
@@ -142,7 +179,8 @@ def _columns(header: list[str], kind: str) -> tuple[dict[str, int], list[str]]:
         if field in (*known, "date"):
             at[field] = n
             unit = {"cost": "mwh"}.get(field, "mw")
-            if unit_of(name) not in ("", unit):
+            relative = re.search(r"%|\bp\.?u\b", name, re.IGNORECASE)
+            if unit_of(name) not in ("", unit) and field != "quadratic" or relative:
                 raise InputError(f"{name!r} has the wrong unit. Give power in MW, costs in $/MWh.")
         elif meant := difflib.get_close_matches(field, set(known) - set(fields), 1, 0.75):
             raise InputError(f"the column {name!r} is not known. Is it {meant[0]!r}?")

@@ -126,9 +126,11 @@ def _profiles(
                 source[slot] = row
         if (missing := np.flatnonzero(source < 0)).size:
             more = f" (nor for {missing.size - 1} more)" if missing.size > 1 else ""
+            alike = [other for other in rows_of if other != name and words(other) == words(name)]
+            advice = "Give it a row for every interval, or one row with a blank time."
             raise InputError(
                 f"{table.source}: {table.kind} {name!r} has no row for interval "
-                f"{index[missing[0]]}{more}. Give it a row for every interval, or one row with "
-                "a blank time."
+                f"{index[missing[0]]}{more}. "
+                + (f"If it is {alike[0]!r}, spell the two alike." if alike else advice)
             )
         yield name, {key: pd.Series(values[source], index) for key, values in table.numbers.items()}

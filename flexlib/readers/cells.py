@@ -4,6 +4,8 @@ import codecs
 import csv
 import datetime as dt
 import io
+import locale
+import re
 import warnings
 import zipfile
 from collections import Counter
@@ -63,11 +65,14 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding:
+        if encoding not in (None, "utf-8-sig"):
             raise InputError("the file is damaged or is not text. Save it as UTF-8.") from None
-        text = data.decode("cp1252", errors="replace")
+        # Excel saves in the code page of the machine that it runs on.
+        here = re.fullmatch(r"cp(874|9\d\d|125\d)", locale.getencoding())
+        page = here[1] if here else "1252"
+        text = data.removeprefix(codecs.BOM_UTF8).decode(f"cp{page}", errors="replace")
         notes = (
-            "The file is not UTF-8 and was read as Windows-1252. "
+            f"The file is not UTF-8 and was read as Windows-{page}. "
             "If a name looks wrong, save the file as UTF-8.",
         )
     if "\0" in text:
@@ -130,12 +135,15 @@ def _delimiter(text: str) -> str:
     """The mark that cuts most lines into the same number of cells. A comma loses a tie."""
     head = [line for line in text[:200_000].splitlines() if line.strip(" \t;,|")][:60]
 
-    def regularity(mark: str) -> int:
+    def regularity(mark: str) -> tuple[int, int]:
         rows = csv.reader(head, delimiter=mark, skipinitialspace=True)
-        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return max(((lines, cells) for cells, lines in widths.items()), default=(0, 0))
 
-    # Decimal commas can be more regular than the ragged rows that hold them.
-    return max("\t;|,", key=lambda mark: regularity(mark) * (1 if mark == "," else 1.5))
+    other = max("\t;|", key=lambda mark: regularity(mark)[0])
+    (lines, cells), (comma_lines, comma_cells) = regularity(other), regularity(",")
+    # Decimal commas can be more regular than the ragged rows that hold them, but make fewer cells.
+    return "," if comma_lines > lines * (1 if comma_cells > cells else 1.5) else other
 
 
 def _workbook(data: bytes, wanted: str) -> Grid:

@@ -7,7 +7,15 @@ from numpy.typing import NDArray
 
 from flexlib.errors import InputError
 from flexlib.readers.layout import Table
-from flexlib.readers.names import Column, classify, words
+from flexlib.readers.names import (
+    Column,
+    classify,
+    resource_name,
+    resource_order,
+    unit_in_title,
+    unit_of,
+    words,
+)
 from flexlib.readers.numbers import BLANKS, is_number, parse_numbers
 
 
@@ -17,7 +25,9 @@ def read_columns(
     """The columns of generation, storage and exports: what they are, text, values and notes."""
     others = [at for at in range(len(table.header)) if at not in time_columns]
     columns, texts, ignored = [], [], []
-    for at, column in zip(others, classify([table.header[at] for at in others]), strict=True):
+    unit = unit_in_title(table.title)
+    named = classify([table.header[at] for at in others], unit)
+    for at, column in zip(others, named, strict=True):
         cells = table.column(at)
         if not column.header:
             if at and any(cells):  # the first may be a row number
@@ -29,6 +39,9 @@ def read_columns(
             texts.append(cells)
     _check_names(columns, table)
     values, notes = parse_numbers(texts, delimiter)
+    if unit not in ("", "mw") and not all(unit_of(column.header) for column in columns):
+        spelled = unit.upper().replace("H", "h").replace("K", "k")
+        notes.append(f"Columns that name no unit are in {spelled}, as the title says.")
 
     totals = _totals(columns, values)
     ignored += [columns[at].header for at in totals]
@@ -36,7 +49,11 @@ def read_columns(
         notes.append(f"Not taken for generation: {', '.join(map(repr, ignored))}.")
     if unknown := [c for at, c in enumerate(columns) if _is_unknown(c) and at not in totals]:
         names = ", ".join(repr(column.header) for column in unknown)
-        notes.append(f"Taken as resources of their own, since the names are not known: {names}.")
+        notes.append(
+            f"Taken as resources of their own, since the names are not known: {names}. Delete any "
+            "that is not generation. To pool one with a known resource, name it as in "
+            "'Solar (north farm)'."
+        )
     kept = [at for at in range(len(columns)) if at not in totals]
     columns = [replace(c, kind="generation") if c.kind == "total" else c for c in columns]
     return [columns[at] for at in kept], [texts[at] for at in kept], values[:, kept], notes
@@ -53,6 +70,13 @@ def _is_text(cells: list[str]) -> bool:
 
 def _check_names(columns: list[Column], table: Table) -> None:
     resources = {column.resource for column in columns if column.kind in ("generation", "total")}
+    for at in range(len(table.header)):
+        fuels = {cell for cell in table.column(at)[:5000] if cell and not is_number(cell)}
+        if len(fuels) < 100 and len({resource_name(f) for f in fuels} & {*resource_order()}) > 1:
+            raise InputError(
+                f"the column {table.header[at]!r} lists the resources, one to a row. Pivot the "
+                "table, so that each resource has a column of its own."
+            )
     if not resources:
         raise InputError(
             f"none of the columns is generation: {', '.join(map(repr, table.header[:20]))}. "
@@ -84,7 +108,8 @@ def _totals(columns: list[Column], values: NDArray[np.float64]) -> list[int]:
     for at, column in enumerate(columns):
         rest = [n for n in producing if n != at and n not in totals]
         parts = [n for n in rest if columns[n].resource == column.resource]
-        if column.kind == "total" and parts:
+        gross = [n for n in parts if not columns[n].net]
+        if column.kind == "total" and parts or column.net and gross:
             totals.append(at)
         elif column.kind != "generation":
             continue
@@ -100,9 +125,21 @@ def _totals(columns: list[Column], values: NDArray[np.float64]) -> list[int]:
             # A name that is not known, or "Gas" beside "Gas (CCGT)" and "Gas (OCGT)".
             narrower = [n for n in parts if _name_length(columns[n]) > _name_length(column)]
             pieces = narrower if column.known else rest
-            if len(pieces) > 1 and is_sum(at, pieces):
+            subtotal = not column.known and _is_subtotal(power[:, at], power[:, rest])
+            if subtotal or len(pieces) > 1 and is_sum(at, pieces):
                 totals.append(at)
     return totals
+
+
+def _is_subtotal(series: NDArray[np.float64], others: NDArray[np.float64]) -> bool:
+    """Whether a column such as "Fossil" is the sum of some others, in its swings too."""
+    if others.shape[1] > min(50, len(series) / 2) or np.abs(others).max(initial=0) > 1e15:
+        return False
+    some = slice(None, None, len(series) // 1000 + 1)
+    parts = np.linalg.lstsq(others[some], series[some])[0] > 0.5
+    miss = np.abs(series - others[:, parts].sum(axis=1)).sum()
+    close = min(0.005 * np.abs(series).sum(), 0.05 * np.abs(series - series.mean()).sum())
+    return bool(parts.sum() > 1 and miss < close)
 
 
 def _name_length(column: Column) -> int:

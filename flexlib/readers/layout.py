@@ -10,7 +10,8 @@ from flexlib.readers.names import unit_of, words
 from flexlib.readers.numbers import is_number
 from flexlib.readers.times import parse_stamp
 
-_TIME_WORDS = {"time", "timestamp", "datetime", "date", "day", "hour", "he", "interval", "period"}
+_TIME_WORDS = {"time", "timestamp", "datetime", "date", "day", "interval", "period"}
+_TIME_WORDS |= {"hour", "hours", "he"}
 _SUMMARIES = {"total", "totals", "sum", "average", "mean", "min", "max", "minimum", "maximum"}
 _SEARCHED_ROWS = 100
 _UNIT_ONLY = re.compile(r"[-–—:= ]+|[(\[]?(\S{1,4} ?/ ?)?[kmg]wh?[)\]]?", re.IGNORECASE)
@@ -35,12 +36,15 @@ class Table:
 def table_under(grid: Grid, at: int) -> Table:
     """The table whose header is row ``at``, without repeated headers, totals and footnotes."""
     header, places, skipped = grid.rows[at], [], []
+    above = " ".join(" ".join(row) for row in grid.rows[:at])
     rows: list[list[str]] = []
     for row, line in zip(grid.rows[at + 1 :], grid.lines[at + 1 :], strict=True):
         first = next(cell for cell in row if cell)
         remark = not any(map(is_number, row)) and not any(map(parse_stamp, row))
         if not rows and _is_units(row):
             units = [f"({unit})" if unit_of(unit) else "" for unit in row] + [""] * len(header)
+            if sum(bool(parse_stamp(name)) for name in header) > 1:  # times run across
+                units, above = [""] * len(header), f"{above} {' '.join(dict.fromkeys(row))}"
             header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
         elif row == grid.rows[at] or first.startswith("#") and remark:
             continue
@@ -64,8 +68,7 @@ def table_under(grid: Grid, at: int) -> Table:
             for row in rows:
                 minutes = round(float(row[n].replace(",", ".")) * 1440)
                 row[n] = str(_SERIAL_START + dt.timedelta(minutes=minutes))
-    title = " ".join(" ".join(row) for row in grid.rows[:at])
-    return Table(header, rows, places, title, (*grid.notes, *notes))
+    return Table(header, rows, places, above, (*grid.notes, *notes))
 
 
 def _is_units(row: list[str]) -> bool:
@@ -83,6 +86,8 @@ def find_table(grid: Grid) -> Table:
     """The table of a generation file, turned if need be so that time runs down the rows."""
     for at, row in enumerate(grid.rows[: min(_SEARCHED_ROWS, len(grid.rows) - 1)]):
         below = grid.rows[at + 1 : at + 4]
+        if len(below) > 1 and _is_units(below[0]):
+            below = below[1:]
         across = sum(bool(parse_stamp(cell)) for cell in row)
         downwards = any(":" in cell and parse_stamp(cell) for cell in below[0])
         if across > max(1, len(row) / 2) and not downwards and any(map(is_number, below[0])):
@@ -90,13 +95,13 @@ def find_table(grid: Grid) -> Table:
         filled = [cell for cell in row if cell]
         if len(filled) < 2 or any(map(is_number, filled)) or any(map(parse_stamp, filled)):
             continue
-        if len(below) > 1 and _is_units(below[0]):
-            below = below[1:]
         timed = any(map(parse_stamp, below[0]))
         if timed or any(map(is_time_name, row)) and any(map(is_number, below[0])):
             if not any(map(is_number, below[0])) and not parse_stamp(below[0][0]):
                 continue  # a preamble such as "Exported on, 2020-07-02"
             return _without_summaries(table_under(grid, at))
+    if len(grid.rows) == 1 and len(grid.rows[0]) > 1:
+        raise InputError("the file has only one row. It needs a header and rows of readings.")
     raise InputError(
         "no table of times and resources was found. It needs a header such as "
         "'time, solar, gas' above rows such as '13:05, 9500, 6200'."

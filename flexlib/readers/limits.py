@@ -18,3 +18,12 @@ def check_market_size(participants: int, intervals: int, side: str = "loads") ->
             f"{participants:,} {side} × {intervals:,} intervals is over the limit of "
             f"{MAX_BID_INTERVALS:,}. Pool similar {side}, or clear fewer intervals at once."
         )
+
+
+def check_bid_rows(rows: int) -> None:
+    """Refuse a table of bids by its length alone, before its cells are read."""
+    if rows > MAX_BID_INTERVALS:
+        raise InputError(
+            f"{rows:,} rows are over the limit of {MAX_BID_INTERVALS:,} participants × intervals. "
+            "Pool similar participants, or clear fewer intervals at once."
+        )

@@ -7,10 +7,16 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+from flexlib.errors import InputError
 from flexlib.locations import DATA
 
-_TO_MEGA = {"kw": 1e-3, "mw": 1.0, "gw": 1e3, "kwh": 1e-3, "mwh": 1.0, "gwh": 1e3}
-_UNIT = re.compile(r"(?<![a-z])[kmg]wh?(?![a-z])", re.IGNORECASE)
+_TO_MEGA = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+_TO_MEGA |= {f"{unit}h": factor for unit, factor in _TO_MEGA.items()}
+# A lone W is a unit only in brackets.
+_UNIT = re.compile(r"(?<![a-z])[kmg]wh?(?![a-z])|(?<=[(\[])wh?(?=[)\]])", re.IGNORECASE)
+_PER_HOUR = re.compile(r"(?<=w)h ?/ ?h\b", re.IGNORECASE)
+# Not the unit of "a 50 MW plant" or of "$/MWh".
+_TITLE_UNIT = re.compile(r"(?<![\w/])(?<![\d/] )(?<!per )[kmg]wh?\b")
 _OTHER_UNIT = re.compile(r"[$€£%℃℉]|°\s*[CF]\b|/\s*([kmg]wh?|s|m2)\b", re.IGNORECASE)
 
 Kind = Literal["generation", "total", "storage", "charging", "exports", "ignored"]
@@ -27,6 +33,7 @@ class Column:
     to_mega: float = 1.0
     is_energy: bool = False  # MWh in each interval, not MW
     all_renewables: bool = False
+    net: bool = False  # imports less exports
 
 
 def words(text: str) -> list[str]:
@@ -36,8 +43,20 @@ def words(text: str) -> list[str]:
 
 def unit_of(header: str) -> str:
     """The unit of power or energy in a header, in lower case, or an empty string."""
-    match = _UNIT.search(header)
+    match = _UNIT.search(_plain(header))
     return match[0].lower() if match else ""
+
+
+def unit_in_title(title: str) -> str:
+    """The unit that a title such as "Generation in GW" gives, if it gives just one."""
+    title = re.sub(r"\d[-/.]\d+[-/.]\d+|(19|20)\d\d(?= )", ",", _plain(title).lower())
+    found = set(_TITLE_UNIT.findall(title))
+    return found.pop() if len(found) == 1 else ""
+
+
+def _plain(name: str) -> str:
+    """A name with ordinary brackets and letters, and MWh/h as MW."""
+    return _PER_HOUR.sub("", unicodedata.normalize("NFKC", name))
 
 
 @cache
@@ -67,14 +86,15 @@ def resource_name(name: str) -> str:
     >>> resource_name("Gas (CCGT) - MW"), resource_name("Tidal_Stream")
     ('natural gas', 'tidal stream')
     """
+    name = _plain(name)
     for spelling in (name, re.sub(r"\(.*?\)|\[.*?\]", " ", name)):
         if known := _aliases().get("".join(_bare(spelling))):
             return known
     return " ".join(_bare(name))
 
 
-def _classify(header: str, name: str) -> Column:
-    lists, resource, unit = _lists(), resource_name(name), unit_of(name)
+def _classify(header: str, name: str, usual_unit: str) -> Column:
+    lists, resource, unit = _lists(), resource_name(name), unit_of(name) or usual_unit
     present = {*words(name), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))}
     known = resource in lists["resources"]
 
@@ -82,25 +102,34 @@ def _classify(header: str, name: str) -> Column:
         return not present.isdisjoint(lists[key])
 
     kind: Kind = "generation"
+    to_mega = _TO_MEGA.get(unit, 1.0)
     if has("not_generation") or _OTHER_UNIT.search(name) or not resource:
         kind = "ignored"
     elif has("storage"):
         kind = "charging" if has("charging") else "storage"
+    elif has("exports") and not present.isdisjoint(("import", "imports")):
+        raise InputError(
+            f"{header!r} does not say which way is positive. "
+            "Rename it 'Net imports' or 'Net exports'."
+        )
+    elif has("exports") and "net" in present:
+        resource, known, to_mega = "imports", True, -to_mega
     elif has("exports"):
         kind = "exports"
     elif has("totals"):
         kind = "total" if known else "ignored"
     whole = "".join(_bare(name)) in lists["all_renewables"]
-    return Column(header, kind, resource, known, _TO_MEGA.get(unit, 1.0), unit.endswith("h"), whole)
+    net = resource == "imports" and "net" in present
+    return Column(header, kind, resource, known, to_mega, unit.endswith("h"), whole, net)
 
 
-def classify(headers: list[str]) -> list[Column]:
-    """Say of each header whether it is generation, and of which resource."""
+def classify(headers: list[str], unit: str = "") -> list[Column]:
+    """Say of each header whether it is generation, and of what. ``unit`` holds where none is."""
     for prefix in _lists()["prefixes"]:
         start = re.compile(r"[\W_]*".join(words(prefix)), re.IGNORECASE)
         if any(start.match(header) for header in headers):
             return [
-                _classify(h, start.sub("", h, 1)) if start.match(h) else Column(h, "ignored")
+                _classify(h, start.sub("", h, 1), unit) if start.match(h) else Column(h, "ignored")
                 for h in headers
             ]
-    return [_classify(header, header) for header in headers]
+    return [_classify(header, header, unit) for header in headers]

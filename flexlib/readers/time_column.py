@@ -7,12 +7,15 @@ from flexlib.readers.layout import Table, is_time_name
 from flexlib.readers.names import words
 from flexlib.readers.times import parse_stamp
 
+_HOURS = re.compile(r"[0-9]{1,2}([.,][0-9]+)?")
+_MINUTE_NAMES = (["minute"], ["minutes"])
+
 
 def time_cells(table: Table) -> tuple[list[str], bool, set[int]]:
     """Each row's time as text, whether it ends its interval, and every column that holds times.
 
     Of several time columns, local time wins over UTC and an interval's start over its end. A
-    column of dates is joined to one of clock times or of whole hours.
+    column of dates is joined to one of clock times or of hours, and hours to a column of minutes.
     """
     sample = table.rows[:: max(1, len(table.rows) // 50)] + table.rows[:3]
     dates: list[int] = []
@@ -24,24 +27,29 @@ def time_cells(table: Table) -> tuple[list[str], bool, set[int]]:
         stamps = [s for c in cells if (named or not c.isdigit()) and (s := parse_stamp(c))]
         if 2 * len(stamps) > len(cells):
             (clocks if any(s.seconds or not s.date for s in stamps) else dates).append(at)
-        elif named and cells and all(re.fullmatch(r"\d\d?", cell) for cell in cells):
+        elif named and cells and all(map(_HOURS.fullmatch, cells)):
             hours.append(at)
-    used = {*dates, *clocks, *hours}
-    hours = [at for at in hours if {"hour", "he", "time"} & set(words(table.header[at]))]
+    minutes = [at for at, name in enumerate(table.header) if words(name) in _MINUTE_NAMES]
+    used = {*dates, *clocks, *hours, *minutes}
+    hours = [at for at in hours if _counts_hours(table.header[at], table.column(at))]
 
     def ending(at: int) -> bool:
-        return not {"end", "ending", "he", "to"}.isdisjoint(words(table.header[at]))
+        said = set(words(table.header[at]))
+        return bool(said & {"end", "ending", "he", "to"}) and not said & {"from", "start"}
 
     def rank(at: int) -> tuple[bool, bool]:
         return not {"utc", "gmt"}.isdisjoint(words(table.header[at])), ending(at)
 
     if not clocks and not hours:
         raise InputError(
-            "no column holds times of day. Write them as 13:05 or 2020-07-02 13:05, or as whole "
-            "hours under the header 'hour'."
+            "no column holds times of day. Write them as 13:05 or 2020-07-02 13:05, or as "
+            "hours from 0 to 24 under the header 'hour'."
         )
     chosen = min(clocks or hours, key=rank)
-    cells = [cell if clocks else f"{cell}:00" for cell in table.column(chosen)]
+    cells = table.column(chosen)
+    if not clocks:
+        past = table.column(minutes[0]) if minutes else ["0"] * len(cells)
+        cells = list(map(_clock_text, cells, past))
     if dates and not any(s.date for cell in cells[:3] if (s := parse_stamp(cell))):
         day, days = "", table.column(min(dates, key=rank))
         for n, cell in enumerate(cells):
@@ -49,3 +57,18 @@ def time_cells(table: Table) -> tuple[list[str], bool, set[int]]:
             day = stamp.date if (stamp := parse_stamp(days[n])) else days[n] or day
             cells[n] = f"{day} {cell}"
     return cells, ending(chosen), used
+
+
+def _counts_hours(name: str, cells: list[str]) -> bool:
+    """Fractions under "time" may be of a day, or 8.30 for half past eight; under "hour", not."""
+    said = set(words(name))
+    whole = all(cell.isdigit() for cell in cells if cell)
+    return bool(said & {"hour", "hours", "he", "h"}) or "time" in said and whole
+
+
+def _clock_text(hour: str, minute: str) -> str:
+    """Hours such as 8.25 as 8:15. What is no number stays, for the message that refuses it."""
+    if not _HOURS.fullmatch(hour) or not minute.isdecimal():
+        return f"{hour}:{minute}"
+    whole, minutes = divmod(round(60 * float(hour.replace(",", "."))) + int(minute), 60)
+    return f"{whole}:{minutes:02}"

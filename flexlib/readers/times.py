@@ -27,6 +27,9 @@ _STAMP = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
     r" ?\(?(?P<zone>[a-z]{1,4})?\)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
+_DASH = re.compile(r" ?[-–—] ?| to ")
+_CLOCK_SPAN = re.compile(r"(?<![\d:])\d\d?:\d\d ?-\d\d?:\d\d$")
+_ISO_HOUR = re.compile(r"(?<=^\d{4}-\d\d-\d\dt\d\d)(?![\d:])")
 
 
 class Stamp(NamedTuple):
@@ -34,6 +37,7 @@ class Stamp(NamedTuple):
     seconds: int  # after midnight
     offset: int | None = None  # from UTC, in seconds
     american: bool = False
+    length: int | None = None  # in seconds, of a span such as "08:00 - 08:30"
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,49 @@ class Times:
 
 
 def parse_stamp(cell: str) -> Stamp | None:
-    """Read a time, a date, or both. None if the cell is none of these."""
-    if len(cell) > 60:
+    """Read a time, a date, both, or the start of a span. None if the cell is none of these."""
+    if len(cell) > 80:
         return None
     text = " ".join(cell.lower().lstrip("'").split())
+    return _moment(_ISO_HOUR.sub(":00", text)) or _span(text)
+
+
+def _span(text: str) -> Stamp | None:
+    if ":" not in text:
+        return None
+    text = re.sub(r" ?\([a-z/]+\)$", "", text)
+    for dash in _DASH.finditer(text):
+        sides = text[: dash.start()], text[dash.end() :]
+        start, end = (_moment(side) if ":" in side else None for side in sides)
+        if start and end:
+            return start._replace(length=(end.seconds - start.seconds) % DAY)
+    return None
+
+
+def _with_spans(known: dict[str, Stamp | None]) -> dict[str, Stamp | None]:
+    """Settle whether "08:00-09:00" is a span or has an offset from UTC, and check the spans.
+
+    A column has at most two offsets, summer's and winter's. Spans end at ever new times.
+    """
+    if all(map(_CLOCK_SPAN.search, known)):
+        spans = {cell: _span(cell.lower()) for cell in known}
+        ends = {cell.rpartition("-")[2] for cell in known}
+        lengths = {span and span.length for span in spans.values()}
+        if len(ends) > 2 or len(ends) == 2 and len(lengths) == 1:
+            known = spans
+    # The clocks' change stretches one span, which only a dated column can show.
+    examples = {
+        stamp.length % HOUR if stamp.date else stamp.length: cell
+        for cell, stamp in known.items()
+        if stamp and stamp.length
+    }
+    if len(examples) > 1:
+        one, other = sorted(examples.values())[:2]
+        raise InputError(f"{one!r} and {other!r} differ in length. Give intervals of one length.")
+    return known
+
+
+def _moment(text: str) -> Stamp | None:
     match = _STAMP.fullmatch(text)
     if not match:
         return Stamp(text, 0) if any(meanings(text)) else None
@@ -76,7 +119,7 @@ def parse_times(
     cells: Sequence[str], places: Sequence[str], hints: Collection[dt.date] = ()
 ) -> Times:
     """Read a column of times. ``places`` name the rows in messages; ``hints`` are likely dates."""
-    known = {cell: parse_stamp(cell) for cell in set(cells)}
+    known = _with_spans({cell: parse_stamp(cell) for cell in dict.fromkeys(cells)})
     stamps: list[Stamp] = []
     for cell, place in zip(cells, places, strict=True):
         if (stamp := known[cell]) is None:

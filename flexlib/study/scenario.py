@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -76,11 +76,12 @@ class Scenario:
 
 
 def _number(what: str, value: Any, kind: type, least: float, most: float) -> Any:
-    real = isinstance(value, Real) and not isinstance(value, bool) and least <= value <= most
-    if real and (kind is float or isinstance(value, Integral) or value == math.floor(value)):
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if real and least <= value <= most and (kind is float or value == math.floor(value)):
         return kind(value)
     noun = "a whole number" if kind is int else "a number"
-    raise InputError(f"{what} must be {noun} from {least:,.0f} to {most:,}, not {value!r}")
+    given = f"the text {value!r}" if isinstance(value, str) else repr(value)
+    raise InputError(f"{what} must be {noun} from {least:,.0f} to {int(most):,}, not {given}")
 
 
 def load_scenario(source: str | Path = "stated") -> Scenario:
@@ -105,19 +106,23 @@ def load_scenario(source: str | Path = "stated") -> Scenario:
             raise InputError(f"base must be {' or '.join(shipped)}, not {base!r}")
         layers = [_read(shipped["stated"]), _read(shipped[base]), {"name": path.stem}, settings]
         merged = {key: value for layer in layers for key, value in layer.items() if key != "base"}
-        costs = default_costs()
+        merged["costs"] = default_costs()
         for layer in layers:
-            costs |= layer.get("costs", {})
-        return Scenario(**merged | {"costs": costs})
+            merged["costs"] |= layer.get("costs", {})
+        return Scenario(**merged)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 
 
 def _read(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path))[0]
+    if not text.strip():
+        raise InputError("the file is empty")
     try:
         given = tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (ValueError, RecursionError) as error:
+        if "\xa0" in text:
+            raise InputError(f"this is not TOML: {error}. Retype its no-break spaces") from None
         raise InputError(
             f"this is not TOML: {error}. Write decimals with a point, and put text and names "
             'with spaces in straight quotes, as in "natural gas" = 35.5'
@@ -125,7 +130,7 @@ def _read(path: Path) -> dict[str, Any]:
     settings = {re.sub(r"[-\s]", "_", key.lower()): value for key, value in given.items()}
     if len(settings) < len(given):
         raise InputError("a setting is given twice, in two spellings")
-    if (version := settings.pop("format", FORMAT)) != FORMAT:
+    if (version := settings.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
         raise InputError(f"this flexlib reads scenarios of format {FORMAT}, not {version!r}")
     known = ["base", *(field.name for field in fields(Scenario))]
     for key in [key for key in settings if key not in known]:

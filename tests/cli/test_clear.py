@@ -76,6 +76,12 @@ def test_when_nothing_shifts_it_says_why(clear):
     assert "no load offers to move" in run.stderr
 
 
+def test_a_shift_without_a_surplus_is_explained(clear):
+    assert "changes no price" not in clear().stdout
+    run = clear(generators=GENERATORS.replace("gas,20,5", "gas,20,1"))
+    assert "Loads shift 3.0 MWh. The surplus is $0.00.\nThe shift changes no price" in run.stdout
+
+
 @pytest.mark.parametrize("rule", PRICE_RULES)
 def test_each_price_rule_pays_out_the_surplus(rule, clear):
     run = clear("--flexibility-price", rule)

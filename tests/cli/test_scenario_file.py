@@ -36,7 +36,9 @@ def test_a_written_scenario_reads_back(name, amplitude, tmp_path_factory):
         ("amplitude = 0,3", "not TOML.*line 1.*decimals with a point"),
         ("amplitud = 0.3", "'amplitud' is not a setting. Is it amplitude"),
         ("amplitude = -0.3", "amplitude must be a number from 0"),
-        ('amplitude = "0.3"', "amplitude must be a number"),
+        ('amplitude = "0.3"', "amplitude must be a number.*not the text '0.3'"),
+        ("\n", "the file is empty"),
+        ("amplitude =\xa00.3", "no-break spaces"),
         ("loads = 2.5", "loads must be a whole number"),
         ("seed = true", "seed must be a whole number"),
         ("noise = nan", "noise must be a number"),
@@ -50,7 +52,7 @@ def test_a_written_scenario_reads_back(name, amplitude, tmp_path_factory):
     ],
 )
 def test_a_bad_file_names_the_cause(text, message, tmp_path):
-    (tmp_path / "mine.toml").write_text(text)
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=f"^mine.toml: .*{message}"):
         load_scenario(tmp_path / "mine.toml")
 

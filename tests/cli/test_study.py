@@ -33,7 +33,9 @@ def test_the_built_in_day(flexlib_command):
 
 
 def test_the_papers_day(flexlib_command, measured_days):
-    run = flexlib_command("study", measured_days / "20200702.csv")
+    run = flexlib_command("study", measured_days / "20200702.csv", figures=True)
+    assert run.status == 0
+    assert all(imread(run.folder / f"figure{n}.png").std() > 0.05 for n in (2, 3))
     baseline = run.table("table1")["baseline"].round()
     assert (baseline["generation_revenue"], baseline["generation_cost"]) == (966_444, 438_186)
     assert "966,444" in run.stdout
@@ -103,6 +105,12 @@ def test_several_days_ask_for_a_date(flexlib_command):
     assert run.table("prices").index[0] == "2024-04-17 00:00:00"
     assert "15:30" in run.stderr
     assert any("15:30" in note for note in run.record()["notes"])
+
+
+def test_a_part_day_is_listed_with_its_length(flexlib_command, tmp_path):
+    night = "2024-04-17 00:00,0,9,9,9,0\n2024-04-17 01:00,0,9,9,9,0\n"
+    (tmp_path / "days.csv").write_text(ISLAND.read_text() + night)
+    assert "2024-04-16, 2024-04-17 (2 h)" in flexlib_command("study", "days.csv").stderr
 
 
 def test_an_unknown_resource_needs_a_cost(flexlib_command, tmp_path):
