@@ -12,6 +12,9 @@ from flexlib.profiles import Array, Mask
 # Both are relative, so that a market has the same prices in kW as in GW.
 POWER_TOLERANCE = 1e-8
 PRICE_TOLERANCE = 1e-9
+# In peak demands. An upper bound such as 1e9 means "no limit", and would drown the tie rule's
+# other weights in rounding error.
+WIDEST_BAND = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,12 @@ class Problem:
     lower: Array
     upper: Array
     ceiling: Array
+
+    def __post_init__(self) -> None:
+        # No load can take more than its whole energy in one interval, so this cuts off nothing.
+        reach = np.maximum(WIDEST_BAND * peak(self.market), 2 * self.market.baseline.sum(axis=0))
+        if (self.upper > reach).any():
+            vars(self)["upper"] = np.minimum(self.upper, reach)
 
     @classmethod
     def standard(cls, market: Market) -> "Problem":

@@ -58,7 +58,7 @@ class Outcome:
         Columns that start with ``baseline_`` are before flexibility. The others are after it,
         when generators are paid the interim price.
         """
-        return _accounts(self.baseline).add_prefix("baseline_").join(_accounts(self.interim))
+        return accounts(self.baseline).add_prefix("baseline_").join(accounts(self.interim))
 
     def table(self) -> pd.DataFrame:
         """Table 1, in dollars. ``change_percent`` is relative to the baseline's magnitude."""
@@ -78,7 +78,8 @@ class Outcome:
         return table.rename_axis("total") + 0.0
 
 
-def _accounts(dispatch: Dispatch) -> pd.DataFrame:
+def accounts(dispatch: Dispatch) -> pd.DataFrame:
+    """Each generator's revenue, cost and profit at a dispatch's own prices, in dollars."""
     market, generation = dispatch.market, dispatch.generation.to_numpy()
     revenue = dispatch.price.to_numpy() @ generation * market.interval_hours
     cost = hourly_cost(market, generation).sum(axis=0) * market.interval_hours

@@ -31,7 +31,7 @@ def pypsa_dispatch(market: Market) -> tuple[float, pd.Series]:
         offers["marginal_cost_quadratic"] = market.quadratic
     add_generators([bid.name for bid in market.generators], offers)
 
-    flexible = (market.lower < market.upper).any(axis=0)
+    flexible = np.asarray((market.lower < market.upper).any(axis=0))
     fixed_demand = pd.Series(market.baseline[:, ~flexible].sum(axis=1), network.snapshots)
     network.add("Load", "fixed loads", bus="grid", p_set=fixed_demand)
     if flexible.any():
@@ -43,7 +43,7 @@ def pypsa_dispatch(market: Market) -> tuple[float, pd.Series]:
     _, condition = network.optimize(
         solver_name="highs", io_api="direct", include_objective_constant=False, output_flag=False
     )
-    if condition != "optimal":
+    if condition != "optimal" or network.objective is None:
         raise RuntimeError(f"PyPSA ended with {condition!r}")
     return float(network.objective), network.buses_t.marginal_price["grid"]
 

@@ -8,7 +8,7 @@ from flexlib.claims.checks import CHECKS, TOLERANCE, Evidence
 from flexlib.economic_dispatch import Dispatch, solve
 from flexlib.flexibility_price import RULES
 from flexlib.mechanism import settle
-from flexlib.problem import by_interval
+from flexlib.problem import by_interval, power_tolerance
 from flexlib.settlement import Outcome
 
 # The claims that lean on constraints (9) and on the least price.
@@ -49,6 +49,16 @@ def with_raw_duals(outcome: Outcome, solver: str = "CLARABEL") -> Outcome:
         at_raw_duals(outcome.interim, solver),
     )
     return replace(settle(baseline, interim, RULES["l2"]), cheap=outcome.cheap)
+
+
+def paid_with_full_sums(outcome: Outcome) -> float:
+    """What §4.3.3 pays out if its two sums also run over intervals in which nothing shifts."""
+    market, cheap = outcome.market, outcome.cheap.to_numpy()
+    before = market.baseline.sum(axis=1)
+    moves = np.abs(outcome.demand.to_numpy().sum(axis=1) - before) > power_tolerance(market)
+    weight = np.where(cheap, outcome.interim.problem.ceiling - before, outcome.interim.price)
+    shares = (weight[side & moves].sum() / weight[side].sum() for side in (cheap, ~cheap))
+    return float(outcome.surplus / 2 * sum(shares))
 
 
 def broken(outcome: Outcome) -> dict[str, bool]:

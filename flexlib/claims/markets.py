@@ -28,6 +28,27 @@ def three_hours() -> Market:
     )
 
 
+def four_hours(plant_shift: float = 1) -> Market:
+    """Two sunny hours between two dark ones, and two loads that move at different times.
+
+    The fleet moves 2 MW from the first hour to the third. The plant moves ``plant_shift`` MW from
+    the last hour to the second, which is just enough to turn the peaker off.
+    """
+    up, down = np.eye(4)[[1, 3]] * plant_shift
+    return Market(
+        generators=[
+            Generator("solar", cost=0, capacity=[0, 9, 10, 0]),
+            Generator("gas", cost=20, capacity=5 + np.array([0, 0, 0, 1]) - down),
+            Generator("peaker", cost=50, capacity=9),
+        ],
+        loads=[
+            Load("fleet", baseline=2, lower=[0, 2, 2, 2], upper=[2, 2, 4, 2]),
+            Load("plant", baseline=3, lower=3 - down, upper=3 + up),
+            Load("homes", baseline=1),
+        ],
+    )
+
+
 def seeded_market(seed: int, *, quadratic: bool = False) -> Market:
     """Two to five intervals of small whole numbers, so that ties and kinks are the rule.
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterable
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from flexlib.claims.checks import CHECKS, TOLERANCE, Evidence, forgone_profit
+from flexlib.bids import Market
+from flexlib.claims.checks import CHECKS, TOLERANCE, Evidence
 from flexlib.claims.markets import seeded_market
 from flexlib.economic_dispatch import Dispatch
 from flexlib.mechanism import clear
 from flexlib.merit_order import marginal_cost
 from flexlib.profiles import Array
-from flexlib.settlement import Outcome
+from flexlib.settlement import Outcome, accounts
+from flexlib.solvers import solve
 
 
 def kkt_residuals(result: Dispatch) -> dict[str, float]:
@@ -51,6 +54,24 @@ def kkt_residuals(result: Dispatch) -> dict[str, float]:
     return {name: max(0.0, *(part.max() for part in parts)) for name, parts in violations.items()}
 
 
+def best_profits(market: Market, price: pd.Series) -> pd.Series:
+    """Problem (4): the most that each generator could earn at ``price``, in dollars.
+
+    No constraint links two generators, so one solve gives each its own optimum.
+    """
+    p = cp.Variable(market.capacity.shape)
+    margin = price.to_numpy()[:, None] - market.cost
+    profits = cp.sum(cp.multiply(margin, p) - cp.multiply(market.quadratic, p**2), axis=0)  # (3)
+    solve(cp.Maximize(cp.sum(profits)), [p >= 0, p <= market.capacity], "CLARABEL", (1e-10, 1e-8))
+    names = pd.Index([bid.name for bid in market.generators], name="generator")
+    return pd.Series(profits.value * market.interval_hours, names)
+
+
+def _best_response(e: Evidence) -> Array:
+    earned = accounts(e.standard)["profit"]
+    return np.append(earned - best_profits(e.market, e.standard.price), earned) / e.money
+
+
 def _kkt(result: Dispatch, e: Evidence) -> Array:
     return -np.array(list(kkt_residuals(result).values())) / (e.power * e.price)
 
@@ -85,7 +106,7 @@ def _free_rider(e: Evidence) -> bool:
 STEPS: dict[str, tuple[Callable[[Evidence], Array], Callable[[Evidence], bool]]] = {
     "Theorem 2.1": (CHECKS["Theorem 2.1"].slacks, _standard_shifts),
     "KKT conditions of (1)": (lambda e: _kkt(e.standard, e), _standard_shifts),
-    "Theorem 3.2": (lambda e: -forgone_profit(e.standard) / e.money, _standard_shifts),
+    "Theorem 3.2": (_best_response, _standard_shifts),
     "KKT conditions with (9)": (lambda e: _kkt(e.interim, e), _shifts),
     "Outside 𝒯 no unit produces more": (_output_falls, _shifts),
     "Inside 𝒯 the price stays": (lambda e: -np.abs(e.price_drop[e.cheap]) / e.price, _cap_is_tight),
@@ -106,6 +127,19 @@ STEPS: dict[str, tuple[Callable[[Evidence], Array], Callable[[Evidence], bool]]]
     "Theorem 4.3 (iv)": (CHECKS["Theorem 4.3 (iv)"].slacks, _shifts),
     "Theorem 4.3 (v)": (CHECKS["Theorem 4.3 (v)"].slacks, _free_rider),
 }
+
+
+def price_properties(outcome: Outcome) -> dict[str, bool]:
+    """The three properties that §4.1 asks of κ, and whether a shift up earns anything."""
+    e = Evidence(outcome)
+    at_one_price = e.kappa @ e.shift * e.market.interval_hours
+    slacks = {
+        "uniform": -np.abs(e.loads["flexibility_payment"].to_numpy() - at_one_price) / e.money,
+        "signs": CHECKS["Price signs"].slacks(e),
+        "total": CHECKS["Price total"].slacks(e),
+    }
+    kept = {name: bool(slack.min() >= -TOLERANCE) for name, slack in slacks.items()}
+    return kept | {"pays for shifts up": bool(e.kappa.max() > TOLERANCE * e.price)}
 
 
 def seeded_outcomes(count: int, seed: int = 0) -> list[Outcome]:

@@ -118,3 +118,12 @@ def test_a_huge_idle_offer_and_a_tiny_load_change_nothing():
     outcome = flexlib.clear(Market(units, [*base.loads, Load("bulb", 1e-7, 0, 2e-7)]))
     close(outcome.interim.price, [20, 0, 20])
     assert_allclose(outcome.demand["bulb"].sum(), 3e-7, rtol=1e-9)
+
+
+@pytest.mark.parametrize("no_limit", [1e6, 1e9, 1e300])
+def test_a_huge_upper_bound_means_no_limit(no_limit):
+    units = [Generator("sun", 0, [0, 9, 7]), Generator("gas", 20, 9)]
+    loads = [Load("big", [3, 1, 1], 0, no_limit), Load("small", [0.01, 0.01, 0.01], 0, 0.03)]
+    outcome = flexlib.clear(Market(units, loads))
+    assert_allclose(outcome.demand.T, [[0, 2.5, 2.5], [0, 0.015, 0.015]], atol=1e-9)
+    assert (flexlib.verify(outcome)["verdict"] == "holds").all()
