@@ -60,7 +60,7 @@ def run_sweep(
     finished = journal.Journal(None if resume is None else Path(resume).expanduser())
 
     days: list[Day | RefusedDay] = [source for source in given if isinstance(source, Day)]
-    for path in _bar(progress, iterable=files, desc="reading", unit="file"):
+    for path in _bar(progress and bool(files), iterable=files, desc="reading", unit="file"):
         days += _read(path)
     keys = {day: journal.key(day, scenario) for day in days if isinstance(day, Day)}
     results = dict(finished.results)
