@@ -1,0 +1,74 @@
+"""Bids that are not the truth. The market holds the true data; a bid replaces one load."""
+
+from numbers import Real
+
+import numpy as np
+
+from flexlib.bids import Load, Market
+from flexlib.economic_dispatch import solve
+from flexlib.errors import InputError
+from flexlib.extensions.variants import position, require_size
+from flexlib.problem import Problem, power_tolerance
+from flexlib.profiles import Array
+
+
+def scaled_band(market: Market, load: str, factor: float) -> Load:
+    """The load's bid, in MW, with its band times ``factor``: below 1 hides, above 1 overstates.
+
+    >>> from flexlib.claims.markets import three_hours
+    >>> scaled_band(three_hours(), "fleet", 0.5).upper.tolist()
+    [2.0, 3.5, 2.0]
+    """
+    require_size("factor", factor)
+    baseline, lower, upper = true_bid(market, load)
+    lower, upper = (baseline + factor * (bound - baseline) for bound in (lower, upper))
+    return Load(load, baseline, lower.clip(0), upper)
+
+
+def false_baseline(market: Market, load: str, share: float = 1.0) -> Load:
+    """The load's bid with a baseline that leans towards the dear intervals, in MW.
+
+    Energy and bounds are true. The baseline goes ``share`` of the way to the profile that would
+    cost most at the true baseline prices.
+
+    >>> from flexlib.claims.markets import counterexample
+    >>> false_baseline(counterexample(0.25), "load").baseline.tolist()
+    [1.5, 2.5]
+    """
+    if not isinstance(share, Real) or not 0 <= float(share) <= 1:
+        raise InputError(f"share must be a number from 0 to 1, not {share!r}")
+    baseline, lower, upper = true_bid(market, load)
+    price = solve(Problem.inflexible(market)).price.to_numpy()
+    dearest, left = lower.copy(), (baseline - lower).sum()
+    for level in np.unique(price)[::-1]:
+        room = (upper - lower) * (price == level)
+        if (taken := min(left, room.sum())) > 0:
+            dearest, left = dearest + room * taken / room.sum(), left - taken
+    return Load(load, (baseline + share * (dearest - baseline)).clip(lower, upper), lower, upper)
+
+
+def true_bid(market: Market, load: str) -> tuple[Array, Array, Array]:
+    """The load's baseline, lower and upper bound in each interval, in MW."""
+    column = position(market.loads, load)
+    return market.baseline[:, column], market.lower[:, column], market.upper[:, column]
+
+
+def with_bid(market: Market, bid: Load) -> Market:
+    """The market as the operator sees it. The bid must ask for the load's true MWh.
+
+    >>> from flexlib.claims.markets import three_hours
+    >>> with_bid(three_hours(), Load("fleet", baseline=[3, 0, 3])).upper[:, 0].tolist()
+    [3.0, 0.0, 3.0]
+    """
+    if not isinstance(bid, Load):
+        raise InputError(f"a bid must be a Load, not a {type(bid).__name__}")
+    column, loads = position(market.loads, bid.name), list(market.loads)
+    loads[column] = bid
+    seen = Market(market.generators, loads, market.interval_hours, market.index)
+    asked, needed = (m.baseline[:, column].sum() for m in (seen, market))
+    if abs(asked - needed) > power_tolerance(market):
+        hours = market.interval_hours
+        raise InputError(
+            f"load {bid.name!r} needs {needed * hours:.9g} MWh, but bids for {asked * hours:.9g}"
+        )
+    return seen
