@@ -1,0 +1,59 @@
+"""Markets with ramp or line limits: counterexamples, seeded ones, and a grid for the case study."""
+
+from itertools import cycle
+
+import numpy as np
+
+from flexlib.bids import Generator, Load, Market
+from flexlib.claims.markets import seeded_market
+from flexlib.extensions.network import Line, Network
+
+Ramps = dict[str, float]
+
+
+def ramp_counterexample() -> tuple[Market, Ramps]:
+    """Two hours, one generator and one load, which loses by shifting."""
+    unit = Generator("gas", cost=[10, 30], capacity=9)
+    return Market([unit], [Load("fleet", baseline=[4, 2], lower=0, upper=6)]), {"gas": 4}
+
+
+def line_counterexample() -> tuple[Market, Network]:
+    """Two hours, one line, one generator and one load, which loses by shifting."""
+    market, _ = ramp_counterexample()
+    return market, Network([Line("plant", "city", 5)], {"gas": "plant", "fleet": "city"})
+
+
+def seeded_ramps(seed: int, *, quadratic: bool = False) -> tuple[Market, Ramps]:
+    """``seeded_market`` with limits of 0.5 or 1 MW an hour, and a dear unit that has none."""
+    market, draw = seeded_market(seed, quadratic=quadratic), np.random.default_rng([seed, 1])
+    ramps = {unit.name: draw.integers(1, 3) / 2 for unit in market.generators[1:]}
+    peaker = Generator("peaker", 9, market.baseline.sum(axis=1).max())
+    return Market([*market.generators, peaker], market.loads), ramps
+
+
+def seeded_network(seed: int, *, quadratic: bool = False) -> tuple[Market, Network]:
+    """``seeded_market`` on one line or a triangle of 1 to 4 MW, with a dear unit at each bus."""
+    market, draw = seeded_market(seed, quadratic=quadratic), np.random.default_rng([seed, 2])
+    pairs = ["AB", "BC", "CA"][: draw.choice([1, 3])]
+    lines = [
+        Line(a, b, int(draw.integers(1, 5)), int(draw.integers(1, 3))) for a, b in map(tuple, pairs)
+    ]
+    buses = sorted(set("".join(pairs)))
+    bus_of = {bid.name: str(draw.choice(buses)) for bid in market.generators + market.loads}
+    peakers = [Generator(f"peaker {bus}", 9, market.baseline.sum(axis=1).max()) for bus in buses]
+    bus_of |= {unit.name: bus for unit, bus in zip(peakers, buses, strict=True)}
+    return Market([*market.generators, *peakers], market.loads), Network(lines, bus_of)
+
+
+def three_regions(market: Market, capacity: float) -> Network:
+    """An invented triangle for the case study. Each line from the desert carries ``capacity`` MW.
+
+    Renewables are in the desert, gas and coal on the coast, and the rest in the north. The loads
+    are dealt out over the three buses in turn.
+    """
+    homes = {"renewables": "desert", "natural gas": "coast", "coal": "coast"}
+    bus_of = {unit.name: homes.get(unit.name, "north") for unit in market.generators}
+    buses = cycle(["desert", "north", "coast"])
+    bus_of |= {load.name: next(buses) for load in market.loads}
+    lines = [Line("desert", "north", capacity), Line("desert", "coast", capacity)]
+    return Network([*lines, Line("north", "coast")], bus_of)
