@@ -68,8 +68,8 @@ def test_the_truth_gains_nothing_and_fails_no_check():
 
 def deliverable_lies(market):
     lies = {factor: scaled_band(market, "load 0", factor) for factor in (0, 0.5)}
-    lie = false_baseline(market, "load 0")
-    return lies | {"baseline": lie}
+
+    return lies | {"baseline": false_baseline(market, "load 0")}
 
 
 def test_a_false_baseline_keeps_energy_and_bounds_and_leans_to_dear_intervals():
@@ -146,3 +146,14 @@ def test_bad_input_names_its_cause(call, cause):
 def test_a_bid_that_cannot_be_served_is_named():
     with pytest.raises(InputError, match="with the bid 'lie': too little capacity in interval 1"):
         gain(counterexample(1), Load("load", [0, 4]), "mechanism")
+
+
+def test_a_careful_baseline_is_not_lowered_where_cheap_output_is_rationed():
+    market, bid = baseline_counterexample()
+    careful = false_baseline(market, "fleet", careful=True)
+    assert careful.baseline.tolist() == pytest.approx(bid.baseline.tolist())
+    rationed = three_hours()
+    assert false_baseline(rationed, "fleet", careful=True).baseline.tolist() == [2, 2, 2]
+    wide = with_bid(rationed, Load("fleet", 2, lower=0, upper=5))
+    assert false_baseline(wide, "fleet").baseline.tolist() == [3, 0, 3]
+    assert false_baseline(wide, "fleet", careful=True).baseline.tolist() == [2, 2, 2]
