@@ -16,9 +16,8 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexlib import Generator, Load, Market
 from flexlib.claims.ablations import at_raw_duals
-from flexlib.claims.markets import counterexample
+from flexlib.claims.markets import counterexample, several_generators
 from flexlib.claims.proofs import best_profits
 from flexlib.figures.notebook import quote, show, source, table
 from flexlib.figures.theory import bills_by_design, figure1
@@ -121,20 +120,13 @@ table(pd.DataFrame.from_dict(found, orient="index", columns=["first price", "uti
 # can move, and yet *any* offer raises the price. Second, replace the one generator by three, with
 # costs that do not change over time, and add homes that cannot shift.
 
+# %% tags=["remove-input"]
+source(several_generators)
+
 
 # %%
 def full_from_the_start(a):
     return counterexample(a, baseline=(3, 2))
-
-
-def several_generators(a):
-    units = [
-        Generator("solar", cost=0, capacity=[4, 0]),
-        Generator("hydro", cost=5, capacity=1),
-        Generator("gas", cost=20, capacity=9),
-    ]
-    fleet = Load("fleet", baseline=2, lower=2 * (1 - a), upper=2 * (1 + a))
-    return Market(units, [fleet, Load("homes", baseline=[1.5, 2])])
 
 
 full, several = (

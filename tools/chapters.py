@@ -20,7 +20,13 @@ from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parent.parent
 BOOK = ROOT / "book"
-PROMPTS = {"hide-cell": "Set-up", "hide-input": "Code", "solution": "Solution"}  # the last wins
+# What a folded cell is called, by its tags. The last that applies wins.
+PROMPTS = {
+    "hide-cell": "Set-up",
+    "hide-input": "Code",
+    "hide-output": "Code",
+    "solution": "Solution",
+}
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 

@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
+import pandas as pd
 
+from flexlib import definition, solvers
 from flexlib.claims.checks import CHECKS, TOLERANCE, Evidence
 from flexlib.economic_dispatch import Dispatch, solve
 from flexlib.flexibility_price import RULES
 from flexlib.mechanism import settle
+from flexlib.prices import Prices
 from flexlib.problem import by_interval, power_tolerance
 from flexlib.settlement import Outcome
 
@@ -32,10 +36,6 @@ def without_directions(outcome: Outcome) -> Outcome:
 
 def at_raw_duals(result: Dispatch, solver: str = "CLARABEL") -> Dispatch:
     """The same dispatch, priced at whichever optimal dual the solver returns."""
-    import cvxpy as cp  # CVXPY takes a second to import
-
-    from flexlib import definition, solvers
-
     stated = definition.economic_dispatch(result.problem)
     solvers.solve(cp.Minimize(stated.cost), list(stated.constraints.values()), solver, (1e-9, 1e-8))
     raw = stated.constraints["balance"].dual_value
@@ -49,6 +49,12 @@ def with_raw_duals(outcome: Outcome, solver: str = "CLARABEL") -> Outcome:
         at_raw_duals(outcome.interim, solver),
     )
     return replace(settle(baseline, interim, RULES["l2"]), cheap=outcome.cheap)
+
+
+def last_unit_price(result: Dispatch) -> pd.Series:
+    """The cost curve's smallest subgradient: the dearest running unit's cost; NaN if none runs."""
+    floor = Prices(result.problem, result.generation.to_numpy(), result.demand.to_numpy()).floor
+    return by_interval(result.market, np.where(np.isfinite(floor), floor, np.nan), "price")
 
 
 def paid_with_full_sums(outcome: Outcome) -> float:

@@ -42,4 +42,6 @@ class Ledger:
             f'| <span class="verdict {e.verdict.split()[-1]}">{e.verdict}</span> | {e.evidence} |'
             for e in fresh
         ]
-        return "\n".join(["| Claim | Verdict | Evidence |", "|---|---|---|", *rows])
+        return "\n".join(["| Claim | Verdict | Evidence |", "|---|---|---|", *rows]).replace(
+            "$", r"\$"
+        )

@@ -12,6 +12,17 @@ def counterexample(alpha: float, baseline: tuple[float, float] = (2, 2)) -> Mark
     return Market([Generator("generator", cost=[1, 2], capacity=3)], [load])
 
 
+def several_generators(alpha: float) -> Market:
+    """The counterexample with three generators of constant cost, and homes that cannot shift."""
+    units = [
+        Generator("solar", cost=0, capacity=[4, 0]),
+        Generator("hydro", cost=5, capacity=1),
+        Generator("gas", cost=20, capacity=9),
+    ]
+    fleet = Load("fleet", baseline=2, lower=2 * (1 - alpha), upper=2 * (1 + alpha))
+    return Market(units, [fleet, Load("homes", baseline=[1.5, 2])])
+
+
 def three_hours() -> Market:
     """The book's running example: a sunny hour between two dark ones."""
     return Market(
