@@ -1,6 +1,6 @@
 """Rebuild data/results/south-australia.csv from two weeks of OpenNEM downloads.
 
-    python -m tools.south_australia FOLDER
+    python -m tools.south_australia [FOLDER]
 
 Each whole day is cleared twice, with renewables unscaled. ``as read`` follows the readers' rule,
 under which exported energy is demand. ``no exports`` takes exports out of demand, so that the
@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 
 import flexlib
-from flexlib.locations import DATA
+from flexlib.locations import DATA, measured_folder
 from flexlib.readers import read_generation
 from flexlib.study import Day, load_scenario, measures, run_study
 from flexlib.study.fit import digest
@@ -67,9 +67,19 @@ def compute(folder: Path) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Rebuild the results for South Australia.")
-    parser.add_argument("folder", type=Path, help=f"holds {' and '.join(FILES)}")
+    usual = measured_folder().resolve().parent / "samples"
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        help=f"holds {' and '.join(FILES)} (default: samples, beside the measured days)",
+    )
+    folder = parser.parse_args().folder
+    if folder is None and not any((usual / name).exists() for name in FILES):
+        print(f"{RESULTS.name} is NOT rebuilt: {' and '.join(FILES)} are not in {usual}")
+        return
     try:
-        results = compute(parser.parse_args().folder)
+        results = compute(folder or usual)
     except flexlib.InputError as error:
         parser.exit(2, f"{error}\n")
     results.to_csv(RESULTS, index=False, float_format="{:z.2f}".format, lineterminator="\n")
