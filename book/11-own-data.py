@@ -117,7 +117,7 @@ head("scenario.toml")
 # paper's guarantees on the result. Each setting also has a flag, such as `--cost gas=85`.
 
 # %% tags=["hide-input"]
-assert shell("flexlib study island.csv --scenario scenario.toml --out results") == 0
+assert shell("flexlib study island.csv --scenario scenario.toml --out island") == 0
 
 # %% [markdown]
 # :::{admonition} Two defaults suit the paper and probably not you
@@ -134,6 +134,11 @@ usual = "stated" if measured_file else examples / "scenario.toml"
 settings = load_scenario(scenario or usual)
 outcome = run_study(day, settings)
 say(*day.notes, *outcome.notes)
+
+# %% tags=["hide-input"]
+totals = outcome.table().rename(index=lambda name: name.replace("_", " "))
+totals = totals.rename(columns={"change_percent": "change (%)"})
+table(totals, {"baseline": "$,.0f", "flexible": "$,.0f", "change (%)": "+.1f"})
 
 # %% tags=["remove-cell"]
 show(figure2(outcome), "own-day")
@@ -193,7 +198,9 @@ assert list(second.generation) == ["renewables", "large hydro", "natural gas"]
 # The paper's introduction names South Australia as a place where renewables have already exceeded
 # demand. So what does the mechanism do there, with no scaling? We ran it on the
 # {glue:text}`sa_days` whole days in two weekly downloads from OpenNEM, with the `stated` scenario
-# and a renewable scale of 1. The results are stored in `data/results/south-australia.csv`.
+# and a renewable scale of 1. Each day is cleared twice: *as read*, and with exports taken out of
+# demand. *Spare* output is renewable output that the cleared market does not use. The table adds up
+# the days in `data/results/south-australia.csv`.
 
 # %% tags=["remove-cell"]
 stored = pd.read_csv(DATA / "results" / "south-australia.csv", parse_dates=["date"])
@@ -236,19 +243,19 @@ shown = {
     "cost saved": sums["saving"],
 }
 formats = dict.fromkeys(shown, ",.0f") | {"renewable share": ".0%", "cost saved": ".1%"}
-table(pd.DataFrame(shown), formats)
+table(pd.DataFrame(shown).rename(index=lambda label: label.replace(" ", "\xa0")), formats)
 
 # %% [markdown]
-# **As read, the mechanism finds almost nothing.** In the week of 2023 it saves
+# **As read, the mechanism finds almost nothing.** Over the days of 2023 it saves
 # {glue:text}`sa_saving_read` of generation cost, by moving demand from imports to gas. Yet the
 # oversupply was real: the market price was negative for {glue:text}`sa_negative` of
 # {glue:text}`sa_hours` hours, and {glue:text}`sa_exports` of the supply was exported. The cause is
 # the data. A file of generation records output *after* curtailment, and demand is the sum of that
 # output, so unscaled renewables can never exceed it.
 #
-# **Without exports, the surplus shows.** The rows `no exports` take exported energy out of demand,
-# as if nobody outside the state had wanted it. Then {glue:text}`sa_spare` MWh of renewable output
-# is spare in that week. Flexible loads take up {glue:text}`sa_absorbed` of it, and cost falls by
+# **Without exports, the oversupply shows.** The rows *no exports* clear each day as if nobody
+# outside the state had wanted that energy. Then {glue:text}`sa_spare` MWh of renewable output
+# is spare on the same days. Flexible loads take up {glue:text}`sa_absorbed` of it, and cost falls by
 # {glue:text}`sa_saving_local`.
 
 # %% tags=["remove-cell"]
@@ -271,7 +278,7 @@ show(figure, "south-australia")
 #
 # South Australia without exports. One day of the 2019 week has spare renewable output, and every
 # day of the 2023 week. On {glue:text}`sa_fullest` renewables exceed the whole day's demand, and
-# most of the surplus remains: there is little other generation left to displace.
+# most of the spare output remains: there is little other generation left to displace.
 # :::
 #
 # Read these as illustrations. Two weeks are not a trend, the costs are the book's assumptions and
