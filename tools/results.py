@@ -41,7 +41,6 @@ RESOURCES = ("renewables", "large hydro", "nuclear", "natural gas", "imports", "
 STARTS = {
     "stated": STATED,
     "band widest at midnight": replace(STATED, phase=0),
-    "every load flexible": replace(STATED, flexible_share=1),
     "hydro at 1.20": with_inputs(STATED, {"large hydro": 1.2}),
     "hydro at 1.60": with_inputs(STATED, {"large hydro": 1.6}),
     "renewables x 3.2": replace(STATED, renewable_scale=3.2),

@@ -92,5 +92,5 @@ def _date(text: str) -> dt.date:
     except ValueError:
         raise InputError(f"{text!r} is not a date: write YYYY-MM-DD") from None
     if date.year < 1998:
-        raise InputError(f"{date} is before CAISO began")
+        raise InputError(f"{date} is too long ago for CAISO to have it")
     return date
