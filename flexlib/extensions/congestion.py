@@ -27,7 +27,10 @@ def clear_on_network(
     *,
     repair: bool = False,
 ) -> NetworkOutcome:
-    """Run the mechanism with nodal prices. ``repair`` is as for ``clear_with_ramps``.
+    """Run the mechanism with a price ($/MWh) at each bus.
+
+    The operator keeps ``interim.rent`` dollars. The surplus can be negative, and a load can lose;
+    ``notes`` then warns. With ``repair`` the shift is cut until parts (iv) and (v) hold.
 
     An objective of your own gets κ in order of time, with two entries for an interval that has
     both cheap buses and others.

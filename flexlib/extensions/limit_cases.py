@@ -26,7 +26,7 @@ def line_counterexample() -> tuple[Market, Network]:
 def seeded_ramps(seed: int, *, quadratic: bool = False) -> tuple[Market, Ramps]:
     """``seeded_market`` with limits of 0.5 or 1 MW an hour, and a dear unit that has none."""
     market, draw = seeded_market(seed, quadratic=quadratic), np.random.default_rng([seed, 1])
-    ramps = {unit.name: draw.integers(1, 3) / 2 for unit in market.generators[1:]}
+    ramps = {unit.name: int(draw.integers(1, 3)) / 2 for unit in market.generators[1:]}
     peaker = Generator("peaker", 9, market.baseline.sum(axis=1).max())
     return Market([*market.generators, peaker], market.loads), ramps
 
@@ -43,6 +43,12 @@ def seeded_network(seed: int, *, quadratic: bool = False) -> tuple[Market, Netwo
     peakers = [Generator(f"peaker {bus}", 9, market.baseline.sum(axis=1).max()) for bus in buses]
     bus_of |= {unit.name: bus for unit, bus in zip(peakers, buses, strict=True)}
     return Market([*market.generators, *peakers], market.loads), Network(lines, bus_of)
+
+
+def ramps_by_capacity(market: Market, share: float) -> Ramps:
+    """Invented limits for the case study: all but renewables move ``share`` of capacity an hour."""
+    units = (unit for unit in market.generators if unit.name != "renewables")
+    return {unit.name: share * float(unit.capacity.max()) for unit in units}
 
 
 def three_regions(market: Market, capacity: float) -> Network:

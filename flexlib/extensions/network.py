@@ -40,7 +40,7 @@ class Line:
         ends = self.start, self.end
         if not all(isinstance(bus, str) and bus.strip() for bus in ends) or len(set(ends)) < 2:
             raise InputError(f"a line needs the names of two different buses, not {ends}")
-        if not isinstance(self.capacity, Real) or not self.capacity >= 0:
+        if not isinstance(self.capacity, Real) or not float(self.capacity) >= 0:
             raise InputError(f"line {self.name}: capacity must be ≥ 0 MW, not {self.capacity!r}")
         if not isinstance(self.reactance, Real) or not 0 < self.reactance < np.inf:
             raise InputError(f"line {self.name}: reactance must be > 0, not {self.reactance!r}")
@@ -155,7 +155,9 @@ class NetworkDispatch:
 
 
 def dispatch_on_network(market: Market, network: Network) -> NetworkDispatch:
-    """Solve problem (1) with a balance at each bus. Too weak a network raises ``InputError``.
+    """Solve problem (1) with a balance at each bus: flows in MW, prices in $/MWh, rent in $.
+
+    Too weak a network raises ``InputError``.
 
     >>> units = [Generator("solar", 0, 9), Generator("gas", 20, 9)]
     >>> grid = Network([Line("A", "B", 3)], {"solar": "A", "gas": "B", "homes": "B"})

@@ -87,9 +87,10 @@ def clear_with_ramps(
 ) -> Outcome:
     """Run the mechanism with ramp limits (MW per hour) in steps 2 and 3.
 
-    The surplus can be negative, and a load can lose; ``notes`` then warns. With ``repair`` such a
-    shift is priced as fixed demand, and cut by tenths until Theorem 4.3 holds. Check the outcome
-    with ``verify_with_ramps``: ``flexlib.verify`` takes generators to be free of ramp limits.
+    The baseline itself must be within the limits. The surplus ($) can be negative, and a load can
+    lose; ``notes`` then warns. With ``repair`` such a shift is priced as fixed demand, and cut by
+    tenths until Theorem 4.3 holds. Check the outcome with ``verify_with_ramps``:
+    ``flexlib.verify`` takes generators to be free of ramp limits.
 
     >>> from flexlib.extensions.limit_cases import ramp_counterexample
     >>> market, ramps = ramp_counterexample()

@@ -18,7 +18,7 @@ from flexlib.bids import Load, Market
 from flexlib.claims.checks import CHECKS, FAILS, HOLDS, TOLERANCE, Evidence
 from flexlib.errors import InputError
 from flexlib.problem import Problem
-from flexlib.profiles import Array
+from flexlib.profiles import Array, Mask
 
 SHARES = tuple(tenths / 10 for tenths in range(10, 0, -1))
 
@@ -78,11 +78,10 @@ def payout_notes(baseline: Priced, kappa: Array, shift: Array, surplus: float) -
     return ()
 
 
-def _moved(result: Priced) -> Array:
+def _moved(result: Priced) -> Mask:
     baseline = result.problem.market.baseline
-    return np.abs(result.demand.to_numpy() - baseline).max(axis=0) > TOLERANCE * baseline.max(
-        axis=0
-    )
+    shift = np.abs(result.demand.to_numpy() - baseline)
+    return shift.max(axis=0) > TOLERANCE * baseline.max(axis=0)
 
 
 def _price_gains(baseline: Priced, interim: Priced) -> Array:
