@@ -1,0 +1,81 @@
+"""One day under other settings, and under other designs."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from flexlib.economic_dispatch import dispatch
+from flexlib.figures import style
+from flexlib.figures.case_study import steps
+from flexlib.settlement import Outcome
+from flexlib.study.scenario import Scenario
+from flexlib.study.summary import percentages
+
+CURVES = {
+    "cost saved": (style.GREEN, "o"),
+    "bills saved": (style.MECHANISM, "s"),
+    "surplus": (style.PURPLE, "^"),
+}
+SETTINGS = {
+    "flexible_share": "Share of loads that are flexible",
+    "amplitude": "Amplitude (share of the baseline)",
+    "phase": "Phase (hour of the widest band)",
+    "renewable_scale": "Renewable scale",
+}
+# The colours of the map of bills stop changing at this many per cent.
+FULL_COLOUR = 30
+
+
+@style.styled()
+def responses_figure(varied: Mapping[str, pd.DataFrame], scenario: Scenario) -> Figure:
+    """A panel for each of four settings, from ``sensitivity.vary``."""
+    figure, grid = style.panels(2, 2, height=5.6, sharey=True)
+    for letter, axes, (setting, rows) in zip("abcd", grid.flat, varied.items(), strict=True):
+        shares = percentages(rows)
+        axes.axvline(getattr(scenario, setting), color=style.GREY, ls=":", label="the case study")
+        for name, (colour, marker) in CURVES.items():
+            axes.plot(shares.index, shares[name], marker=marker, ms=4, color=colour, label=name)
+        axes.set(title=f"({letter}) {SETTINGS[setting]}")
+        if setting == "phase":
+            axes.set_xticks(range(0, 25, 6))
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Per cent of the baseline")
+    style.legend(figure)
+    return figure
+
+
+@style.styled()
+def prices_figure(outcomes: Mapping[str, Outcome]) -> Figure:
+    """The energy price that loads pay under each design: a panel for each outcome, by title."""
+    figure, row = style.panels(1, len(outcomes), height=3.3, sharey=True, squeeze=False)
+    for axes, (title, outcome) in zip(row.flat, outcomes.items(), strict=True):
+        edges, standard = style.time_axis(axes, outcome.market), dispatch(outcome.market)
+        label = "no flexibility, and the mechanism"
+        steps(axes, edges, outcome.baseline.price, label, color=style.BASELINE, linewidth=3.5)
+        steps(axes, edges, standard.price, "standard market", color=style.STANDARD, linewidth=1.8)
+        axes.set(title=title)
+    row[0, 0].set_ylabel(r"Energy price for loads (\$/MWh)")
+    style.legend(figure)
+    return figure
+
+
+@style.styled()
+def bills_map(rows: pd.DataFrame) -> Figure:
+    """The change in the loads' bill in the standard market, by renewable scale and amplitude."""
+    change = (100 * (rows["standard_bills"] / rows["baseline_bills"] - 1)).unstack()
+    figure, axes = style.panels(height=4.4)
+    limits = Normalize(-FULL_COLOUR, FULL_COLOUR)
+    image = axes.imshow(change, cmap="RdBu_r", norm=limits, origin="lower", aspect="auto")
+    for (y, x), value in np.ndenumerate(change.to_numpy()):
+        ink = "white" if abs(value) > 0.6 * FULL_COLOUR else style.BLACK
+        text = f"{value:+.{int(abs(value) < 9.95)}f}".replace("-", "−")
+        axes.text(x, y, text, ha="center", va="center", color=ink, fontsize=8.5)
+    axes.set_xticks(range(change.shape[1]), [f"{value:.2f}" for value in change.columns])
+    axes.set_yticks(range(change.shape[0]), [f"{value:.1f}" for value in change.index])
+    axes.set(xlabel=SETTINGS["amplitude"], ylabel=SETTINGS["renewable_scale"])
+    axes.grid(visible=False)
+    figure.colorbar(image, label="Change in the loads' total bill (%)", extend="both", pad=0.02)
+    return figure
