@@ -11,16 +11,17 @@ from flexlib.extensions.network import Line, Network
 Ramps = dict[str, float]
 
 
-def ramp_counterexample() -> tuple[Market, Ramps]:
-    """Two hours, one generator and one load, which loses by shifting."""
-    unit = Generator("gas", cost=[10, 30], capacity=9)
-    return Market([unit], [Load("fleet", baseline=[4, 2], lower=0, upper=6)]), {"gas": 4}
+def ramp_counterexample(*, homes: bool = False) -> tuple[Market, Ramps]:
+    """Two hours, one generator and one load, which loses by shifting. ``homes`` do not shift."""
+    loads = [Load("fleet", baseline=[4, 2], lower=0, upper=6), Load("homes", [0.5, 0])]
+    return Market([Generator("gas", cost=[10, 30], capacity=9)], loads[: 1 + homes]), {"gas": 4}
 
 
-def line_counterexample() -> tuple[Market, Network]:
-    """Two hours, one line, one generator and one load, which loses by shifting."""
-    market, _ = ramp_counterexample()
-    return market, Network([Line("plant", "city", 5)], {"gas": "plant", "fleet": "city"})
+def line_counterexample(*, homes: bool = False) -> tuple[Market, Network]:
+    """The same market, with a line between the generator and the loads for the ramp limit."""
+    market, _ = ramp_counterexample(homes=homes)
+    bus_of = {"gas": "plant"} | {load.name: "city" for load in market.loads}
+    return market, Network([Line("plant", "city", 5)], bus_of)
 
 
 def seeded_ramps(seed: int, *, quadratic: bool = False) -> tuple[Market, Ramps]:
