@@ -6,7 +6,8 @@
 # do: the market clears, the operator breaks even, and generators follow. Parts (iv) and (v), the promises
 # to loads, do not, because a shift can now *raise* a price. On the CAISO day the surplus is negative at
 # {glue:text}`negative` of the {glue:text}`tried` limits that we try. Cutting the shift restores the theorem,
-# but in the worst case keeps only {glue:text}`least_kept` of the saving.
+# but in the worst case keeps only {glue:text}`least_kept` of the saving. Side payments to generators
+# protect every load and keep all of it.
 #
 # :::{note}
 # This chapter is not the authors' work. Their model has no ramp limits, and their §6 leaves them open. We
@@ -59,7 +60,8 @@ source(ramp_constraints)
 # Take gas at \$20, limited to 2 MW an hour, and a peaker at \$50. Demand jumps from 1 MW to 5 MW.
 
 # %%
-gas, peaker = Generator("gas", cost=20, capacity=9), Generator("peaker", cost=50, capacity=9)
+gas = Generator("gas", cost=20, capacity=9)
+peaker = Generator("peaker", cost=50, capacity=9)
 jump = dispatch_with_ramps(Market([gas, peaker], [Load("homes", [1, 5])]), {"gas": 2})
 table(jump.generation.join(jump.price), ".0f")
 assert np.allclose(jump.price, [-10, 50])
@@ -100,7 +102,7 @@ assert np.allclose(edge.price_range(), [[-10, 20], [20, 50]])
 #
 # This price always exists (**proved**). A generator can earn zero by staying off, so at an optimal price the
 # loads pay at least the cost of generation. A linear function that is bounded below on a polyhedron has a
-# minimum, and the nearest point of a convex set is unique. Where no limit binds, the rule gives the least
+# minimum, and the nearest point of a convex set is unique. Where no limit is reached, the rule gives the least
 # price. Ties in the dispatch are shared pro rata, as far as the limits allow.
 #
 # The tests compare the cost, and every price that is unique, with the same problem in PyPSA.
@@ -118,8 +120,8 @@ assert np.allclose(edge.price_range(), [[-10, 20], [20, 50]])
 #
 # Part (i) is feasibility. For (ii), loads pay $\pi^{0\top}\tilde d - S = \tilde\pi^\top\tilde d$, where
 # $\tilde d$ is total demand, and that is what generators earn. For (iii), a ramp limit concerns one generator
-# alone. So at an optimal dual price, each one's dispatch is its best plan within its own limits, and staying
-# off is one such plan.
+# alone. So at an optimal dual price, each one's dispatch is its best plan within its own limits. That plan
+# earns at least the zero of staying off.
 #
 # For (iv), each load moves energy only into the intervals of least baseline price, so its energy bill cannot
 # rise. It moves in the direction of the total shift, so its payment is not negative. The condition for (v) is
@@ -151,21 +153,22 @@ assert failed(outcome) == ["(iv)"]
 assert failed(clear_with_ramps(*ramp_counterexample(homes=True))) == ["(iv)", "(v)"]
 
 # %% [markdown]
-# The load moves until the ramp stops it. It could still move either way, so the two prices must be equal:
+# The load moves until the ramp stops it. Its own bounds leave room either way, so the two prices must be equal:
 # \$20. The surplus is $(10 - 20) \times 5 + (30 - 20) \times 1 = -\$40$. Generation costs \$20 less, yet the
 # load's bill goes from \$100 to \$120. **Part (iv) fails.**
 #
-# This is the paper's Theorem 3.1 again: flexibility runs into a limit and lifts the cheap price. Constraint
+# This is the effect of the paper's Theorem 3.1 again: flexibility runs into a limit and lifts the cheap price. Constraint
 # (9a) prevents that when the limit is a capacity, but it does not see a ramp.
 #
 # **Part (v) fails** once a second load takes 0.5 MW in the first hour and never shifts. It still pays \$10 a
 # MWh for energy that is now worth \$20, and the flexible load pays the difference.
 #
-# The mechanism can also stall. In the first example the cheapest baseline price is −\$10, and nobody offers
-# output at that price. So (9a) leaves no room, although a shift is just what the gas unit needs.
+# The mechanism can also stall. This book takes $c_{\min}$ to be the lowest baseline price. In the first
+# example that is $-\$10$, and nobody offers output at that price. So (9a) leaves no room, although a shift is just what the gas unit needs.
 
 # %%
-stalled = clear_with_ramps(Market([gas, peaker], [Load("fleet", [1, 5], 0, 5)]), {"gas": 2})
+fleet = Load("fleet", baseline=[1, 5], lower=0, upper=5)
+stalled = clear_with_ramps(Market([gas, peaker], [fleet]), {"gas": 2})
 possible = stalled.baseline.cost - dispatch_with_ramps(stalled.market, {"gas": 2}).cost
 print(f"The mechanism saves ${saved(stalled):.0f} of a possible ${possible:.0f}.")
 assert np.allclose([saved(stalled), possible], [0, 60])
@@ -173,7 +176,8 @@ assert np.allclose([saved(stalled), possible], [0, 60])
 # %% [markdown]
 # ## The CAISO day
 #
-# We take the {ref}`case study <case-study>` in intervals of {glue:text}`minutes` minutes. Each resource
+# We take the {ref}`case study <case-study>`, on its fitted day, in intervals of {glue:text}`minutes` minutes.
+# Each resource
 # other than renewables may move by {glue:text}`share` of its capacity in an hour. These limits are
 # invented; they are not CAISO's.
 
@@ -194,10 +198,10 @@ quote(
 
 # %% [markdown]
 # :::{glue:figure} day_with_ramps
-# :alt: Above, generation stacked by resource over 24 hours, with conventional output sloping down in the morning and up in the afternoon while renewable output is curtailed. Below, baseline and interim prices, zero at midday with peaks on either side; in some hours the interim price is the higher.
+# :alt: Above, generation stacked by resource over 24 hours, with conventional output sloping down in the morning and up in the afternoon while renewable output is curtailed. Below, baseline and interim prices, zero at midday with a peak in the baseline price after sunset; in some hours the interim price is the higher.
 #
 # Conventional units must start to climb before the sun has gone, which curtails more renewable output and
-# puts peaks into the price. In the shaded hours the shift raises the price, against Lemma B.2.
+# puts a peak into the price. In the shaded hours the shift raises the price, against Lemma B.2.
 # :::
 #
 # The baseline price reaches {glue:text}`top_price`, where the dearest offer is {glue:text}`top_offer`. The
@@ -228,19 +232,18 @@ quote(
     negative=int((sweep["surplus"] < -1e-3).sum()),
     tried=len(sweep),
     least_kept=(sweep["saving kept by the cut"].min(), ".0%"),
-    losers=int(sweep["loads that lose"].max()),
 )
 
 # %% [markdown]
 # Flexibility is worth more when ramps are tight. But the surplus no longer follows that worth: it jumps about
 # and changes sign. A negative surplus makes $\kappa$ a charge for shifting. That need not break part (iv),
-# since a load also saves on energy. Here the most loads that lose at any one limit is {glue:text}`losers`.
+# since a load also saves on energy.
 #
 # ## Two repairs
 #
 # **Cut the shift.** With `repair=True` the operator tests the two conditions above. If one fails, it fixes
-# demand at the shifted level and prices that as it would a baseline. Loads then no longer hold prices
-# together. If that is not enough, it keeps 90% of each load's shift, then 80%, and so on.
+# demand at the shifted level and prices that as it would a baseline. Loads then no longer pull two prices
+# level. If that is not enough, it keeps 90% of each load's shift, then 80%, and so on.
 #
 # All five parts then hold (**proved**): the search ends only when both conditions are met, at worst at the
 # baseline. In the counterexample the first step is enough, and nothing is lost.
@@ -262,7 +265,7 @@ assert not failed(repaired)
 # that sum). The cost is that generators no longer face one price. This is how much must be paid on the side
 # (**measured**):
 
-# %%
+# %% tags=["hide-input"]
 side = {}
 for limit, result in outcomes.items():
     accounts, price = result.generators, result.baseline.price

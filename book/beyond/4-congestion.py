@@ -5,8 +5,9 @@
 # Which parts of Theorem 4.3 survive on a network, and where does the congestion rent go? The market still
 # clears and generators still follow: parts (i) and (iii). The operator keeps the rent, so it never loses but
 # is not neutral. Parts (iv) and (v) fail, because a shift can fill a line, and the loads that shifted then
-# pay the new rent. On the CAISO day with an invented grid, flexibility saves {glue:text}`saved` in generation
-# cost and changes the loads' bills by {glue:text}`bills`. Cutting the shift protects the loads, and keeps
+# pay the new rent. On the CAISO day with an invented grid, loads lose at {glue:text}`harmful` of the
+# {glue:text}`tried` sizes of line that we try. At {glue:text}`capacity` MW, flexibility saves {glue:text}`saved`
+# in generation cost and changes the loads' bills by {glue:text}`bills`. Cutting the shift protects the loads, and keeps
 # {glue:text}`kept` of that saving.
 #
 # :::{note}
@@ -72,7 +73,8 @@ triangle = Network(
     bus_of={"solar": "A", "gas": "B", "homes": "C"},
 )
 result = dispatch_on_network(Market(units, [Load("homes", [6])]), triangle)
-table(result.price.add_prefix("price at ").join(result.flow.add_prefix("MW from ")), ".0f")
+prices, flows = result.price.add_prefix("price at "), result.flow.add_prefix("MW ")
+table(prices.join(flows), ".0f")
 assert np.allclose([*result.price.loc[0], result.rent], [0, 20, 40, 180])
 
 # %% [markdown]
@@ -109,8 +111,9 @@ assert np.allclose([*result.price.loc[0], result.rent], [0, 20, 40, 180])
 #
 # $$\text{loads' saving} = \text{cost saved} - \text{rise in generators' profit} - (\tilde R - R^0).$$
 #
-# A load that does not shift pays its baseline bill. **So every change in the rent falls on the loads that
-# shift.** They collect it when they relieve a line, and pay it when they fill one.
+# A load that does not shift pays its baseline bill, so the left side belongs to those that do. **A change in
+# the rent falls on the loads that shift, unless generators' profit absorbs it.** They can collect the rent by
+# relieving a line, and pay it by filling one.
 #
 # ## The smallest counterexample
 #
@@ -144,7 +147,7 @@ assert failed(clear_on_network(*line_counterexample(homes=True))) == ["(ii)", "(
 #
 # ## The CAISO day on three buses
 #
-# We put the {ref}`case study <case-study>` on a triangle, in intervals of {glue:text}`minutes` minutes.
+# We put the {ref}`case study <case-study>`, with its fitted day, on a triangle, in intervals of {glue:text}`minutes` minutes.
 # Renewables are in a desert, gas and coal on the coast, and the rest in the north. Each bus has a third of
 # the loads. The two lines from the desert carry {glue:text}`capacity` MW each, and the third has no limit.
 # This grid is invented; it is not CAISO's.
@@ -166,7 +169,7 @@ show(nodal_prices(congested), "nodal_prices")
 #
 # The rent goes from {glue:text}`rent_before` to {glue:text}`rent_after`, and the surplus is
 # {glue:text}`surplus`. Of the {glue:text}`loads` loads, {glue:text}`losers` pay more than their baseline bill.
-# The next figure splits the saving in the same way for other sizes of line (**measured**).
+# The next figure splits the cost saved by the equation above, for several sizes of line (**measured**).
 
 # %% tags=["hide-input"]
 rows = {}
@@ -203,6 +206,8 @@ quote(
     rent_after=(congested.interim.rent, "$,.0f"),
     surplus=(congested.surplus, "$,.0f"),
     loads=len(day.loads),
+    harmful=int((sweep["loads that lose"] > 0).sum()),
+    tried=len(sweep),
     losers=int(chosen["loads that lose"]),
 )
 
@@ -259,4 +264,4 @@ energy = congested.demand.sum()
 earlier_rebate = congested.baseline.rent * energy / energy.sum()
 print(f"{(gain < -1e-3).sum()} loads lose against the plain baseline,")
 print(f"and {(gain - earlier_rebate < -1e-3).sum()} against a baseline with its own rebate.")
-print("The rebate is spread over all loads, but a rise in rent falls on those that shift.")
+print("The rebate is spread over all loads, but only those that shift pay for a rise in rent.")

@@ -59,7 +59,8 @@ def ramp_constraints(p: cp.Variable, step: Array) -> dict[str, cp.Constraint]:
     limited = np.isfinite(step)
     if p.shape[0] == 1 or not limited.any():
         return {}
-    change, most = p[1:, limited] - p[:-1, limited], np.tile(step[limited], (p.shape[0] - 1, 1))
+    change = p[1:, limited] - p[:-1, limited]
+    most = np.broadcast_to(step[limited], change.shape)
     return {"ramp_up": change <= most, "ramp_down": -change <= most}
 
 

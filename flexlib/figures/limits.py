@@ -1,5 +1,7 @@
 """Figures for the chapters on ramp limits and congestion."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,7 +17,12 @@ def _prices(axes: Axes, edges: Array, baseline: pd.Series, interim: pd.Series) -
     steps(axes, edges, baseline, "baseline price π⁰", color=style.BASELINE, linewidth=3)
     steps(axes, edges, interim, r"interim price $\tilde\pi$", color=style.MECHANISM)
     rises = interim.where(interim > baseline + 1e-9, baseline)
-    look = {"color": style.MECHANISM, "alpha": 0.25, "lw": 0, "label": "price rises"}
+    look: dict[str, Any] = {
+        "color": style.MECHANISM,
+        "alpha": 0.25,
+        "lw": 0,
+        "label": "price rises",
+    }
     axes.stairs(rises, edges, baseline=baseline, fill=True, **look)
     axes.use_sticky_edges = False
 
