@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
     for (total, column), row in totals.iterrows():
         label = f"{total.replace('_', ' ')}, {column}"
         amounts = "".join(f"{row[name]:>9.2f}" for name in ("printed", "start", "calibrated"))
-        print(f"{label:<30}{amounts}{row['calibrated error']:>+z8.1f} %  {row['role']}")
+        print(f"{label:<30}{amounts}{row['calibrated error']:>+z9.1f}%  {row['role']}")
     if (miss := cells.loc[list(calibrate.FITTED), "calibrated error"].abs().max()) > 1:
-        note(f"The search found no close fit: a fitted total is off by {miss:.1f} %.")
+        note(f"The search found no close fit: a fitted total is off by {miss:.1f}%.")
     print(f"\nThis is a fit, not the authors' inputs. Results are in {args.out}")

@@ -117,7 +117,7 @@ def _notes(days: "pd.DataFrame", scenario: "Scenario", args: argparse.Namespace)
     if noted := (days["notes"] != "").sum():
         notes.append(f"The column `notes` says what was adjusted or left out on {noted} days.")
     if twice := days["date"].dropna().duplicated().sum():
-        notes.append(f"{twice} rows repeat another file's date; the totals count each row.")
+        notes.append(f"Rows that repeat another file's date: {twice}. The totals count each row.")
     if assumed := [name for name, cost in defaults.items() if cost == scenario.costs[name] != 0]:
         notes.append(
             "The shipped costs are assumptions and leave out fuel. They apply to any "

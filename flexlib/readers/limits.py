@@ -7,8 +7,9 @@ MAX_FILE_BYTES = 50_000_000
 # A workbook is a zip archive of XML, which is about ten times as wordy as CSV.
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 10_000_000
-# The paper's market has 30 loads and 288 intervals: 8,640.
-MAX_BID_INTERVALS = 1_000_000
+# The paper's market has 30 loads and 288 intervals: 8,640. Ten thousand loads make 2,880,000.
+MAX_BID_INTERVALS = 5_000_000
+MAX_BID_ROWS = 1_000_000
 
 
 def check_market_size(participants: int, intervals: int, side: str = "loads") -> None:
@@ -22,8 +23,8 @@ def check_market_size(participants: int, intervals: int, side: str = "loads") ->
 
 def check_bid_rows(rows: int) -> None:
     """Refuse a table of bids by its length alone, before its cells are read."""
-    if rows > MAX_BID_INTERVALS:
+    if rows > MAX_BID_ROWS:
         raise InputError(
-            f"{rows:,} rows are over the limit of {MAX_BID_INTERVALS:,} participants × intervals. "
+            f"{rows:,} rows are over the limit of {MAX_BID_ROWS:,} for a table of bids. "
             "Pool similar participants, or clear fewer intervals at once."
         )

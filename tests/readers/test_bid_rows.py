@@ -77,7 +77,7 @@ def test_other_units_are_refused(loads, names):
 
 
 def test_a_long_table_is_refused_by_its_length(names, save, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BID_INTERVALS", 3)
+    monkeypatch.setattr(limits, "MAX_BID_ROWS", 3)
     for loads in (save(LOADS), pd.read_csv(save(LOADS))):
         with pytest.raises(InputError, match="4 rows are over the limit of 3"):
             read_market(save(UNITS, "g.csv"), loads)

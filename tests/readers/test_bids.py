@@ -156,5 +156,5 @@ def test_a_step_that_contradicts_the_times_is_refused(hours, market):
 
 def test_too_many_loads_times_intervals(market):
     side = int(limits.MAX_BID_INTERVALS**0.5) + 1
-    with pytest.raises(InputError, match="1,001 loads × 1,001 intervals is over the limit"):
+    with pytest.raises(InputError, match="2,237 loads × 2,237 intervals is over the limit"):
         market(["time,load,baseline", *(f"{n},load {n},1" for n in range(side))])
