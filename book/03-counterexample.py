@@ -155,7 +155,7 @@ quote(homes_before=(homes.iloc[0], "$.0f"), homes_after=(homes.iloc[-1], "$.0f")
 #
 # The harm spreads. The homes offered nothing, and their bill still rises from
 # {glue:text}`homes_before` to {glue:text}`homes_after`. {ref}`It happens on CAISO data too
-# <three-designs>`.
+# <standard-market-hurts>`.
 #
 # (theorem-3-2)=
 # ## Generators have no such trouble

@@ -191,7 +191,7 @@ table(statements)
 # %% [markdown]
 # The statements about money hold for everyone. Two others do not carry over. In the paper's run
 # the band's lower edge is often reached and its upper edge never; in ours the upper edge is the
-# one that binds. That depends on the band's shape, which the paper does not give. And the paper's
+# one that binds. That depends on the band's shape, which the paper does not give (see exercise 2). And the paper's
 # text calls the baseline price a *lower* bound of the interim price. That is true only where the
 # two are equal: its own Lemma B.2 makes it an upper bound.
 #
@@ -220,9 +220,9 @@ assert (checks["verdict"] == "holds").all()
 print(f"All {len(checks)} checks hold.")
 
 # %% [markdown]
-# ## Exercise
+# ## Exercises
 #
-# Double the band. Does the saving in generation cost double too?
+# **1.** Double the band. Does the saving in generation cost double too?
 
 # %% tags=["hide-cell", "solution"]
 wider = flexlib.clear(build_market(day, replace(settings, amplitude=2 * settings.amplitude)))
@@ -231,3 +231,17 @@ for name, result in {"as above": outcome, "doubled": wider}.items():
     left = measures.curtailed_energy(result.interim)
     print(f"{name}: ${saved:,.0f} saved, {left:,.0f} MWh still curtailed")
 print("The saving stops growing once no curtailed output is left to absorb.")
+
+# %% [markdown]
+# **2.** Find a band under which the paper's remark is true: the lower edge binds, and the upper never.
+
+# %% tags=["hide-cell", "solution"]
+hours = (market.index.hour + market.index.minute / 60).to_numpy()
+band = (settings.amplitude * (1 + np.cos(2 * np.pi * (hours - 12) / 24))).clip(max=1)
+reshaped = [
+    flexlib.Load(b.name, b.baseline, b.baseline * (1 - band * on), b.baseline * (1 + band * on))
+    for b, on in zip(market.loads, flexible, strict=True)
+]
+result = flexlib.clear(flexlib.Market(market.generators, reshaped, index=market.index))
+print("Let the band swing fully, from twice its mean at noon to nothing at midnight.")
+table(measures.section_5_2(result).filter(like="edge", axis=0))

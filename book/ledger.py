@@ -35,7 +35,7 @@ from flexlib.claims.proofs import price_properties, seeded_outcomes, survey
 from flexlib.figures.notebook import markdown, number, quote
 from flexlib.merit_order import marginal_cost
 from flexlib.settlement import accounts
-from flexlib.study import builtin_day, load_scenario, measures, run_study
+from flexlib.study import builtin_day, calibrate, load_scenario, measures, run_study
 
 ledger = Ledger()
 outcomes = seeded_outcomes(markets)
@@ -391,7 +391,7 @@ ledger.test(
     "The lower bound is often tight",
     "load-by-load",
     true > of / 4,
-    f"True for {true} of {of} {cases}. This depends on the band's shape, which the paper does not give.",
+    f"True for {true} of {of} {cases}. The paper gives no shape for the band; with another, this holds and the upper bound is never reached.",
 )
 highest, deepest = study.flexibility_price.idxmax(), study.flexibility_price.idxmin()
 ledger.test(
@@ -442,6 +442,14 @@ ledger.test(
     errors[0] < 0.01,
     f"As stated, the five independent totals are off by up to {errors[0]:.0%}. With fitted inputs they come "
     f"within {errors[1]:.1%}, which is not a reproduction.",
+)
+ceiling = calibrate.greatest_cost_share(day, stated)
+needed = printed.loc["generation_cost", "baseline"] / printed.loc["generation_revenue", "baseline"]
+ledger.test(
+    "Table 1's baseline goes with renewables that cost nothing",
+    "free-renewables",
+    ceiling >= needed,
+    f"Whatever the other constant costs, cost is then at most {ceiling:.1%} of revenue. The table has {needed:.1%}.",
 )
 ledger.test(
     "Loads gain 11% for re-dispatching 10%",

@@ -4,6 +4,7 @@ python -m tools.chapters [CHAPTER ...]
 """
 
 import argparse
+import base64
 import os
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parent.parent
 BOOK = ROOT / "book"
+README_FIGURE = BOOK / "overview.png"  # the landing page's figure
 # What a folded cell is called, by its tags. The last that applies wins.
 PROMPTS = {
     "hide-cell": "Set-up",
@@ -101,6 +103,11 @@ def for_each(work: Callable[[Path], object], paths: Iterable[Path]) -> None:
             sys.exit(1)
 
 
+def first_image(notebook: NotebookNode) -> bytes:
+    bundles = (output.get("data", {}) for c in notebook.cells for output in c.get("outputs", []))
+    return base64.b64decode(next(data["image/png"] for data in bundles if "image/png" in data))
+
+
 def refresh(chapter: Path) -> None:
     """Run a chapter's text twin and store the result as its notebook."""
     twin, stored = chapter.with_suffix(".py"), chapter.with_suffix(".ipynb")
@@ -111,7 +118,10 @@ def refresh(chapter: Path) -> None:
             f"the notebook is newer than {twin.name} and differs from it. "
             f"Keep its edits with `jupytext --to py:percent {stored}`, or delete it."
         )
-    nbformat.write(execute(notebook), stored)
+    executed = execute(notebook)
+    nbformat.write(executed, stored)
+    if stored.stem == "index":
+        README_FIGURE.write_bytes(first_image(executed))
 
 
 if __name__ == "__main__":

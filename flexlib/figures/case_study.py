@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
 from flexlib.figures import style
-from flexlib.problem import peak
+from flexlib.problem import peak, power_tolerance
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 
@@ -42,10 +42,13 @@ def draw_dispatch(axes: Axes, result: Dispatch, title: str, *, band: bool = True
     for name, colour in zip(layers, style.colours(layers), strict=True):
         bottom, top = top, top + layers[name].to_numpy()
         axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=style.as_text(name))
-    for column, name in enumerate(result.generation):
-        if name in ("renewables", "solar"):
-            unused = (market.capacity[:, column] - result.generation[name].to_numpy()) / size
-            axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **HATCHED)
+    # Bids do not say what is renewable, so output that costs nothing is taken for it too.
+    free = (market.cost <= 0) & (market.quadratic == 0) | (
+        result.generation.columns == "renewables"
+    )
+    unused = ((market.capacity - result.generation.to_numpy()) * free).sum(axis=1) / size
+    if unused.max() * size > power_tolerance(market):
+        axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **HATCHED)
     if band:
         _band(axes, edges, market.lower.sum(axis=1) / size, market.upper.sum(axis=1) / size)
     baseline = market.baseline.sum(axis=1) / size
@@ -103,6 +106,16 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
     a.label_outer()
     b.label_outer()
     style.legend(figure)
+    return figure
+
+
+def overview(outcome: Outcome) -> Figure:
+    """The dispatch without and with flexibility, side by side."""
+    figure, (left, right) = style.panels(1, 2, height=3.7, sharey=True)
+    draw_dispatch(left, outcome.baseline, "Without flexibility", band=False)
+    draw_dispatch(right, outcome.interim, "Under the mechanism", band=False)
+    right.label_outer()
+    style.legend(figure, 5)
     return figure
 
 

@@ -1,0 +1,43 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: At a glance
+    chapters:
+      - file: book/explore.ipynb
+      - file: book/ledger.ipynb
+  - caption: The paper
+    chapters:
+      - file: book/01-why-shift.ipynb
+      - file: book/02-market.ipynb
+      - file: book/03-counterexample.ipynb
+      - file: book/04-mechanism.ipynb
+      - file: book/05-flexibility-price.ipynb
+      - file: book/06-case-study.ipynb
+      - file: book/07-proofs.ipynb
+      - file: book/08-conclusion
+      - file: book/clarifications.ipynb
+  - caption: More data
+    chapters:
+      - file: book/09-table-1.ipynb
+      - file: book/09b-sensitivity.ipynb
+      - file: book/10-year.ipynb
+      - file: book/11-own-data.ipynb
+  - caption: Open questions (not the authors' work)
+    chapters:
+      - file: book/beyond/1-stable-price.ipynb
+      - file: book/beyond/2-honesty.ipynb
+      - file: book/beyond/3-ramping.ipynb
+      - file: book/beyond/4-congestion.ipynb
+      - file: book/beyond/5-rolling.ipynb
+      - file: book/beyond/6-guarantees.ipynb
+  - caption: Reference
+    chapters:
+      - file: book/reference/running
+      - file: book/reference/symbols
+      - file: book/reference/api
+      - file: book/reference/command-line
+      - file: book/reference/files
+      - file: book/reference/data-and-method.ipynb
+      - file: book/reference/speed.ipynb
+      - file: book/reference/limits
+      - file: book/reference/bibliography
