@@ -1,0 +1,70 @@
+"""nbval must fail when one cell of Table 1, or one point of a figure, is not what was stored."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+
+from tools.chapters import BOOK, environment
+
+NUDGE = """
+figure = {figure}(outcome)
+series = [patch for patch in figure.axes[{panel}].patches if patch.get_label() == {label!r}][0]
+values = series.get_data().values.copy()
+values[100] += 0.001 * abs(values).max()
+series.set_data(values)
+show(figure, {figure!r})
+"""
+POINTS = [
+    ("figure2", 0, "natural gas"),
+    ("figure2", 1, "dispatched demand"),
+    ("figure2", 2, "dispatched demand"),
+    ("figure3", 0, "baseline price π⁰"),
+    ("figure3", 1, "flexibility price κ"),
+]
+
+
+def nbval_verdicts(notebook, folder):
+    """Whether each code cell passed."""
+    nbformat.write(notebook, folder / "changed.ipynb")
+    command = [sys.executable, "-m", "pytest", "-v", "--tb=no", "--nbval", "--nbval-current-env"]
+    run = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, text=True)
+    return [word == "PASSED" for word in re.findall(r"::Cell \d+ (PASSED|FAILED)", run.stdout)]
+
+
+def code_cells(name):
+    notebook = nbformat.read(BOOK / name, as_version=4)
+    notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return notebook
+
+
+def like(notebook, text, source):
+    """The cell that has ``text``, with its stored outputs and other code."""
+    cell = next(cell for cell in notebook.cells if text in cell.source)
+    return nbformat.v4.new_code_cell(source, outputs=cell.outputs, execution_count=1)
+
+
+def test_a_changed_table_cell_or_figure_point_fails(tmp_path):
+    notebook = code_cells("06-case-study.ipynb")
+    table = next(cell.source for cell in notebook.cells if "table(outcome.table()" in cell.source)
+    off_by = "changed = outcome.table()\nchanged.iloc[3, 1] += {}\n"
+    off_by += table.replace("outcome.table()", "changed").replace("{", "{{").replace("}", "}}")
+
+    cases = [(like(notebook, table, off_by.format(dollars)), not dollars) for dollars in (0, 1)]
+    for figure, panel, label in POINTS:
+        nudged = NUDGE.format(figure=figure, panel=panel, label=label)
+        cases.append((like(notebook, f"show({figure}(", nudged), False))
+        cases.append((like(notebook, f"show({figure}(", nudged.replace("0.001", "0")), True))
+    notebook.cells[3:] = [cell for cell, _ in cases]
+    assert nbval_verdicts(notebook, tmp_path) == [True] * 3 + [passes for _, passes in cases]
+
+
+def test_a_changed_point_in_an_explorer_fails(tmp_path):
+    notebook = code_cells("explore.ipynb")
+    html = notebook.cells[2].outputs[0].data
+    changed = re.sub(r'"pool":\[\[', '"pool":[[1', html["text/html"])
+    assert changed != html["text/html"]
+    html["text/html"] = changed
+    del notebook.cells[3:]
+    assert nbval_verdicts(notebook, tmp_path) == [True, True, False]

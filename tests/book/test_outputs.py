@@ -1,0 +1,52 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from flexlib.claims.ledger import Ledger
+from flexlib.figures import notebook
+from flexlib.figures.account import fingerprint
+from flexlib.figures.explorer import Panel, Series, Slider, View, explorer
+
+
+@pytest.mark.parametrize("values", [[0, 1, 2.5, 10], [-0.0, 0.00005, 1], [1e-13, 0], [100, 1000]])
+def test_rounding_noise_leaves_a_fingerprint_alone(values):
+    noise = np.random.default_rng(0).normal(0, 1e-12, (20, len(values)))
+    assert {fingerprint(values + row) for row in noise} == {fingerprint(values)}
+
+
+def test_swapped_points_change_a_fingerprint():
+    assert fingerprint([1, 2, 3, 4]) != fingerprint([1, 3, 2, 4])
+
+
+@pytest.mark.parametrize(
+    ("value", "spec", "text"),
+    [(-1e-12, "$.2f", "$0.00"), (-1234.4, "$,.0f", "−$1,234"), (0.125 - 1e-15, "+.1%", "+12.5%")],
+)
+def test_numbers_as_text(value, spec, text):
+    assert notebook.number(value, spec) == text
+
+
+def test_names_stay_text_in_a_table(monkeypatch):
+    bundles = []
+    monkeypatch.setattr(notebook, "display", lambda bundle, raw: bundles.append(bundle))
+    notebook.table(pd.DataFrame({"<i>": ["<b>"]}, ["<script>"]))
+    page = bundles[0]["text/html"]
+    assert all(f"&lt;{tag}&gt;" in page and f"<{tag}>" not in page for tag in ("i", "b", "script"))
+
+
+def test_names_cannot_close_an_explorers_script():
+    name = "</script><b>"
+    panel = Panel(name, "", (0, 1), {}, [Series(name, "red", [1.234])])
+    page = explorer("x", [Slider(name, [0], 0)], lambda value: View(name, [panel]))
+    data = json.loads(page.partition('application/json">')[2].partition("</script>")[0])
+    assert (data["views"][0]["summary"], data["pool"]) == (name, [[123]])
+
+
+def test_the_ledgers_verdicts_follow_its_tests():
+    ledger = Ledger()
+    for true, rule in [(True, ""), (True, "a rule"), (False, ""), (False, "a rule")]:
+        ledger.test("claim", "label", true, "evidence", rule)
+    ledger.cannot_test("claim", "label", "why")
+    assert list(ledger.tally().values()) == [1, 1, 2, 1]

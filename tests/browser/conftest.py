@@ -1,0 +1,42 @@
+import pytest
+
+from tools.book import HTML
+from tools.browser import chromium
+
+# The theme declares this constant twice on every page, to no effect.
+HARMLESS = "THEBE_JS_URL"
+
+
+@pytest.fixture(scope="session")
+def browser():
+    assert (HTML / "index.html").exists(), "run `make book` first"
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page from file://. The test fails on any outside request or script error."""
+    problems, contexts = [], []
+
+    def gate(route):
+        if route.request.url.startswith("file:"):
+            route.continue_()
+        else:
+            problems.append(f"outside request: {route.request.url}")
+            route.abort()
+
+    def open_page(name, width=1280, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 800}, **options))
+        page = contexts[-1].new_page()
+        page.route(lambda url: not url.startswith("file:"), gate)
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("console", lambda said: said.type == "error" and problems.append(said.text))
+        page.on("requestfailed", lambda request: problems.append(f"failed: {request.url}"))
+        page.goto((HTML / name).as_uri())
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert [problem for problem in problems if HARMLESS not in problem] == []

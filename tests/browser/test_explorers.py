@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from flexlib.figures.notebook import number
+from flexlib.study import builtin_day, load_scenario, run_study
+
+PAGE = "book/explore.html"
+
+
+def pictures(explorer):
+    return [picture.inner_html() for picture in explorer.locator("svg").all()]
+
+
+def test_alpha_by_keyboard_across_the_jump(visit):
+    page = visit(PAGE)
+    explorer = page.locator("#alpha-explorer")
+    explorer.get_by_role("slider").press("Home")
+    for _ in range(10):
+        page.keyboard.press("ArrowRight")
+    expect(explorer.get_by_role("slider")).to_have_attribute("aria-valuetext", "0.50")
+    expect(explorer).to_contain_text("$5.00 in the standard market and $5.00 under the mechanism")
+    before = pictures(explorer)
+
+    page.keyboard.press("ArrowRight")
+    expect(explorer).to_contain_text("$8.00 in the standard market and $5.00 under the mechanism")
+    changed = [old != new for old, new in zip(before, pictures(explorer), strict=True)]
+    assert changed == [False, True, True]  # the same dispatch; another price and bill
+
+
+def test_the_day_by_keyboard_shows_what_flexlib_computes(visit):
+    page = visit(PAGE)
+    explorer = page.locator("#day-explorer")
+    before = pictures(explorer)
+    explorer.get_by_role("slider", name="Renewable scale").press("End")
+    page.keyboard.press("Tab")
+    page.keyboard.press("ArrowLeft")
+
+    scenario = replace(load_scenario("stated"), renewable_scale=3, amplitude=0.2)
+    table = run_study(builtin_day(), scenario).table()
+    expected = [number(dollars, "$,.0f") for dollars in table["flexible"]]
+    expect(explorer.locator("tr > td:nth-child(3)")).to_have_text(expected)
+    assert all(old != new for old, new in zip(before, pictures(explorer), strict=True))
+
+
+def test_every_setting_draws(visit):
+    broken = visit(PAGE).evaluate("""() => {
+      const explorer = document.querySelector("#day-explorer"), seen = new Set();
+      const [scale, band] = explorer.querySelectorAll("input");
+      let broken = 0;
+      for (let a = 0; a <= scale.max; a++) for (let b = 0; b <= band.max; b++) {
+        [scale.value, band.value] = [a, b];
+        band.dispatchEvent(new Event("input"));
+        seen.add(explorer.dataset.view);
+        broken += /NaN|undefined|Infinity/.test(explorer.innerHTML);
+      }
+      return [broken, seen.size - (+scale.max + 1) * (+band.max + 1)];
+    }""")
+    assert broken == [0, 0]
+
+
+@pytest.mark.parametrize("name", ["alpha-explorer", "day-explorer"])
+def test_by_touch_on_a_phone(visit, name):
+    explorer = visit(PAGE, width=400, has_touch=True, is_mobile=True).locator(f"#{name}")
+    before = explorer.locator(".summary").inner_text()
+    explorer.get_by_role("slider").first.tap(position={"x": 5, "y": 16})
+    expect(explorer.locator(".summary")).not_to_have_text(before)
+    assert explorer.evaluate("node => node.scrollWidth <= node.clientWidth")
+
+
+def test_print_keeps_the_figures_and_drops_the_sliders(visit):
+    page = visit(PAGE)
+    page.emulate_media(media="print")
+    expect(page.locator(".flexlib-explorer input:visible")).to_have_count(0)
+    expect(page.locator(".flexlib-explorer svg:visible")).to_have_count(7)
+    expect(page.locator("#alpha-explorer label")).to_contain_text("0.75")

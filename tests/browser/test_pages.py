@@ -1,0 +1,87 @@
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from tools.book import HTML
+from tools.chapters import BOOK, cells, execute, notebooks
+
+SOURCES = [*notebooks(), *BOOK.rglob("*.md")]
+PAGES = sorted(f"book/{path.relative_to(BOOK).with_suffix('.html')}" for path in SOURCES)
+# The text that a reader sees, without code and without typeset maths.
+PROSE = """() => {
+  const copy = document.querySelector("article").cloneNode(true);
+  copy.querySelectorAll("pre, code, script, style, mjx-container").forEach((node) => node.remove());
+  return copy.textContent;
+}"""
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def target(url):
+    return Path(url2pathname(urlparse(url).path)), unquote(urlparse(url).fragment)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(visit, name):
+    page = visit(name, width=400)
+
+    if page.locator("article .math").count():
+        page.evaluate("MathJax.startup.promise.then(() => true)")
+    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0)
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    assert not re.findall(
+        r"\\[a-zA-Z(\[$]+|\{(?:glue|ref|cite)[\w:]*\}|:::|\*\*", page.evaluate(PROSE)
+    )
+
+    for image in page.locator("article img").all():
+        assert image.evaluate("image => image.naturalWidth") > 0
+        assert len(image.get_attribute("alt").split()) >= 8
+
+    links = page.eval_on_selector_all("a[href]", "links => links.map((link) => link.href)")
+    for path, fragment in {target(url) for url in links if url.startswith("file:")}:
+        assert path.is_file()
+        assert not fragment or fragment in anchors(path), f"{path.name}#{fragment}"
+
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+    if (source := (BOOK.parent / name).with_suffix(".ipynb")).exists():
+        (download,) = {target(url)[0] for url in links if url.endswith(".ipynb")}
+        assert cells(nbformat.read(download, 4)) == cells(nbformat.read(source, 4))
+
+
+def test_the_root_leads_to_the_landing_page(visit):
+    expect(visit("index.html").locator("article h1")).to_contain_text("Pricing flexibility")
+
+
+def test_the_menu_opens_on_a_phone(visit):
+    page = visit("book/index.html", width=400, has_touch=True)
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="The mechanism", exact=True)
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").first.tap()
+    link.tap()
+    expect(page.locator("article h1")).to_contain_text("The mechanism")
+
+
+def test_search_finds_a_chapter(visit):
+    page = visit("book/index.html")
+    page.locator(".search-button-field:visible").first.click()
+    page.locator("input[type=search]:visible").fill("rider")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='04-mechanism']").first).to_be_visible()
+
+
+def test_a_downloaded_chapter_runs():
+    download = nbformat.read(HTML / "_sources" / "book" / "03-counterexample.ipynb", 4)
+    for cell in download.cells:
+        cell.get("outputs", []).clear()
+    assert "by formula" in str(execute(download))

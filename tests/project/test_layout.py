@@ -1,0 +1,71 @@
+import ast
+import re
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+import yaml
+
+import flexlib
+from tools.chapters import BOOK, ROOT
+
+MAY_IMPORT = {
+    "core": {"core"},
+    "readers": {"core", "readers"},
+    "claims": {"core", "claims"},
+    "study": {"core", "readers", "claims", "study"},
+    "extensions": {"core", "claims", "study", "extensions"},
+    "figures": {"core", "claims", "study", "extensions", "figures"},
+    "cli": {"core", "readers", "claims", "study", "figures", "cli"},
+}
+ENTRIES = {ROOT / "flexlib" / name for name in ("__init__.py", "__main__.py")}
+
+
+def group(parts):
+    return parts[1] if len(parts) > 1 and parts[1] in MAY_IMPORT else "core"
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+def test_imports_run_one_way():
+    wrong = [
+        (path.name, ".".join(parts))
+        for path in set((ROOT / "flexlib").rglob("*.py")) - ENTRIES
+        for parts in imported(path)
+        if parts[0] == "flexlib"
+        and group(parts) not in MAY_IMPORT[group(path.relative_to(ROOT).parts)]
+    ]
+    assert wrong == []
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, flexlib.cli; flexlib.cli.main(['--help']); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert not {"numpy", "pandas", "cvxpy", "matplotlib"} & set(run.stdout.split())
+
+
+@pytest.mark.parametrize("package", ["", ".study", ".readers", ".figures", ".extensions"])
+def test_the_manual_lists_exactly_the_public_names(package):
+    page = (BOOK / "reference" / "api.md").read_text(encoding="utf-8")
+    listed = re.findall(rf"^\.\. auto\w+:: flexlib{re.escape(package)}\.(\w+)$", page, re.MULTILINE)
+    assert sorted(listed) == sorted(import_module(f"flexlib{package}").__all__)
+
+
+def test_one_version_number():
+    cited = yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
+    assert cited == flexlib.__version__
+    assert f'\nversion = "{cited}"\n' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_the_readmes_example_prints_what_it_says(capsys):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    code, printed = re.search(r"```python\n(.*?)```\n\n```text\n(.*?)```", text, re.DOTALL).groups()
+    exec(code, {})
+    assert capsys.readouterr().out.split() == printed.split()
