@@ -43,7 +43,7 @@ assert parts["verdict"].tolist() == 3 * ["holds"] + 2 * ["FAILS"]
 # We run those checks in each setting, on one such case and on {glue:text}`markets` seeded markets of two to
 # five intervals. A case is left out if it cannot be cleared.
 #
-# - **proved**: the paper or the setting's chapter has a proof, and no case failed.
+# - **proved**: the paper or this part of the book has a proof, and no case failed.
 # - **✗ n**: the part failed in n cases (**measured**). One is enough to refute it.
 # - **not seen**, if it appears: no case failed, but we have no proof.
 
@@ -59,9 +59,10 @@ broken = ["false baseline", "ramp limits", "congestion", "forecast error"]
 assert (counts.xs("none", level="repair").loc[broken, "iv"] > 0).all()
 
 # %% [markdown]
-# The counts are not probabilities. The markets are small and made to be awkward, and the case by hand is
-# chosen to fail. With a false baseline, part (iv) compares with each load's *true* baseline bill; the other
-# parts go by the bids. The rebate of the rent counts only in part (ii), and the loads' parts hold without it.
+# The counts are not probabilities. The markets are small and made to be awkward, and the cases by hand are
+# the counterexamples. With a false baseline, part (iv) compares with each load's *true* baseline bill. The
+# other parts go by the bids, so the paper's proof covers them. Incremental bills use the standard dispatch,
+# where its Theorem 3.2 gives part (iii). The rebate of the rent counts only in part (ii), and the loads' parts hold without it.
 #
 # Part (i) is feasibility, and part (iii) needs only that generators are paid a price that supports their
 # dispatch. Neither depends on how loads are treated. Parts (iv) and (v) rest on a true baseline and on
@@ -73,7 +74,7 @@ assert (counts.xs("none", level="repair").loc[broken, "iv"] > 0).all()
 #
 # | Setting | Repair | What it gives | What it costs |
 # |---|---|---|---|
-# | {ref}`value price <stable-price>` | tapered | a price that tiny shifts cannot move | pay is no longer exactly in proportion to savings |
+# | {ref}`value price <stable-price>` | tapered | no jump when a tiny shift appears | pay is no longer exactly in proportion to savings |
 # | {ref}`false baseline <honesty>` | incremental bills | no lie that can be delivered pays | parts (ii), (iv) and (v) |
 # | {ref}`ramp limits <ramping>` | cut the shift | parts (iv) and (v) | some of the saving, at worst all |
 # | {ref}`congestion <congestion>` | cut and rebate | parts (ii), (iv) and (v) | the same, and the lines earn nothing |
