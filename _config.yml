@@ -17,7 +17,6 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx-mathjax-offline
-    - sphinx_proof
   recursive_update: true
   config:
     autodoc_member_order: bysource

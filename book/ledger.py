@@ -157,7 +157,7 @@ ledger.test(
     f"The peak is {number(curve.max(), 'g')}, at α = {curve.idxmax():g}.",
 )
 ledger.test(
-    "The baseline is at least as good only for α < 0.5",
+    "The baseline is at least as good only for α below 0.5",
     "slip-figure-1",
     bill(0.25) >= bill(0) > bill(0.75),
     f"The inequality is reversed: α = 0.25 gains {bill(0) - bill(0.25):g}, and α = 0.75 loses {bill(0.75) - bill(0):g}.",

@@ -32,7 +32,7 @@ from tools import peers
 
 STORED = DATA / "results" / "benchmark.json"
 SIZES = [(30, 288), (300, 288), (1000, 288), (10_000, 288), (30, 2880)]
-PEERS_UP_TO = 1000  # loads; beyond that each peer takes many minutes
+PEERS_UP_TO = 1000  # loads; ten times as many would take each peer over 10 GB, going by its growth
 Bids = dict[str, Any]
 
 

@@ -49,7 +49,8 @@ show(figure, "speed")
 # :::{glue:figure} speed
 # :alt: Two log-log plots against the number of loads, one of time and one of peak memory. flexlib lies below PyPSA and plain CVXPY in both, and alone continues to ten thousand loads.
 #
-# Time and memory on the same markets. The peers are not run beyond 1,000 loads, where they take too long.
+# Time and memory on the same markets. The peers are left out at 10,000 loads, where they would take too long
+# and too much memory for a routine run.
 # :::
 
 # %% tags=["remove-input"]

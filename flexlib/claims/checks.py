@@ -4,12 +4,13 @@ Each check returns slacks: numbers that are at least zero where the claim holds.
 the slack −|error|. Slacks are divided by the market's scale of power, price or money.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from flexlib.economic_dispatch import Dispatch, dispatch
 from flexlib.errors import InputError
@@ -163,10 +164,20 @@ def verify(outcome: Outcome) -> pd.DataFrame:
     """
     if not isinstance(outcome, Outcome):
         raise InputError(f"verify takes the result of clear(), not a {type(outcome).__name__}")
-    evidence = Evidence(outcome)
+    return verdicts(Evidence(outcome), {})
+
+
+def verdicts(evidence: Evidence, restated: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """The table of ``verify``. Another setting gives its own slacks for the ``restated`` claims."""
     rows = {}
     for claim, check in CHECKS.items():
-        margin = float(check.slacks(evidence).min()) + 0.0
-        rows[claim] = check.statement, margin, HOLDS if margin >= -TOLERANCE else FAILS
+        slacks = restated[claim] if claim in restated else check.slacks(evidence)
+        rows[claim] = verdict(check.statement, slacks)
     columns = ["statement", "margin", "verdict"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("claim")
+
+
+def verdict(statement: str, slacks: ArrayLike) -> tuple[str, float, str]:
+    """One row of that table."""
+    margin = float(np.min(slacks)) + 0.0
+    return statement, margin, HOLDS if margin >= -TOLERANCE else FAILS

@@ -10,11 +10,11 @@ import pandas as pd
 
 from flexlib import flexibility_price as designs
 from flexlib.bids import Market
-from flexlib.claims.checks import Evidence
+from flexlib.claims.checks import Evidence, verdict, verdicts
 from flexlib.errors import InputError
 from flexlib.extensions.network import Network, NetworkDispatch, dispatch_on_network, solve
 from flexlib.extensions.network_outcome import NetworkOutcome, by_place, flattened
-from flexlib.extensions.repair import final_dispatch, payout_notes, verdict, verdicts
+from flexlib.extensions.repair import final_dispatch, payout_notes
 from flexlib.merit_order import offered
 from flexlib.problem import PRICE_TOLERANCE, Problem, power_tolerance, price_scale
 from flexlib.profiles import Array, Mask

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Load, Market
-from flexlib.claims.checks import CHECKS, HOLDS, Evidence, verify
+from flexlib.claims.checks import CHECKS, HOLDS, Evidence, verdict, verify
 from flexlib.claims.markets import seeded_market, three_hours
 from flexlib.errors import InputError
 from flexlib.extensions import counterexamples, limit_cases
@@ -18,7 +18,6 @@ from flexlib.extensions.congestion import clear_on_network, verify_on_network
 from flexlib.extensions.honesty import false_baseline, verify_misreport
 from flexlib.extensions.network_outcome import by_place
 from flexlib.extensions.ramping import clear_with_ramps, verify_with_ramps
-from flexlib.extensions.repair import verdict
 from flexlib.extensions.rolling import clear_rolling, make_whole
 from flexlib.extensions.side_payments import with_side_payments
 from flexlib.extensions.stable_price import TAPERED_PRICE, VALUE_PRICE

@@ -12,11 +12,11 @@ import pandas as pd
 from flexlib import definition, solvers
 from flexlib import flexibility_price as designs
 from flexlib.bids import Market
-from flexlib.claims.checks import CHECKS, Evidence
+from flexlib.claims.checks import CHECKS, Evidence, verdicts
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
 from flexlib.extensions.optimum import Optimum
-from flexlib.extensions.repair import final_dispatch, payout_notes, verdicts
+from flexlib.extensions.repair import final_dispatch, payout_notes
 from flexlib.mechanism import interim_problem, settle
 from flexlib.merit_order import hourly_cost
 from flexlib.problem import Problem, by_generator, by_interval, by_load, peak, price_scale

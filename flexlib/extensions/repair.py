@@ -5,17 +5,16 @@ Theorem 4.3 need less than the lemma: that the surplus is not negative, and that
 prices are no dearer for any load that stays put. The repair looks for a dispatch with both.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from flexlib import flexibility_price as designs
 from flexlib.bids import Load, Market
-from flexlib.claims.checks import CHECKS, FAILS, HOLDS, TOLERANCE, Evidence
+from flexlib.claims.checks import TOLERANCE
 from flexlib.errors import InputError
 from flexlib.problem import Problem
 from flexlib.profiles import Array, Mask
@@ -105,19 +104,3 @@ def _flaw(baseline: Priced, interim: Priced) -> str:
         name = interim.demand.columns[dearer][0]
         return f"the interim prices are dearer for load {name!r}, which does not shift"
     return ""
-
-
-def verdicts(evidence: Evidence, restated: Mapping[str, ArrayLike]) -> pd.DataFrame:
-    """The table of ``flexlib.verify``, with the setting's own slacks for some of the claims."""
-    rows = {}
-    for claim, check in CHECKS.items():
-        slacks = restated[claim] if claim in restated else check.slacks(evidence)
-        rows[claim] = verdict(check.statement, slacks)
-    columns = ["statement", "margin", "verdict"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("claim")
-
-
-def verdict(statement: str, slacks: ArrayLike) -> tuple[str, float, str]:
-    """One row of that table."""
-    margin = float(np.min(slacks)) + 0.0
-    return statement, margin, HOLDS if margin >= -TOLERANCE else FAILS
