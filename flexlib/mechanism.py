@@ -32,7 +32,7 @@ def clear(
     >>> from flexlib import Generator, Load
     >>> units = [Generator("sun", 0, [0, 9]), Generator("gas", 20, 1), Generator("peak", 50, 9)]
     >>> outcome = clear(Market(units, [Load("fleet", baseline=2, lower=1, upper=3)]))
-    >>> outcome.surplus, outcome.flexibility_price.tolist()
+    >>> round(outcome.surplus, 6), outcome.flexibility_price.round(6).tolist()
     (30.0, [-15.0, 15.0])
     """
     design = designs.look_up(flexibility_price)

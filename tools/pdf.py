@@ -27,7 +27,7 @@ def main() -> None:
     whole = SINGLE / "whole.html"
     whole.write_bytes((SINGLE / "book" / "index.html").read_bytes())
     with chromium() as browser:
-        page = browser.new_page(viewport={"width": 720, "height": 1000}, color_scheme="light")
+        page = browser.new_page(viewport={"width": 820, "height": 1000}, color_scheme="light")
         page.set_default_timeout(180_000)
         page.emulate_media(media="print")
         page.goto(whole.as_uri())
@@ -37,6 +37,7 @@ def main() -> None:
         page.pdf(
             path=PDF,
             format="A4",
+            scale=0.8,
             margin=dict.fromkeys(("top", "bottom", "left", "right"), "18mm"),  # type: ignore[arg-type]
             print_background=True,
             display_header_footer=True,
