@@ -48,12 +48,13 @@ quote(
 # :alt: Two panels over 24 hours. On the left, renewable output stays below demand all day. On the right it is scaled up and exceeds demand from morning to late afternoon; the excess is hatched.
 #
 # The hatched output is lost, while the white gap under the demand curve must be filled by other
-# plants. The day is {ref}`a smooth fit <data-and-method>` of CAISO's 2 July 2020.
+# generators. The day is {ref}`a smooth fit <data-and-method>` of 2 July 2020, as recorded by CAISO, the California
+# Independent System Operator.
 # :::
 #
 # On the day itself, renewables met at most {glue:text}`peak_share` of demand. At
 # {glue:text}`scale` times that output, {glue:text}`lost` MWh are curtailed. In the other hours of
-# the same day, other plants must supply {glue:text}`others` MWh.
+# the same day, other generators must supply {glue:text}`others` MWh.
 #
 # ## Loads that can wait
 #

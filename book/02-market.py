@@ -30,7 +30,8 @@ from flexlib.settlement import accounts
 # for the same total energy $E_j = \sum_t d^0_{j,t}$, and accepts any schedule between a lower bound
 # $\underline d_{j,t}$ and an upper bound $\bar d_{j,t}$.
 #
-# Our running example has three hours, of which the middle one is sunny.
+# Our running example has three hours, of which the middle one is sunny. A *peaker* is a dear generator kept for
+# peaks. The loads are a fleet of electric vehicles, an industrial plant and some homes.
 
 # %%
 generators = [
@@ -70,7 +71,8 @@ source(definition.economic_dispatch)
 source(definition.demand_constraints)
 
 # %% [markdown]
-# We solve it twice: with every load held to its baseline, and with the bids as they are.
+# We solve it twice: with every load held to its baseline, and with the bids as they are. The table
+# shows the second: three outputs and three demands in MW, and the price in \$/MWh.
 
 # %%
 held = Market(generators, [Load(load.name, load.baseline) for load in loads])
@@ -94,7 +96,7 @@ quote(
 # :::{glue:figure} merit
 # :alt: For each of three hours, the offers of solar, gas and the peaker as rising steps. The baseline point lies on the peaker in hours 0 and 2 and on solar in hour 1. The standard market's point lies on gas in hours 0 and 2, and at the start of the gas step in hour 1.
 #
-# Each hour's offers, cheapest first. A marker shows total demand and the price. Shifting turns the
+# Each hour's offers, cheapest first: the *merit order*. A marker shows total demand and the price. Shifting turns the
 # peaker off in the dark hours, and uses up the sun in the middle one.
 # :::
 #
@@ -108,7 +110,8 @@ quote(
 #
 # The price $\pi_t$ is the dual variable $\lambda_t$ of the balance (1b). That is the paper's (2), and
 # it means the slope of the least cost as demand in interval $t$ changes. We can measure that slope: take
-# a little demand away, or add a little, and solve again.
+# a little demand away, or add a little, and solve again. The two slopes should equal the least and the
+# greatest optimal dual, which `price_range` gives.
 
 
 # %%
@@ -130,7 +133,7 @@ table(prices)
 # be saved in the dark. **A load that can move carries a price from one interval to another.** This is
 # the root of the trouble in the next chapter.
 #
-# The two slopes can differ, as when demand sits exactly at the end of an offer. Then every price
+# The two slopes can differ, as when demand sits exactly at the end of an offer; the exercise has a case. Then every price
 # between them is an optimal dual, and solvers disagree. flexlib always charges the **least** optimal
 # price. {ref}`The paper's guarantees need that choice <without-least-prices>`.
 #

@@ -80,7 +80,7 @@ show(figure1(pd.Series(solved), corners, jump=0.5), "figure1")
 # :::{glue:figure} figure1
 # :alt: Utility against alpha. It rises in a straight line from minus 6 at alpha 0 to minus 5 at alpha 0.5, then drops to minus 8 and stays there, below the dotted line of no flexibility.
 #
-# The paper's Figure 1. Beyond α = 0.5 the load is worse off than if it had offered nothing.
+# Our version of the paper's Figure 1. Beyond α = 0.5 the load is worse off than if it had offered nothing.
 # :::
 #
 # :::{admonition} Theorem 3.1
@@ -110,8 +110,8 @@ assert all(1 - 1e-6 <= price <= 2 + 1e-6 for price, _ in found.values())
 table(pd.DataFrame.from_dict(found, orient="index", columns=["first price", "utility"]))
 
 # %% [markdown]
-# The paper counts $\alpha = 0.5$ among the harmful offers. With the least price, which its appendix
-# adopts, it is the load's best offer.
+# The paper counts $\alpha = 0.5$ among the harmful offers. With the least price, which here agrees
+# with its appendix's convention, it is the load's best offer.
 #
 # (any-alpha)=
 # ## It can be worse, and it needs no monopoly

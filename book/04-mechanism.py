@@ -42,7 +42,9 @@ outcome = flexlib.clear(market, flexibility_price)
 # Solve problem (1) with every load held to its baseline. This gives the **baseline price** $\pi^0$.
 # Its lowest value is $c_{\min}$. The **cheap intervals** $\mathcal T$ are those at that price, and
 # $P^{\text{cap}}_t$ is all the output on offer there at no more than $c_{\min}$. On a day with
-# curtailment, $\mathcal T$ is simply the time when renewables are curtailed.
+# curtailment, $\mathcal T$ is simply the time when renewables are curtailed. This is
+# {ref}`our reading <which-intervals>` of a definition that the paper gives by marginal costs. It assumes that some
+# intervals are cheap and some are not; otherwise nothing shifts.
 
 # %% tags=["hide-input"]
 cheap, supply = mechanism.cheap_supply(outcome.baseline)
@@ -200,7 +202,8 @@ assert saved.iloc[2, 2] == 0 < saved.iloc[2, 1]
 table(saved, dict.fromkeys(saved.columns[1:], "$.0f"))
 
 # %% [markdown]
-# The total is the same. The mechanism only moves the homes' share to those who earned it.
+# The total is the same, but the homes now get none of it. The promise is to the loads that shift *as a group*: with
+# the 2-norm price, the fleet gets the homes' share and some of the plant's too.
 #
 # (theorem-4-3)=
 # ## What is guaranteed
@@ -277,7 +280,7 @@ quote(
 #
 # ## Exercise
 #
-# Give the gas plant 6 MW instead of 5, so that the peaker never runs. What happens to the surplus? Do
+# Give gas 6 MW of capacity instead of 5, so that the peaker never runs. What happens to the surplus? Do
 # the flexible loads still gain?
 
 # %% tags=["hide-cell", "solution"]

@@ -3,7 +3,7 @@
 # # The CAISO case study
 #
 # What does the mechanism do on a real day? On California's 2 July 2020, with renewables scaled up,
-# re-dispatching {glue:text}`redispatched` of the load cuts generation cost by
+# moving {glue:text}`moved` of the day's energy cuts generation cost by
 # {glue:text}`cost_saved` and the loads' bills by {glue:text}`bills_saved`. This chapter follows §5
 # of the paper and redraws its Figures 2 and 3 and its Table 1.
 
@@ -26,6 +26,7 @@ import flexlib
 from flexlib.figures import figure2, figure3
 from flexlib.figures.notebook import quote, show, table
 from flexlib.study import build_market, builtin_day, load_scenario, measures, read_day
+from flexlib.study.market import split_demand
 
 given = {"renewable_scale": renewable_scale, "loads": loads, "amplitude": amplitude, "seed": seed}
 settings = replace(load_scenario(scenario), **{k: v for k, v in given.items() if v is not None})
@@ -33,7 +34,8 @@ settings = replace(load_scenario(scenario), **{k: v for k, v in given.items() if
 # %% [markdown]
 # ## The day and the bids
 #
-# The paper starts from CAISO's generation by fuel, every five minutes. Demand is the sum of six
+# The paper starts from the generation by fuel that CAISO, California's grid operator, records every five
+# minutes. Demand is the sum of six
 # resources. Renewable output is then multiplied by {glue:text}`scale`, so that it exceeds demand
 # around noon. Each other resource may run from zero to its maximum of that day.
 
@@ -57,8 +59,9 @@ table(
 #
 # :::{admonition} Three inputs are ours, not the authors'
 # The built-in day is a **fit** of the measured one. The costs are **unconfirmed estimates** of
-# the table that the paper cites, and leave out fuel. The paper gives no size for the band, so
-# ours is **fitted** to its remark that about 10% of the load is re-dispatched.
+# the table that the paper cites, and leave out fuel. The paper gives no size for the band, so ours is
+# **fitted** to its remark that about 10% of the load is re-dispatched. We count a shifted MWh where it leaves
+# and where it arrives, which gives {glue:text}`redispatched`.
 # {ref}`data-and-method` has the details and the error of the fit.
 # :::
 #
@@ -80,6 +83,7 @@ quote(
     flexible=int(flexible.sum()),
     amplitude=(settings.amplitude, ".0%"),
     redispatched=(measures.redispatched_share(outcome), ".1%"),
+    moved=(measures.redispatched_share(outcome) / 2, ".1%"),
     cost_saved=(-change["generation_cost"], ".1%"),
     bills_saved=(change["demand_utility"], ".1%"),
     curtailment_hours=f"from {when[0]} to {when[-1]}" if len(when) else "at no time",
@@ -92,7 +96,7 @@ quote(
 # :::{glue:figure} figure2
 # :alt: Three panels over 24 hours. In the first, generation is stacked by resource under the demand curve, with unused renewable output above it at midday. In the second, demand has risen into that output and fallen at night. The third shows one load doing the same within its band.
 #
-# The paper's Figure 2. Flexible demand (red) leaves the night and the evening, and fills most of
+# Our version of the paper's Figure 2. Flexible demand (red) leaves the night and the evening, and fills most of
 # the hatched area of curtailed renewable output.
 # :::
 #
@@ -101,8 +105,7 @@ quote(
 # {glue:text}`curtailed_after` MWh.
 #
 # The paper's introduction says that curtailment can be eliminated. It can, but that takes a
-# re-dispatch of {glue:text}`needed_share`, more than the 10% of §5.2. Both shares count a shifted
-# MWh twice: where it leaves and where it arrives.
+# re-dispatch of {glue:text}`needed_share`, more than the 10% of §5.2.
 #
 # (figure-3)=
 # ## Prices fall, and flexibility earns the difference
@@ -126,7 +129,7 @@ quote(
 # :::{glue:figure} figure3
 # :alt: Above, the baseline and interim energy prices: both are zero at midday, and the interim price is at or below the baseline price at other times. Below, the flexibility price: positive at midday and negative before and after.
 #
-# The paper's Figure 3. The interim price is never above the baseline price. The flexibility price
+# Our version of the paper's Figure 3. The interim price is never above the baseline price. The flexibility price
 # is positive where demand rises and negative where it falls, so both directions earn money.
 # :::
 #
@@ -165,12 +168,13 @@ quote(
 #
 # The likely cause is **a factor of {glue:text}`factor`**. An interval lasts five minutes, so its
 # MW times its \$/MWh must be divided by {glue:text}`factor` to give dollars. Leaving that out gives
-# the printed magnitudes and changes no percentage. For this comparison alone we leave it out too.
+# the printed magnitudes and changes no percentage. For this comparison alone we leave it out too, so
+# our amounts below are {glue:text}`factor` times those above.
 
 # %% tags=["hide-input"]
 names = {"baseline": "baseline ($M)", "flexible": "flexible ($M)", "change_percent": "change (%)"}
-sides = {"printed": printed, f"ours × {1 / day.interval_hours:.0f}": ours}
-compared = {f"{who}: {names[c]}": side[c] for c in names for who, side in sides.items()}
+sides = {"printed": printed, "ours": ours}
+compared = {f"{names[c]}, {who}": side[c] for c in names for who, side in sides.items()}
 table(pd.DataFrame(compared).rename(index=lambda name: name.replace("_", " ")))
 
 # %% [markdown]
@@ -191,7 +195,8 @@ table(statements)
 # %% [markdown]
 # The statements about money hold for everyone. Two others do not carry over. In the paper's run
 # the band's lower edge is often reached and its upper edge never; in ours the upper edge is the
-# one that binds. That depends on the band's shape, which the paper does not give (see exercise 2). And the paper's
+# one that binds. Two of our choices cause this: the band's shape, which the paper does not give (see
+# exercise 2), and the tie rule, which spreads a shift thinly over equally dear intervals. And the paper's
 # text calls the baseline price a *lower* bound of the interim price. That is true only where the
 # two are equal: its own Lemma B.2 makes it an upper bound.
 #
@@ -236,12 +241,7 @@ print("The saving stops growing once no curtailed output is left to absorb.")
 # **2.** Find a band under which the paper's remark is true: the lower edge binds, and the upper never.
 
 # %% tags=["hide-cell", "solution"]
-hours = (market.index.hour + market.index.minute / 60).to_numpy()
-band = (settings.amplitude * (1 + np.cos(2 * np.pi * (hours - 12) / 24))).clip(max=1)
-reshaped = [
-    flexlib.Load(b.name, b.baseline, b.baseline * (1 - band * on), b.baseline * (1 + band * on))
-    for b, on in zip(market.loads, flexible, strict=True)
-]
-result = flexlib.clear(flexlib.Market(market.generators, reshaped, index=market.index))
+reshaped = split_demand(day, settings, swing=1)
+result = flexlib.clear(flexlib.Market(market.generators, reshaped, day.interval_hours))
 print("Let the band swing fully, from twice its mean at noon to nothing at midnight.")
 table(measures.section_5_2(result).filter(like="edge", axis=0))

@@ -2,9 +2,10 @@
 # (proofs)=
 # # The proofs, checked numerically
 #
-# Do the paper's proofs stand, step by step? Yes, provided that the price is the least optimal one. Each
-# step below holds in all of {glue:text}`markets` seeded markets, and each assumption turns out to be
-# needed. This chapter follows Appendices A to C.
+# Do the paper's proofs stand? Their results do, provided that the price is the least optimal one. Three printed
+# steps need mending, and we mark them. Each step below then holds in all of {glue:text}`markets` seeded markets.
+# Without (9a), without the pair (9b) and (9c), or without the least price, a claim fails. This chapter follows
+# Appendices A to C.
 #
 # The runs are **evidence, not proof**. They can expose a wrong step, but they cannot show that a step is
 # right for every market. The arguments in the text do that.
@@ -79,7 +80,7 @@ quote(
 # ## Appendix A: generators follow
 #
 # **Step 1.** Problem (1) is convex with linear constraints, so an optimum comes with multipliers that
-# satisfy the KKT conditions. The one for a generator's output is the paper's (14):
+# satisfy the Karush–Kuhn–Tucker (KKT) conditions. The one for a generator's output is the paper's (14):
 #
 # $$ c'_{i,t}(p_{i,t}) - \pi_t + \mu^+_{i,t} - \mu^-_{i,t} = 0, $$
 #
@@ -96,6 +97,7 @@ table(pd.DataFrame(residuals).rename_axis("condition"), ".8f")
 # the same multipliers. The loads' constraints do not appear in it. So its dispatch is a best response.
 #
 # **Step 3.** It could always produce nothing and earn zero. So its best response earns at least zero.
+# This replaces the paper's three cases, {ref}`one of which needs linear costs <slip-theorem-3-2>`.
 #
 # To test the last two steps we solve the generators' own problem (4), which knows only the prices.
 
@@ -135,8 +137,8 @@ steps(
 )
 
 # %% [markdown]
-# Steps 3 and 4 are our wording. The paper argues from a unit strictly between its bounds, and there need
-# not be one. That is where the choice of price matters.
+# Steps 3 and 4 are mended. For the first, the paper argues from a unit strictly between its bounds, and there
+# need not be one. For the second it picks a price that {ref}`is not always an optimal dual <which-price>`.
 #
 # :::{admonition} Lemma B.1
 # :class: theorem
@@ -157,7 +159,7 @@ steps("The surplus is not negative", "No energy bill rises", "Lemma B.1")
 # (appendix-c)=
 # ## Appendix C: the five guarantees
 #
-# **(i) The market clears.** Step 3 balances each interval, and (11f) keeps its totals.
+# **(i) The market clears.** The interim dispatch balances each interval, and (11f) keeps its totals.
 #
 # **(ii) The operator breaks even.** Loads pay $\pi^0$ and generators get $\tilde\pi$ on the same totals.
 # The difference is $S$ by definition, and $\kappa$ is built to pay out $S$.
@@ -203,8 +205,8 @@ what_breaks(ablations.without_directions(flexlib.clear(two_dear_intervals())))
 # (without-least-prices)=
 # ### With a solver's own duals
 #
-# Keep all of (9), but take whatever price the solver returns. When (9a) is tight, any price up to the
-# next offer is optimal. An interior-point solver such as Clarabel picks one from inside that range.
+# Keep all of (9), but take whatever price the solver returns. When (9a) is tight, the cheap interval's price may be
+# anything from $c_{\min}$ up to the next offer there or the price that the load left, whichever is lower. An interior-point solver such as Clarabel picks one from inside that range.
 
 # %% tags=["nbval-ignore-output"]
 what_breaks(ablations.with_raw_duals(flexlib.clear(counterexample(0.5)), "CLARABEL"))

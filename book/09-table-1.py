@@ -83,7 +83,6 @@ for r, h, g in [(0, 9, 10), (1, 4, 9)]:
 # before and after, and demand cost after. Every other cell follows from those. The paper prints
 # neither its costs nor the size of its band, so five numbers are all that there is to go on.
 #
-# (free-renewables)=
 # ## Free renewables cannot give the printed baseline
 #
 # The paper's footnote 5 takes renewables to cost nothing. Our other costs are unconfirmed

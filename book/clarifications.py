@@ -62,7 +62,12 @@ quote(
 # \$2, so no optimal price is lower than that. The two differ in {glue:text}`below` of
 # {glue:text}`markets` seeded markets.
 #
-# **Our rule: the least optimal dual.** One price is least in every interval at once. Where nothing runs
+# **Our rule: the least optimal dual.** One price is least in every interval at once. For, given the dispatch,
+# the optimality conditions only bound each price or say that one is at most another. The same goes for the price
+# plus the dual of (9a), which is what loads respond to. Taking the smaller of two solutions, interval by interval,
+# keeps all such conditions.
+#
+# Where nothing runs
 # and no load holds the price up, there is no least one. flexlib then takes the cost of the first MW on
 # offer, or the market's dearest offer if that interval has no capacity at all.
 #
@@ -110,8 +115,9 @@ table(pd.DataFrame(rows).T.rename_axis("who moves"), "$.2f")
 # %% [markdown]
 # **Our rule: ties are shared pro rata.** Of the cheapest dispatches, take the one with the least
 # $\sum_{j,t} (d_{j,t} - d^0_{j,t})^2 / w_{j,t}$, where $w$ is the width of the load's bounds in the problem
-# at hand. It is unique, moves nothing without need, ignores the order of the bids, and gives a load that is
-# split in two the same total bill. Generators of equal cost share by capacity.
+# being solved. The sum is strictly convex, so only one dispatch attains it, and a load that saves nothing by
+# moving stays put. Dividing by $w$ means that nobody gains by bidding as two smaller loads. Where generators tie,
+# each runs at the same fraction of its capacity.
 #
 # (which-intervals)=
 # ### 3. Which intervals are cheap
@@ -127,8 +133,8 @@ print("literally:", literal, " as meant:", three_hours.cheap.to_numpy())
 
 # %% [markdown]
 # **Our rule: the cheap intervals come from the baseline price.** $c_{\min}$ is the lowest baseline price,
-# and $\mathcal T$ the intervals at that price. With curtailment this is the paper's footnote 5, and it still
-# works on a day without. Where nothing can shift, the outcome is the baseline and its notes say why.
+# and $\mathcal T$ the intervals at that price. This agrees with the paper's footnote 5, and does not need any
+# curtailment. If no shift is then possible, flexlib returns the baseline with a note on the reason.
 #
 # ## Consequences that are easy to miss
 #
@@ -213,8 +219,7 @@ table(pd.DataFrame({"shift Δ": shift, "κ": sparse.flexibility_price}), ".1f")
 # **The proof of Lemma B.1** credits (9c)† for the price staying at $c_{\min}$ in $\mathcal T$. It is
 # {ref}`(9a) that does this <without-9a>`.
 #
-# **§5.2** calls $\pi^0$ a lower bound of $\tilde\pi$. Lemma B.2, which it cites, makes it an upper bound, and
-# so does {ref}`Figure 3 <figure-3>`.
+# **§5.2** calls $\pi^0$ a lower bound of $\tilde\pi$. Lemma B.2, which it cites, makes it an upper bound, and so does {ref}`our run <figure-3>`.
 #
 # ## The case study
 #
@@ -234,7 +239,9 @@ for scale in (2.2, 3.2):
 # %% [markdown]
 # (no-curtailment)=
 # **Ending curtailment takes more than 10% re-dispatch.** §1 pairs the end of curtailment with a saving of 15%,
-# and §5.2 gives a re-dispatch of 10%. With our costs these do not describe one run.
+# and §5.2 gives a re-dispatch of 10%. With our costs these do not describe one run. The paper does not define its
+# measure, so we count a MWh where it leaves and where it arrives. Counted once, the shares below halve, and 10% could
+# never be reached.
 
 # %% tags=["hide-input"]
 rows = {}

@@ -26,7 +26,7 @@ outcome = run_study(builtin_day(), load_scenario(scenario))
 change = outcome.table()["change_percent"] / 100
 show(overview(outcome), "overview")
 quote(
-    moved=(measures.redispatched_share(outcome), ".1%"),
+    moved=(measures.redispatched_share(outcome) / 2, ".1%"),
     cost=(-change["generation_cost"], ".1%"),
     bills=(change["demand_utility"], ".1%"),
 )
@@ -35,15 +35,16 @@ quote(
 # :::{glue:figure} overview
 # :alt: Two panels of generation stacked by resource over 24 hours. On the left, much renewable output is curtailed at midday. On the right, flexible demand has moved from the night into midday and uses most of it.
 #
-# A Californian summer day with more renewables. Re-dispatching {glue:text}`moved` of the load cuts generation
-# cost by {glue:text}`cost` and the loads' bills by {glue:text}`bills`. The day is a fit and the costs are estimates.
+# A Californian summer day with more renewables. Moving {glue:text}`moved` of its energy cuts generation
+# cost by {glue:text}`cost` and the loads' bills by {glue:text}`bills`. The day and the amount of flexibility
+# are fits, and the costs are estimates.
 # :::
 #
 # ## What this book adds
 #
 # - **A verdict on every claim.** Of {glue:text}`ledger.ipynb::entries:` in {ref}`the ledger <ledger>`,
 #   {glue:text}`ledger.ipynb::holds:` hold, {glue:text}`ledger.ipynb::given:` hold given a rule that the paper leaves
-#   open, {glue:text}`ledger.ipynb::differs:` differ and {glue:text}`ledger.ipynb::unchecked:` cannot be checked. All
+#   open, {glue:text}`ledger.ipynb::differs:` differ in wording or in size, and {glue:text}`ledger.ipynb::unchecked:` cannot be checked. All
 #   theorems stand.
 # - **The missing rules.** The guarantees need the *least* optimal price, and who is paid depends on how ties are
 #   broken. {ref}`clarifications` gives each rule with its smallest example.
@@ -51,7 +52,7 @@ quote(
 #   costs. {ref}`table-1-accounted` shows which inputs would.
 # - **More than one day.** With renewables scaled up as in the paper, the mechanism saves
 #   {glue:text}`10-year.ipynb::year_saved:` of generation cost over {ref}`all of 2020 <year>`. The standard market would
-#   raise the loads' bill on {glue:text}`10-year.ipynb::hurt_days:` days. You can run it on
+#   raise the loads' bill on {glue:text}`10-year.ipynb::hurt_days:` days, or fewer with fuel in the costs. You can run it on
 #   {ref}`your own data <own-data>` too.
 # - **The open questions.** We try ramping, congestion, rolling clearing and false bids, and record
 #   {ref}`which guarantees survive <guarantees>`.

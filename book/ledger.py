@@ -13,8 +13,11 @@
 # | <span class="verdict differs">differs</span> | {glue:text}`differs` | our result is another, and the entry says by how much |
 # | <span class="verdict checked">cannot be checked</span> | {glue:text}`unchecked` | the entry says what is missing |
 #
-# No theorem or lemma differs. The general claims are tried on {glue:text}`markets` seeded markets, which is
-# evidence and not proof. The case study runs on {ref}`a fit of the day, with estimated costs
+# No theorem or lemma differs. Of the claims that do, {glue:text}`slips` are slips of wording or detail that change no
+# result; one marked † may come from our text conversion of the paper. The others concern the case study.
+#
+# General claims are tried on {glue:text}`markets` small random markets, which is evidence and not proof. A claim *bites*
+# where it is not trivially true. {ref}`symbols` explains the notation. The case study runs on {ref}`a fit of the day, with estimated costs
 # <data-and-method>`, so a difference there may lie in our inputs.
 
 # %% tags=["parameters"]
@@ -32,10 +35,13 @@ from flexlib.claims import ablations
 from flexlib.claims import markets as small
 from flexlib.claims.ledger import Ledger
 from flexlib.claims.proofs import price_properties, seeded_outcomes, survey
+from flexlib.extensions import misreport_gains
+from flexlib.extensions.counterexamples import hiding_counterexample
 from flexlib.figures.notebook import markdown, number, quote
 from flexlib.merit_order import marginal_cost
 from flexlib.settlement import accounts
 from flexlib.study import builtin_day, calibrate, load_scenario, measures, run_study
+from flexlib.study.market import split_demand
 
 ledger = Ledger()
 outcomes = seeded_outcomes(markets)
@@ -69,6 +75,11 @@ ledger.cannot_test(
     "In CAISO, solar often exceeds 60% of generation, and reached 80% in May 2019",
     "why-shift",
     "It is quoted from another source. We hold no data of May 2019, and keep solar only within renewables.",
+)
+ledger.cannot_test(
+    "The model is compatible with schemes against false baselines",
+    "honesty",
+    "The paper points to such a scheme but does not combine the two, and nor do we.",
 )
 before, after = (flexlib.dispatch(small.counterexample(alpha)) for alpha in (0, 1))
 profits = [accounts(result)["profit"].sum() for result in (before, after)]
@@ -157,7 +168,7 @@ ledger.test(
     f"The peak is {number(curve.max(), 'g')}, at α = {curve.idxmax():g}.",
 )
 ledger.test(
-    "The baseline is at least as good only for α below 0.5",
+    "The baseline is at least as good only for α below 0.5†",
     "slip-figure-1",
     bill(0.25) >= bill(0) > bill(0.75),
     f"The inequality is reversed: α = 0.25 gains {bill(0) - bill(0.25):g}, and α = 0.75 loses {bill(0.75) - bill(0):g}.",
@@ -196,6 +207,8 @@ markdown(ledger.next_table())
 
 # %% [markdown]
 # ## §4 The mechanism
+#
+# Here and in the appendices, 𝒯 is always taken by the rule in the first row.
 
 # %% tags=["hide-input"]
 marginal = marginal_cost(study.market, study.baseline.generation.to_numpy())
@@ -235,6 +248,7 @@ ledger.test(
     "constraints-9",
     feasible == markets,
     f"It does in {feasible} of {markets} markets.",
+    "Rule: 𝒯 as above; the literal one breaks (9a) at night.",
 )
 surveyed(
     "Definition 4.1: the surplus is not negative",
@@ -258,6 +272,17 @@ for part, claim, rule in [
     ("v", "the gain goes to the loads that shift", LEAST),
 ]:
     surveyed(f"Theorem 4.3 ({part}): {claim}", "appendix-c", f"Theorem 4.3 ({part})", rule)
+
+offered = sum((o.loads["net_bill"] <= o.loads["baseline_bill"] + 1e-6).all() for o in outcomes)
+lying, bid = hiding_counterexample()
+hidden = misreport_gains(lying, {"half": bid}).loc["half", "gain"]
+ledger.test(
+    "The design gives loads an incentive to reveal their flexibility",
+    "honesty",
+    offered == markets,
+    f"An offer is no worse than none in {offered} of {markets} markets. But in one example a load gains {hidden:g} by offering only part.",
+    "Rule: the choice is between offering and not offering.",
+)
 
 with_surplus = [outcome.market for outcome in outcomes if outcome.surplus > 1e-6]
 kept = {
@@ -364,12 +389,6 @@ for claim, label, statement in [
         "moves up only in curtailed intervals, and down only in others",
     ),
     ("Figure 2c: each load stays within its band", "figure-2", "stays within its band"),
-    ("The upper bound is never reached", "load-by-load", "the band's upper edge is not reached"),
-    (
-        "Figure 3: the baseline price is a lower bound of the interim price",
-        "figure-3",
-        "the baseline price is a lower bound of the interim price",
-    ),
     (
         "Figure 3: κ has the sign of the shift",
         "figure-3",
@@ -386,12 +405,30 @@ for claim, label, statement in [
 ]:
     true, of, cases = said.loc[statement]
     ledger.test(claim, label, true == of, f"True for {true} of {of} {cases}.")
-true, of, cases = said.loc["the band's lower edge is reached"]
+swinging = Market(study.market.generators, split_demand(day, stated, swing=1))
+reshaped = measures.section_5_2(flexlib.clear(swinging))
+for claim, statement, needed in [
+    ("The lower bound is often tight", "the band's lower edge is reached", 0.5),
+    ("The upper bound is never reached", "the band's upper edge is not reached", 1),
+]:
+    true, of, cases = reshaped.loc[statement]
+    evidence = f"True for {true} of {of} {cases}; with our usual band, for {said.loc[statement, 'true for']}."
+    rule = "Rule: the band closes at midnight, a shape that we chose to match this remark."
+    ledger.test(claim, "load-by-load", true >= needed * of, evidence, rule)
+true, of, cases = said.loc["the baseline price is a lower bound of the interim price"]
 ledger.test(
-    "The lower bound is often tight",
-    "load-by-load",
-    true > of / 4,
-    f"True for {true} of {of} {cases}. The paper gives no shape for the band; with another, this holds and the upper bound is never reached.",
+    "Figure 3: the baseline price is a lower bound of the interim price",
+    "figure-3",
+    true == of,
+    f"True for {true} of {of} {cases}. An upper bound is meant, as in Lemma B.2.",
+)
+cheaper = [o.table()["change_percent"] for o in outcomes if o.interim.cost < o.baseline.cost - 1e-6]
+lower = sum(row["generation_profit"] < -1e-6 for row in cheaper)
+ledger.test(
+    "A gain in efficiency is likely to lower generators' profit",
+    "table-1",
+    lower > len(cheaper) / 2,
+    f"The mechanism lowers it in {lower} of the {len(cheaper)} markets in which it saves cost. The standard market can raise it, as in §3.",
 )
 highest, deepest = study.flexibility_price.idxmax(), study.flexibility_price.idxmin()
 ledger.test(
@@ -431,6 +468,8 @@ ledger.test(
     f"Our baseline revenue is ${revenue:.2f} million, {printed.iloc[0, 0] / revenue:.1f} times less. The table "
     "appears to count each five-minute interval as an hour.",
 )
+ceiling = calibrate.greatest_cost_share(day, stated)
+needed = printed.loc["generation_cost", "baseline"] / printed.loc["generation_revenue", "baseline"]
 fitted = measures.table_as_printed(run_study(day, load_scenario("calibrated")))
 errors = [
     max(abs(side.loc[cell] / printed.loc[cell] - 1) for cell in measures.INDEPENDENT_TOTALS)
@@ -441,15 +480,7 @@ ledger.test(
     "calibrated-table",
     errors[0] < 0.01,
     f"As stated, the five independent totals are off by up to {errors[0]:.0%}. With fitted inputs they come "
-    f"within {errors[1]:.1%}, which is not a reproduction.",
-)
-ceiling = calibrate.greatest_cost_share(day, stated)
-needed = printed.loc["generation_cost", "baseline"] / printed.loc["generation_revenue", "baseline"]
-ledger.test(
-    "Table 1's baseline goes with renewables that cost nothing",
-    "free-renewables",
-    ceiling >= needed,
-    f"Whatever the other constant costs, cost is then at most {ceiling:.1%} of revenue. The table has {needed:.1%}.",
+    f"within {errors[1]:.1%}, which is not a reproduction. With free renewables, no constant costs make cost more than {ceiling:.1%} of revenue; the table has {needed:.1%}.",
 )
 ledger.test(
     "Loads gain 11% for re-dispatching 10%",
@@ -489,8 +520,10 @@ ledger.test(
 markdown(ledger.next_table())
 
 # %% tags=["remove-cell"]
+on_case_study = ("no-curtailment", "table-1", "calibrated-table")
+slips = sum(e.verdict == "differs" and e.label not in on_case_study for e in ledger.entries)
 results = [e for e in ledger.entries if e.claim.startswith(("Theorem", "Lemma"))]
 assert all(entry.verdict.startswith("holds") for entry in results)
 holds, given, differs, unchecked = ledger.tally().values()
 quote(entries=len(ledger.entries), holds=holds, given=given, differs=differs, unchecked=unchecked)
-quote(markets=markets)
+quote(markets=markets, slips=slips)

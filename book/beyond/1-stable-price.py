@@ -4,7 +4,7 @@
 #
 # Is there a flexibility price that is stable and easy to explain? In part. Pay every load the same
 # multiple of what it saves on energy. This *value price* has a closed form, and we prove that it has
-# the paper's three required properties. On the CAISO day it beats the price that the paper uses on
+# the paper's three required properties. On a variant of the CAISO day it beats the 2-norm price on
 # noise, on size, on balance and on one of two measures of fairness. It does not win everywhere. And
 # no price is truly stable, because the surplus that it pays out jumps.
 #
@@ -88,7 +88,7 @@ assert np.allclose(outcome.loads["flexibility_payment"], 3 / 8 * np.array([50, 3
 
 # %% [markdown]
 # The first five rows are the designs of {ref}`flexibility-price`. The paper names the 2-norm and the
-# 1-norm, and uses the 2-norm; `linf` is the same recipe with the largest magnitude as its objective.
+# 1-norm, without saying which its case study uses; `linf` is the same recipe with the largest magnitude as its objective.
 #
 # The three norms look only at the shifts, so they pay both loads alike. The value price looks at what
 # a shift is worth. The loads save \$50 and \$30 on energy. The surplus is 3/8 of that total, so each
@@ -332,7 +332,7 @@ quote(
 # {glue:text}`off_value` to {glue:text}`off_tapered`. The huge means of the paper's two closed forms come
 # from the copies in which they divide by a tiny shift.
 #
-# The last table names every design of the paper that beats the value price.
+# The last table names every earlier design that beats the value price.
 
 
 # %% tags=["hide-input"]

@@ -5,13 +5,13 @@
 # Theorem 4.3 says that a load does not lose by taking part. Does it do best by telling the truth? No.
 # Hiding flexibility, overstating it and bidding a false baseline can each pay under the mechanism. On the
 # CAISO day with a wide band, hiding gains a large load {glue:text}`hide_standard` of its bill in the standard
-# market, and nothing that we could find under the mechanism. But the mechanism invites a new lie. With the
+# market, and nothing that we could find under the mechanism. But like any scheme that pays against a baseline, it invites a false one. With the
 # case study's band and {glue:text}`most` loads, a false baseline gains {glue:text}`baseline_small`, and more
 # competition does not wear that away.
 #
 # :::{note}
-# This chapter is not the authors' work. Their §1 sets misreported baselines aside, and they do not claim
-# truthfulness. We claim no novelty. Each result is marked as proved or measured.
+# This chapter is not the authors' work. Their §1 notes the risk of misreported baselines and points to
+# remedies, which we did not try. They do not claim truthfulness. We claim no novelty. Each result is marked as proved or measured.
 # :::
 
 # %% tags=["parameters"]
@@ -198,8 +198,8 @@ quote(
 # :::{glue:figure} gains
 # :alt: Six panels of gain against the number of loads, for three lies and two bands. Hiding gains only in the standard market, with the wide band and few loads. Overstating gains about a tenth of the bill under both designs when loads are many. A false baseline gains only under the mechanism.
 #
-# The best gain from each kind of lie. Hiding needs market power, and fades as loads get smaller. The
-# other two lies need none. Overstating is shown with no penalty for failing to deliver.
+# The best gain from each kind of lie. Hiding needs market power, and fades as loads get smaller.
+# Overstating needs none, nor does a false baseline with the narrow band. Overstating is shown with no penalty for failing to deliver.
 # :::
 #
 # All of the following is **measured**.
@@ -282,7 +282,7 @@ assert losers > 0
 quote(deficit=(deficit, "$,.0f"), losers=int(losers))
 
 # %% [markdown]
-# Truthfulness costs two parts of Theorem 4.3. The operator is {glue:text}`deficit` short, against part (ii).
+# Truthfulness costs parts (ii), (iv) and (v) of Theorem 4.3. Two of them show above. The operator is {glue:text}`deficit` short, against part (ii).
 # And without constraints (9) the midday price rises again, so {glue:text}`losers` loads pay more than at
 # the baseline, against part (iv).
 #

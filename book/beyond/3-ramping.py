@@ -5,7 +5,8 @@
 # Which parts of Theorem 4.3 survive when generators cannot change their output at will? Parts (i) to (iii)
 # do: the market clears, the operator breaks even, and generators follow. Parts (iv) and (v), the promises
 # to loads, do not, because a shift can now *raise* a price. On the CAISO day the surplus is negative at
-# {glue:text}`negative` of the {glue:text}`tried` limits that we try. Cutting the shift restores the theorem,
+# {glue:text}`negative` of the {glue:text}`tried` limits that we try. No load loses there, and only part (v)
+# fails. Cutting the shift restores the theorem,
 # but in the worst case keeps only {glue:text}`least_kept` of the saving. Side payments to generators
 # protect every load and keep all of it.
 #

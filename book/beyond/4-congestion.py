@@ -54,7 +54,7 @@ def failed(outcome):
 # %% [markdown]
 # ## A price at each bus
 #
-# We use a lossless DC network. The flow on a line from bus $m$ to bus $n$ is the difference of their voltage
+# We use a lossless DC network, whose nodes are called *buses*. The flow on a line from bus $m$ to bus $n$ is the difference of their voltage
 # angles over its reactance, and it has a limit:
 #
 # $$f_{mn,t} = \frac{\theta_{m,t} - \theta_{n,t}}{x_{mn}}, \qquad |f_{mn,t}| \le \bar f_{mn}.$$
@@ -215,7 +215,7 @@ quote(
 # :::{glue:figure} who_gains
 # :alt: Bars for the loads' saving and the changes in generators' profit and in rent, at several line capacities. With weak or strong lines the loads gain. In between the rent rises sharply and the loads' saving is negative.
 #
-# The harm comes with lines that are nearly large enough. Weak lines are full already, and strong ones stay
+# The sizes tried are not evenly spaced. The harm comes with lines that are nearly large enough. Weak lines are full already, and strong ones stay
 # free. In between, the shift is what fills them, and the rent grows by more than the cost falls.
 # :::
 #
@@ -234,8 +234,8 @@ assert not failed(repaired)
 
 # %% [markdown]
 # **Hand the rent back.** `outcome.rebate` shares $\tilde R$ among the loads by their energy, which no shift
-# changes. That restores part (ii) and makes no load worse off (**proved**, since $\tilde R \ge 0$). It leaves
-# the lines' owners with nothing. The last two columns are the costs of the two parts on the day
+# changes. That restores part (ii) and makes no load worse off (**proved**, since $\tilde R \ge 0$). Part (v) must then compare with an
+# interim settlement that hands the rent back in the same way. The rebate leaves the lines' owners with nothing. The last two columns are the costs of the two parts on the day
 # (**measured**).
 
 # %% tags=["hide-input"]

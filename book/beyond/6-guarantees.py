@@ -62,7 +62,8 @@ assert (counts.xs("none", level="repair").loc[broken, "iv"] > 0).all()
 # The counts are not probabilities. The markets are small and made to be awkward, and the cases by hand are
 # the counterexamples. With a false baseline, part (iv) compares with each load's *true* baseline bill. The
 # other parts go by the bids, so the paper's proof covers them. Incremental bills use the standard dispatch,
-# where its Theorem 3.2 gives part (iii). The rebate of the rent counts only in part (ii), and the loads' parts hold without it.
+# where its Theorem 3.2 gives part (iii).
+# With a rebate of the rent, parts (iv) and (v) compare bills that have the same rebate on both sides, so it drops out.
 #
 # Part (i) is feasibility, and part (iii) needs only that generators are paid a price that supports their
 # dispatch. Neither depends on how loads are treated. Parts (iv) and (v) rest on a true baseline and on

@@ -75,7 +75,8 @@ quote(worst=(max(map(abs, gaps[:-1])), ".2%"), surplus_gap=(-gaps[-1], ".0%"))
 #
 # ## The costs are estimates
 #
-# The paper takes variable operating and maintenance costs from the EIA's *Annual Energy Outlook 2021*, and does not
+# The paper takes variable operating and maintenance costs from the US Energy Information
+# Administration's *Annual Energy Outlook 2021*, and does not
 # print them. We did not have that table. Ours are **unconfirmed estimates**, guided by second-hand figures from the
 # editions before and after, which `data/costs.toml` lists. Imports cost the mean of the four conventional resources,
 # as in the paper. All leave out fuel, so prices are far below real ones; {ref}`sensitivity` adds it.
@@ -102,7 +103,7 @@ origins = {
     "renewable_scale": "§5.1",
     "loads": "§5.1",
     "flexible_share": "§5.1",
-    "flexibility_price": "§5.1 names the design; the norm is our reading of its Figure 3",
+    "flexibility_price": "§5.1 names the design; the norm is our assumption",
     "amplitude": "a fit to §5.2's re-dispatch of about 10%",
     "phase": "an assumption",
     "noise": "an assumption",

@@ -42,6 +42,10 @@ for axes, (column, title) in zip(
         colour, marker = looks[tool]
         axes.loglog(measured.droplevel("tool"), marker=marker, color=colour, label=tool)
     axes.set(title=title, xlabel="Loads")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,g}")
+        axis.set_minor_formatter("")
+panels[1].set_yticks([200, 500, 1000])
 style.legend(figure)
 show(figure, "speed")
 
@@ -52,6 +56,9 @@ show(figure, "speed")
 # Time and memory on the same markets. The peers are left out at 10,000 loads, where they would take too long
 # and too much memory for a routine run.
 # :::
+
+# %% [markdown]
+# These are the project's own targets. A row with "against" is a ratio of two times.
 
 # %% tags=["remove-input"]
 targets = pd.DataFrame(stored["targets"]).set_index("what").rename_axis(None)

@@ -33,18 +33,22 @@ def build_market(day: Day, scenario: Scenario) -> Market:
     by_cost = sorted(capacity, key=lambda name: (scenario.costs[name], name))
     generators = [Generator(name, scenario.costs[name], capacity[name]) for name in by_cost]
 
+    return Market(generators, split_demand(day, scenario), day.interval_hours, day.demand.index)
+
+
+def split_demand(day: Day, scenario: Scenario, swing: float = SWING) -> list[Load]:
+    """The day's demand as noisy loads, the last of them flexible."""
     index = day.demand.index
     hours = (index.hour + index.minute / 60).to_numpy()
     baselines = _shares(hours, scenario) * day.demand.to_numpy()
-    band = scenario.amplitude * (1 + SWING * np.cos(2 * np.pi * (hours - scenario.phase) / 24))
+    band = scenario.amplitude * (1 + swing * np.cos(2 * np.pi * (hours - scenario.phase) / 24))
     inflexible = scenario.loads - int(scenario.flexible_share * scenario.loads + 0.5)
-    loads = [
+    return [
         Load(f"load {j}", baseline)
         if j < inflexible
         else Load(f"load {j}", baseline, baseline * (1 - band).clip(0), baseline * (1 + band))
         for j, baseline in enumerate(baselines)
     ]
-    return Market(generators, loads, day.interval_hours, index)
 
 
 def run_study(day: Day, scenario: Scenario) -> Outcome:

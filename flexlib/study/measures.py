@@ -94,7 +94,10 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
             "intervals with a shift",
             (kappa * total)[moves] > 0,
         ),
-        "the baseline price is a lower bound of the interim price": ("intervals", drop <= 1e-9),
+        "the baseline price is a lower bound of the interim price": (
+            "intervals in which they differ",
+            drop[abs(drop) > 1e-9] < 0,
+        ),
     }
     counts = {text: (int(true.sum()), len(true), of) for text, (of, true) in rows.items()}
     frame = pd.DataFrame.from_dict(counts, orient="index", columns=["true for", "of", "cases"])

@@ -54,7 +54,9 @@ def test_help_loads_no_numerical_library():
 @pytest.mark.parametrize("package", ["", ".study", ".readers", ".figures", ".extensions"])
 def test_the_manual_lists_exactly_the_public_names(package):
     page = (BOOK / "reference" / "api.md").read_text(encoding="utf-8")
-    listed = re.findall(rf"^\.\. auto\w+:: flexlib{re.escape(package)}\.(\w+)$", page, re.MULTILINE)
+    listed = re.findall(
+        rf"^\.\. auto\w+:: flexlib{re.escape(package)}\.(\w+)\b(?!\.)", page, re.MULTILINE
+    )
     assert sorted(listed) == sorted(import_module(f"flexlib{package}").__all__)
 
 
