@@ -3,15 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import profiles
+from flexlib import profiles, time_index
 from flexlib.errors import InputError
 from flexlib.profiles import Array, Mask
+
+SLIP = 1e-14  # a bound missed by this share is a rounding error, as 0.1 + 0.2 > 0.3 is
 
 
 class _Bid:
@@ -28,7 +29,7 @@ class _Bid:
         arrays = {key: profiles.as_profile(value, f"{who}: {key}") for key, value in given.items()}
         profiles.common_length({f"{who}: {key}": array for key, array in arrays.items()})
         indexes = {f"{who}: {k}": v.index for k, v in given.items() if isinstance(v, pd.Series)}
-        vars(self).update(arrays, _index=profiles.common_index(indexes))
+        vars(self).update(arrays, _index=time_index.common_index(indexes))
         for key, array in arrays.items():
             self._refuse(~np.isfinite(array), key + " is {}, not a finite number,", array)
 
@@ -100,9 +101,14 @@ class Load(_Bid):
         self._refuse(base < 0, "baseline is negative ({} MW)", base)
         self._refuse(low < 0, "lower is negative ({} MW)", low)
         if lower is not None and upper is not None:
-            self._refuse(low > high, "lower ({} MW) is above upper ({} MW)", low, high)
-        self._refuse(base < low, "baseline ({} MW) is below lower ({} MW)", base, low)
-        self._refuse(base > high, "baseline ({} MW) is above upper ({} MW)", base, high)
+            self._refuse(low > high * (1 + SLIP), "lower ({} MW) is above upper ({} MW)", low, high)
+        self._refuse(base < low * (1 - SLIP), "baseline ({} MW) is below lower ({} MW)", base, low)
+        self._refuse(
+            base > high * (1 + SLIP), "baseline ({} MW) is above upper ({} MW)", base, high
+        )
+        if (base < low).any() or (base > high).any():
+            widened = {"lower": np.minimum(low, base), "upper": np.maximum(high, base)}
+            vars(self).update({k: profiles.as_profile(v, k) for k, v in widened.items()})
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -111,6 +117,7 @@ class Market:
 
     ``index`` labels the intervals. It defaults to the index of the pandas Series in the bids,
     or to 0, 1, 2, ... ``interval_hours`` defaults to the step of an index of times, else to 1.
+    Times must be in order and evenly spaced, apart from a change of the clocks.
     The bids also stand as read-only arrays, intervals down the rows and a column for each
     participant: ``cost``, ``capacity``, ``quadratic``, ``baseline``, ``lower`` and ``upper``.
 
@@ -142,15 +149,19 @@ class Market:
             if count > 1:
                 raise InputError(f"{count} participants have the name {name!r}")
 
+        if index is not None and not pd.api.types.is_list_like(index):
+            raise InputError(f"index must list a label for each interval, not {index!r}")
         labels = index if index is None or isinstance(index, pd.Index) else pd.Index(index)
         sides = dict.fromkeys(("cost", "capacity", "quadratic"), bids[: len(self.generators)])
         sides |= dict.fromkeys(("baseline", "lower", "upper"), self.loads)
         series = {f"{b._who()}: {k}": getattr(b, k) for k, side in sides.items() for b in side}
         length = profiles.common_length(series if labels is None else {"index": labels} | series)
-        labels = profiles.common_index({"index": labels} | {b._who(): b._index for b in bids})
+        labels = time_index.common_index({"index": labels} | {b._who(): b._index for b in bids})
         if labels is None:
             labels = pd.RangeIndex(length, name="interval")
-        vars(self).update(index=labels, interval_hours=_hours(interval_hours, labels))
+        vars(self).update(
+            index=labels, interval_hours=time_index.interval_hours(interval_hours, labels)
+        )
         for key, side in sides.items():
             vars(self)[key] = profiles.side_by_side([getattr(b, key) for b in side], length)
 
@@ -168,12 +179,6 @@ def _listed(bids: Iterable[_Bid], kind: type[_Bid]) -> tuple[_Bid, ...]:
     return listed
 
 
-def _hours(given: float | None, index: pd.Index) -> float:
-    step = profiles.step_hours(index)
-    if given is None:
-        return step or 1.0
-    if not isinstance(given, Real) or not 0 < given < np.inf:
-        raise InputError(f"interval_hours must be a positive number, not {given!r}")
-    if step is not None and not np.isclose(given, step):
-        raise InputError(f"interval_hours is {given:g}, but the time index steps by {step:g} h")
-    return float(given)
+def require_market(market: object) -> None:
+    if not isinstance(market, Market):
+        raise InputError(f"expected a Market, not a {type(market).__name__}")

@@ -41,6 +41,7 @@ def economic_dispatch(problem: Problem) -> Statement:
     market, unit = problem.market, peak(problem.market)
     p = cp.Variable(market.capacity.shape, name="generation")
     d = cp.Variable(market.baseline.shape, name="demand")
+    capacity = problem.within_reach(market.capacity)
 
     cost = cp.sum(cp.multiply(market.cost, p))  # (1a)
     if market.quadratic.any():
@@ -48,7 +49,7 @@ def economic_dispatch(problem: Problem) -> Statement:
     constraints = {
         "balance": cp.sum(d, axis=1) == cp.sum(p, axis=1),  # (1b)
         "generation_lower": p >= 0,  # (1d)
-        "generation_upper": p <= market.capacity / unit,  # (1d)
+        "generation_upper": p <= capacity / unit,  # (1d)
         **demand_constraints(problem, d, unit),
     }
     if (cheap := np.isfinite(problem.ceiling)).any():

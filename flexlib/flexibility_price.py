@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, SolveError
 from flexlib.problem import PRICE_TOLERANCE
 from flexlib.profiles import Array
 
@@ -125,5 +125,11 @@ def minimise(objective: Objective, shifted: Array, surplus: float) -> Array:
         cp.multiply(sign, kappa) >= 0,  # κ ≥ 0 in 𝒯 and κ ≤ 0 outside
         cp.multiply(sign == 0, kappa) == 0,
     ]
-    solve(cp.Minimize(f), constraints, "CLARABEL")
+    try:
+        solve(cp.Minimize(f), constraints, "CLARABEL")
+    except SolveError as error:
+        raise SolveError(
+            f"flexibility_price: {error}. Check that the objective has a minimum. High powers of κ "
+            "are hard on the solver: a norm such as cp.pnorm(κ, 4) has the same minimiser."
+        ) from None
     return sign * (sign * kappa.value).clip(0)

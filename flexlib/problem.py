@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from flexlib.bids import Market
+from flexlib.bids import Market, require_market
 from flexlib.profiles import Array, Mask
 
 # Both are relative, so that a market has the same prices in kW as in GW.
@@ -39,12 +39,19 @@ class Problem:
     @classmethod
     def standard(cls, market: Market) -> "Problem":
         """Problem (1) as the loads bid it."""
+        require_market(market)
         return cls(market, market.lower, market.upper, np.full(len(market.index), np.inf))
 
     @classmethod
     def inflexible(cls, market: Market) -> "Problem":
         """Problem (1) with each load held to its baseline."""
+        require_market(market)
         return cls(market, market.baseline, market.baseline, np.full(len(market.index), np.inf))
+
+    def within_reach(self, limit: Array) -> Array:
+        """A limit in MW for a solver: one such as 1e9 is cut to a size that still never binds."""
+        most = np.minimum(self.upper, self.market.baseline.sum(axis=0)).sum(axis=1).max()
+        return np.where(np.isfinite(limit), limit.clip(max=10 * most or 1.0), limit)
 
     @cached_property
     def movers(self) -> Mask:

@@ -21,7 +21,8 @@ def read_only(values: NDArray[Any]) -> NDArray[Any]:
 def as_profile(value: object, what: str) -> Array:
     """A private copy of ``value``: no dimension for a number, one for a series."""
     try:
-        if value is None or np.asarray(value).dtype.kind in "cmM":
+        kind = getattr(value, "dtype", np.asarray(value).dtype).kind
+        if value is None or kind in "cmM":
             raise TypeError("not a real number")
         if isinstance(value, pd.Series | np.ma.MaskedArray | list | tuple):
             value = pd.Series(value).to_numpy(na_value=np.nan, dtype=float)
@@ -45,32 +46,6 @@ def common_length(profiles: Mapping[str, Array | pd.Index]) -> int:
         if other != length:
             raise InputError(f"{what} has {other} intervals, but {first} has {length}")
     return length
-
-
-def common_index(indexes: Mapping[str, pd.Index | None]) -> pd.Index | None:
-    """The one time index in use. Two different ones are refused, never aligned."""
-    given = {what: index for what, index in indexes.items() if index is not None}
-    if not given:
-        return None
-    first, index = next(iter(given.items()))
-    for what, other in given.items():
-        if not index.equals(other):
-            at = next((i for i, (a, b) in enumerate(zip(index, other, strict=True)) if a != b), 0)
-            raise InputError(
-                f"{what} and {first} have different time indexes: {other[at]} against {index[at]}"
-            )
-    return index
-
-
-def step_hours(index: pd.Index) -> float | None:
-    """The usual step of an index of times, in hours; None for other labels."""
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) or len(index) < 2:
-        return None
-    steps = pd.Series(index[1:] - index[:-1])
-    steps = steps[steps > pd.Timedelta(0)]
-    return steps.mode()[0] / pd.Timedelta(hours=1) if len(steps) else None
 
 
 def side_by_side(profiles: Sequence[Array], length: int) -> Array:

@@ -181,7 +181,8 @@ def solve(problem: Problem, network: Network, cheap: Mask | None = None) -> Netw
     angle = cp.Variable((len(market.index), len(buses) - 1), name="angle")  # from the first bus's
     flow = angle @ (network._incidence.T * np.median(reactance) / reactance)[1:]
     constraints["balance"] = demand == supply - flow @ network._incidence
-    most = np.tile([line.capacity / unit for line in network.lines], (len(market.index), 1))
+    limits = problem.within_reach(np.array([line.capacity for line in network.lines], dtype=float))
+    most = np.tile(limits / unit, (len(market.index), 1))
     if (limited := np.isfinite(most[0])).any():
         constraints["flow_forward"] = flow[:, limited] <= most[:, limited]
         constraints["flow_backward"] = -flow[:, limited] <= most[:, limited]

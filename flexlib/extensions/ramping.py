@@ -11,7 +11,7 @@ import pandas as pd
 
 from flexlib import definition, solvers
 from flexlib import flexibility_price as designs
-from flexlib.bids import Market
+from flexlib.bids import Market, require_market
 from flexlib.claims.checks import CHECKS, Evidence, verdicts
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
@@ -139,7 +139,7 @@ def forgone_profit(result: RampedDispatch) -> Array:
     market, price = result.market, result.price.to_numpy()
     stated, hours = definition.economic_dispatch(result.problem), market.interval_hours
     p, own = stated.generation, [stated.constraints[f"generation_{s}"] for s in ("lower", "upper")]
-    own += ramp_constraints(p, result.ramps.to_numpy() * hours / stated.unit).values()
+    own += ramp_constraints(p, _steps(result.problem, result.ramps)).values()
     # No constraint joins two generators, so the best sum is the best for each.
     profit = (cp.sum(price @ p) - stated.cost) / price_scale(price)
     solvers.solve(cp.Maximize(profit), own, "CLARABEL" if market.quadratic.any() else "HIGHS")
@@ -150,10 +150,15 @@ def forgone_profit(result: RampedDispatch) -> Array:
     return (best - actual) * hours
 
 
+def _steps(problem: Problem, ramps: pd.Series) -> Array:
+    """The limits for one interval, in the statement's unit of power."""
+    market = problem.market
+    return problem.within_reach(ramps.to_numpy() * market.interval_hours) / peak(market)
+
+
 def _solve(problem: Problem, ramps: pd.Series) -> RampedDispatch:
     market, stated = problem.market, definition.economic_dispatch(problem)
-    step = ramps.to_numpy() * market.interval_hours / peak(market)
-    stated.constraints.update(ramp_constraints(stated.generation, step))
+    stated.constraints.update(ramp_constraints(stated.generation, _steps(problem, ramps)))
     limited = ", ".join(map(repr, ramps.index[np.isfinite(ramps)]))
     optimum = Optimum(problem, stated, f"the ramp limits of {limited}")
     return RampedDispatch(
@@ -167,6 +172,7 @@ def _solve(problem: Problem, ramps: pd.Series) -> RampedDispatch:
 
 
 def _checked(market: Market, ramps: Mapping[str, float]) -> pd.Series:
+    require_market(market)
     names = pd.Index([bid.name for bid in market.generators], name="generator")
     if not isinstance(ramps, Mapping | pd.Series):
         raise InputError(f"ramps must map generators' names to MW per hour, not {ramps!r}")

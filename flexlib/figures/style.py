@@ -34,6 +34,7 @@ RESOURCES = {
     "peaker": "#4D4D4D",
 }
 SPARE = (YELLOW, "#882255", "#999933", "#332288", "#AA4499", "#44AA99", "#DDCC77", GREY)
+LONGEST_LABEL = 22  # characters: four such labels fit across a legend
 
 
 def styled() -> Any:
@@ -70,7 +71,10 @@ def legend(figure: Figure, columns: int = 4) -> None:
 
 def as_text(name: object) -> str:
     """A user's name as a label that matplotlib neither reads as maths nor hides."""
-    label = str(name).replace("$", r"\$")
+    label = str(name)
+    if len(label) > LONGEST_LABEL:  # both ends are kept, since names often differ only in the last
+        label = f"{label[: LONGEST_LABEL - 7]}…{label[-6:]}"
+    label = label.replace("$", r"\$")
     return f" {label}" if label.startswith("_") else label
 
 
@@ -83,8 +87,9 @@ def time_axis(axes: Axes, market: Market) -> Array:
         edges[:-1], index.hour + index.minute / 60
     )
     edges = edges if on_the_clock else edges - start
+    origin = as_text(index[0]) if ":" in str(index[0]) else "the start"
     axes.set(
-        xlim=edges[[0, -1]], xlabel="Hour of the day" if on_the_clock else "Hours from the start"
+        xlim=edges[[0, -1]], xlabel="Hour of the day" if on_the_clock else f"Hours from {origin}"
     )
     axes.locator_params(
         axis="x", nbins=8, steps=[1, 2, 3, 6, 10], integer=edges[-1] - edges[0] >= 2

@@ -1,6 +1,7 @@
 """The market of §5.1: one generator for each resource, and demand split into noisy loads."""
 
 import numpy as np
+import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
@@ -24,7 +25,7 @@ def build_market(day: Day, scenario: Scenario) -> Market:
     >>> build_market(builtin_day(), load_scenario("stated"))
     Market(generators: 6, loads: 30, intervals: 288 of 0.08333 h)
     """
-    capacity = {RENEWABLES: scenario.renewable_scale * day.renewables.to_numpy(), **day.capacity}
+    capacity = {RENEWABLES: scenario.renewable_scale * day.renewables, **day.capacity}
     if unknown := [name for name in capacity if name not in scenario.costs]:
         raise InputError(
             f"no cost is known for {', '.join(map(repr, unknown))}: give one in $/MWh with "
@@ -43,12 +44,12 @@ def split_demand(day: Day, scenario: Scenario, swing: float = SWING) -> list[Loa
     baselines = _shares(hours, scenario) * day.demand.to_numpy()
     band = scenario.amplitude * (1 + swing * np.cos(2 * np.pi * (hours - scenario.phase) / 24))
     inflexible = scenario.loads - int(scenario.flexible_share * scenario.loads + 0.5)
-    return [
-        Load(f"load {j}", baseline)
-        if j < inflexible
-        else Load(f"load {j}", baseline, baseline * (1 - band).clip(0), baseline * (1 + band))
-        for j, baseline in enumerate(baselines)
-    ]
+    loads = []
+    for j, mw in enumerate(baselines):
+        bounds = () if j < inflexible else (mw * (1 - band).clip(0), mw * (1 + band))
+        # As a Series, a bid keeps its times when it is put into another market.
+        loads.append(Load(f"load {j}", pd.Series(mw, index), *bounds))
+    return loads
 
 
 def run_study(day: Day, scenario: Scenario) -> Outcome:

@@ -97,3 +97,23 @@ def test_a_wrong_dispatch_is_never_returned(monkeypatch, factor):
     monkeypatch.setattr(fast, "cheapest_demand", lambda problem: problem.market.baseline * factor)
     with pytest.raises(SolveError, match="not optimal"):
         flexlib.dispatch(three_hours())
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: flexlib.clear(None), "expected a Market"),
+        (lambda: flexlib.dispatch("x"), "expected a Market"),
+        (lambda: Market([Generator("g", 1, 1)], [Load("x", 1)], index=5), "index must list"),
+        (lambda: Load("x", pd.date_range("2020", periods=2, tz="UTC")), "must be a number"),
+    ],
+)
+def test_the_wrong_kind_of_argument(attempt, message):
+    with pytest.raises(InputError, match=message):
+        attempt()
+
+
+def test_a_rounding_error_does_not_cross_a_bound():
+    assert Load("x", [0.1 + 0.2], upper=0.3).upper.tolist() == [0.1 + 0.2]
+    with pytest.raises(InputError, match="above upper"):
+        Load("x", [0.3 + 1e-11], upper=0.3)
