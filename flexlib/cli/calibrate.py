@@ -12,7 +12,7 @@ from flexlib.cli.output import (
     write_csv,
     write_record,
 )
-from flexlib.cli.study import add_date_option, one_day
+from flexlib.cli.study import add_date_option, day_file, one_day
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -47,6 +47,7 @@ def run(args: argparse.Namespace) -> None:
     from flexlib.study.fit import digest
     from flexlib.study.measures import INDEPENDENT_TOTALS, table_as_printed
 
+    args.file = day_file(args.file, args.date)
     start, day = scenario_from(args), one_day(args.file, args.date)
     for text in day.notes:
         note(text)

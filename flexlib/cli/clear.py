@@ -55,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
         outcome = flexlib.clear(market, args.flexibility_price)
         for text in outcome.notes:
             tell(text)
+        if (args.out.expanduser() / "scenario.toml").exists():
+            tell("The scenario.toml in the results folder is of an earlier run, not of these bids.")
         checks = write_outcome(outcome, folder, market.index)
         details = {
             "inputs": {side: describe_file(path) for side, path in files.items()},

@@ -17,7 +17,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "output, and keep each other resource's maximum. This is how the built-in day is made.",
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="generation by fuel, CSV or xlsx")
-    add_date_option(parser)
+    add_date_option(parser, measured=False)
     parser.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="the JSON file to write"
     )

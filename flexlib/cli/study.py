@@ -32,20 +32,34 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add_scenario_options(parser)
 
 
-def add_date_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--date", metavar="YYYY-MM-DD", help="which day, if FILE has several")
+def add_date_option(parser: argparse.ArgumentParser, measured: bool = True) -> None:
+    text = "which day, if FILE has several" + "; without FILE, a fetched day" * measured
+    parser.add_argument("--date", metavar="YYYY-MM-DD", help=text)
+
+
+def day_file(file: Path | None, date: str | None) -> Path | None:
+    """FILE, or else the measured day that ``--date`` names. None stands for the built-in day."""
+    from flexlib.locations import measured_folder
+    from flexlib.readers.generation import as_date
+    from flexlib.study import builtin_day
+
+    if file or date is None:
+        return file
+    day = as_date(date)
+    if (path := measured_folder() / f"{day:%Y%m%d}.csv").is_file():
+        return path
+    if day == builtin_day().date:
+        return None
+    raise InputError(f"there is no {path}. Download it with `flexlib fetch {day}`, or give a FILE")
 
 
 def one_day(file: Path | None, date: str | None) -> "Day":
-    """The day that FILE and ``--date`` name."""
+    """The day that :func:`day_file` and ``--date`` name."""
     from flexlib.readers import RefusedDay, read_days, read_generation
     from flexlib.study import Day, builtin_day
 
     if file is None:
-        day = builtin_day()
-        if date not in (None, str(day.date)):
-            raise InputError(f"--date needs a FILE: the built-in day is {day.date}")
-        return day
+        return builtin_day()
     if date is not None:
         return Day.from_readings(read_generation(file, date)[0])
     days = read_days(file)
@@ -78,6 +92,7 @@ def run(args: argparse.Namespace) -> int:
     from flexlib.study.scenario import scenario_text
 
     scenario = scenario_from(args)
+    args.file = day_file(args.file, args.date)
     day = one_day(args.file, args.date)
     check_market_size(scenario.loads, len(day.demand))
     notes = [*day.notes, *_scenario_notes(day, scenario, args)]

@@ -17,8 +17,9 @@ from flexlib.errors import InputError
 from flexlib.readers import limits
 from flexlib.readers.cells import Grid, cell_text, read_grid
 from flexlib.readers.layout import Table, table_under
-from flexlib.readers.names import unit_in_title, unit_of, words
+from flexlib.readers.names import unbracketed, words
 from flexlib.readers.numbers import parse_numbers
+from flexlib.readers.units import fits_bid, is_scaled, is_scaled_money, unit_of, units_in
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -26,8 +27,9 @@ _REQUIRED = {"generator": ("generator", "cost", "capacity"), "load": ("time", "l
 _OPTIONAL = {"generator": ("time", "quadratic"), "load": ("lower", "upper")}
 _ALIASES = {
     **dict.fromkeys(("timestamp", "datetime", "interval", "period", "hour"), "time"),
-    **dict.fromkeys(("lowerbound", "min", "minimum"), "lower"),
-    **dict.fromkeys(("upperbound", "max", "maximum"), "upper"),
+    **dict.fromkeys(("hourending", "hourbeginning", "hourstarting", "intervalending"), "time"),
+    **dict.fromkeys(("lowerbound", "lowerlimit", "lb", "min", "minimum", "pmin"), "lower"),
+    **dict.fromkeys(("upperbound", "upperlimit", "ub", "max", "maximum", "pmax"), "upper"),
     "marginalcost": "cost",
     "quadraticcost": "quadratic",
 }
@@ -74,6 +76,7 @@ def read_bid_table(source: Source, kind: str) -> BidTable:
             grid = read_grid(Path(source), sheet=f"{kind}s")
             table, delimiter = _file_table(grid, kind), grid.delimiter
         at, notes = _columns(table.header, kind)
+        notes += _unit_notes(table, at, kind)
         fields = [field for field in at if field not in (kind, "time", "date")]
         values, more = parse_numbers([table.column(at[field]) for field in fields], delimiter)
     except InputError as error:
@@ -129,8 +132,7 @@ def _without_totals(
 
 
 def _field(header: str, kind: str) -> str:
-    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", unicodedata.normalize("NFKC", header))
-    parts = [word for word in words(bare) if not unit_of(word) and word not in ("usd", "per")]
+    parts = [w for w in words(unbracketed(header)) if not unit_of(w) and w not in ("usd", "per")]
     name = "".join(parts)
     return kind if name in ("name", f"{kind}s", f"{kind}name") else _ALIASES.get(name, name)
 
@@ -155,14 +157,24 @@ def _file_table(grid: Grid, kind: str) -> Table:
     at = matches.index(max(matches))
     _columns(grid.rows[at], kind)  # a wrong header explains more than the rows that it misfits
     limits.check_bid_rows(len(grid.rows) - at - 1)
-    table = table_under(grid, at)
-    sizes = [name for name in table.header if _field(name, kind) == _REQUIRED[kind][-1]]
-    if unit_in_title(table.title) not in ("", "mw") and not any(map(unit_of, sizes)):
+    return table_under(grid, at)
+
+
+def _unit_notes(table: Table, at: dict[str, int], kind: str) -> list[str]:
+    """Refuse any unit but MW and $/MWh, wherever it is named."""
+    for field in sorted(at.keys() - {kind, "time", "date"}):
+        if not fits_bid(name := table.header[at[field]], money=field in ("cost", "quadratic")):
+            raise InputError(f"{name!r} has the wrong unit. Give power in MW, costs in $/MWh.")
+    prose, size = table.prose(), _REQUIRED[kind][-1]
+    cost = unit_of(table.header[at["cost"]]) if "cost" in at else "mwh"
+    power = (units_in(prose) - {"mw"} or is_scaled(prose)) and not unit_of(table.header[at[size]])
+    if power or is_scaled_money(prose) and not cost:
+        what, right, header = ("power", "MW", size) if power else ("costs", "$/MWh", "cost")
         raise InputError(
-            f"the title names a unit other than MW. Give power in MW, and say so in the header: "
-            f"'{_REQUIRED[kind][-1]} (MW)'."
+            f"the title, a footnote or a column of units names a unit other than {right}. "
+            f"Give {what} in {right}, and say so in the header: '{header} ({right})'."
         )
-    return table
+    return ["Costs in $/MW are taken to be for an hour: $/MWh."] if cost == "mw" else []
 
 
 def _columns(header: list[str], kind: str) -> tuple[dict[str, int], list[str]]:
@@ -178,10 +190,6 @@ def _columns(header: list[str], kind: str) -> tuple[dict[str, int], list[str]]:
             raise InputError(f"{header[at[field]]!r} and {name!r} both give {field}. Keep one.")
         if field in (*known, "date"):
             at[field] = n
-            unit = {"cost": "mwh"}.get(field, "mw")
-            relative = re.search(r"%|\bp\.?u\b", name, re.IGNORECASE)
-            if unit_of(name) not in ("", unit) and field != "quadratic" or relative:
-                raise InputError(f"{name!r} has the wrong unit. Give power in MW, costs in $/MWh.")
         elif meant := difflib.get_close_matches(field, set(known) - set(fields), 1, 0.75):
             raise InputError(f"the column {name!r} is not known. Is it {meant[0]!r}?")
         elif name:
@@ -192,4 +200,7 @@ def _columns(header: list[str], kind: str) -> tuple[dict[str, int], list[str]]:
             f"{', '.join(_REQUIRED[kind])} and may have {', '.join(_OPTIONAL[kind])}; "
             f"found {', '.join(repr(name[:40]) for name in header[:12])}."
         )
-    return at, [f"Columns that are not used: {', '.join(unused)}."] if unused else []
+    notes = [f"Columns that are not used: {', '.join(unused)}."] if unused else []
+    if notes and kind == "load" and not at.keys() & {"lower", "upper"}:
+        notes.append("No column is named 'lower' or 'upper', so every load is inflexible.")
+    return at, notes

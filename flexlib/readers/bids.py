@@ -43,11 +43,19 @@ def read_market(
     cells = [time for table in tables for time in table.times]
     if not any(cells):
         raise InputError(f"{demand.source}: no row has a time.")
+    ending = {"ending" in words(table.time_header) for table in tables if any(table.times)}
+    if len(ending) > 1:
+        raise InputError(
+            f"of {supply.time_header!r} and {demand.time_header!r} only one marks the end of an "
+            "interval. Give both tables the same times, under the same header."
+        )
     places = [f"{table.source}, {place}" for table in tables for place in table.places]
     owners = [(table.kind, name) for table in tables for name in table.names]
     horizon = find_horizon(
         [*filter(None, cells)], [*compress(places, cells)], [*compress(owners, cells)]
     )
+    if True in ending and (horizon.slots < 0).any():
+        raise InputError("the interval ending at the first 00:00 is of the day before. Delete it.")
     for table in tables:
         check_market_size(len(set(table.names)), len(horizon.index), f"{table.kind}s")
     hours, assumed = _interval_hours(horizon, interval_hours, demand.time_header)

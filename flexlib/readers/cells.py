@@ -34,6 +34,7 @@ class Grid:
     lines: list[int]
     delimiter: str = ","
     notes: tuple[str, ...] = ()
+    cut: bool = False  # the last row has no line break, and fewer cells than the one above
 
 
 def read_bytes(path: Path) -> bytes:
@@ -124,11 +125,14 @@ def _delimited(data: bytes) -> Grid:
             io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
         )
         rows, lines = _collect((reader.line_num, row) for row in reader)
+        ends = [line for line in text[-200_000:].splitlines() if line.strip()][-2:]
+        widths = [len(row) for row in csv.reader(ends, delimiter=delimiter, skipinitialspace=True)]
     except csv.Error as error:
         raise InputError(f"the file is not CSV ({error}). Is a quotation mark open?") from None
     if rows and rows[0][0].lower().startswith("sep="):
         rows, lines = rows[1:], lines[1:]
-    return Grid(rows, lines, delimiter, notes)
+    cut = bool(rows) and lines[-1] == reader.line_num and not text.endswith(("\n", "\r"))
+    return Grid(rows, lines, delimiter, notes, cut and widths[-1] < widths[0])
 
 
 def _delimiter(text: str) -> str:

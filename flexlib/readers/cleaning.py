@@ -90,6 +90,7 @@ def by_resource(
 def left_out(power: Floats, columns: list[Column], hours: float, demand: float) -> list[str]:
     """Report the energy of storage and exports, against the day's ``demand`` in MWh."""
     discharged = charged = exported = 0.0
+    stores = ", ".join(repr(column.header) for column in columns if column.kind == "storage")
     for column, series in zip(columns, np.where(np.isfinite(power), power, 0).T, strict=True):
         up, down = series[series > 0].sum() * hours, abs(series[series < 0].sum()) * hours
         if column.kind == "storage":
@@ -105,7 +106,7 @@ def left_out(power: Floats, columns: list[Column], hours: float, demand: float) 
         for mwh, what, fate in (
             (charged, "of charging", "counts as demand"),
             (exported, "of exports", "counts as demand"),
-            (discharged, "of discharge", "is left out"),
+            (discharged, "of discharge", f"is left out ({stores})"),
         )
         if mwh
     ]

@@ -9,14 +9,16 @@ from flexlib.errors import InputError
 from flexlib.readers.layout import Table
 from flexlib.readers.names import (
     Column,
+    bare,
     classify,
+    names_a_fuel,
     resource_name,
     resource_order,
-    unit_in_title,
-    unit_of,
+    unbracketed,
     words,
 )
 from flexlib.readers.numbers import BLANKS, is_number, parse_numbers
+from flexlib.readers.units import is_scaled, unit_of, units_in
 
 
 def read_columns(
@@ -25,7 +27,7 @@ def read_columns(
     """The columns of generation, storage and exports: what they are, text, values and notes."""
     others = [at for at in range(len(table.header)) if at not in time_columns]
     columns, texts, ignored = [], [], []
-    unit = unit_in_title(table.title)
+    unit = min(units_in(table.prose()), default="")
     named = classify([table.header[at] for at in others], unit)
     for at, column in zip(others, named, strict=True):
         cells = table.column(at)
@@ -38,10 +40,12 @@ def read_columns(
             columns.append(column)
             texts.append(cells)
     _check_names(columns, table)
+    _check_units(columns, table)
     values, notes = parse_numbers(texts, delimiter)
     if unit not in ("", "mw") and not all(unit_of(column.header) for column in columns):
         spelled = unit.upper().replace("H", "h").replace("K", "k")
-        notes.append(f"Columns that name no unit are in {spelled}, as the title says.")
+        where = "the title" if units_in(table.title) else "a footnote or the column of units"
+        notes.append(f"Columns that name no unit are in {spelled}, as {where} says.")
 
     totals = _totals(columns, values)
     ignored += [columns[at].header for at in totals]
@@ -56,7 +60,33 @@ def read_columns(
         )
     kept = [at for at in range(len(columns)) if at not in totals]
     columns = [replace(c, kind="generation") if c.kind == "total" else c for c in columns]
+    notes += _pooled([columns[at] for at in kept])
     return [columns[at] for at in kept], [texts[at] for at in kept], values[:, kept], notes
+
+
+def _pooled(columns: list[Column]) -> list[str]:
+    """A note of the columns that are added up although only their brackets tell them apart."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for column in columns:
+        if column.kind == "generation":
+            key = column.resource, *bare(unbracketed(column.header))
+            alike.setdefault(key, []).append(repr(column.header))
+    sums = "; ".join(" + ".join(names) for names in alike.values() if len(names) > 1)
+    return [f"Added up: {sums}. Delete any that is not output of its own."] if sums else []
+
+
+def _check_units(columns: list[Column], table: Table) -> None:
+    prose = table.prose()
+    partial = names_a_fuel(table.footnotes) and units_in(table.footnotes) - {"mw"}  # "Solar in kW"
+    unclear = len(units_in(prose)) > 1 or is_scaled(prose) or partial
+    for header in (column.header for column in columns):
+        if is_scaled(header):
+            raise InputError(f"{header!r} is in a unit that is not known. Give it in kW, MW or GW.")
+        if unclear and not unit_of(header):
+            raise InputError(
+                f"{header!r} names no unit, and the title, footnotes or column of units leave "
+                "it in doubt. Put kW, MW or GW in each column's header."
+            )
 
 
 def _is_unknown(column: Column) -> bool:
@@ -88,11 +118,14 @@ def _check_names(columns: list[Column], table: Table) -> None:
             "From CAISO's Today's Outlook take the 'Supply trend' download "
             "(CAISO-supply-YYYYMMDD.csv), not 'Renewables trend'."
         )
-    seen = set()
+    seen: dict[tuple[str, str], str] = {}
     for column in columns:
-        if (name := "".join(words(column.header))) in seen:
-            raise InputError(f"the column {column.header!r} comes twice. Delete or rename one.")
-        seen.add(name)
+        if (key := (column.kind, "".join(bare(column.header)))) in seen:
+            raise InputError(
+                f"the column {column.header!r} comes twice, the first time as {seen[key]!r}. "
+                "Delete or rename one."
+            )
+        seen[key] = column.header
 
 
 def _totals(columns: list[Column], values: NDArray[np.float64]) -> list[int]:

@@ -70,7 +70,7 @@ def read_generation(
     >>> day.generation.shape
     (48, 3)
     """
-    wanted = None if date is None else _as_date(date)
+    wanted = None if date is None else as_date(date)
     file = _File(Path(path), wanted)
     days = [day for day in file.days if wanted in (None, day.date)]
     if not days:
@@ -98,7 +98,7 @@ def read_days(path: str | os.PathLike[str]) -> list[Readings | RefusedDay]:
     return days
 
 
-def _as_date(date: dt.date | str) -> dt.date:
+def as_date(date: dt.date | str) -> dt.date:
     if isinstance(date, dt.date):
         return dt.date(date.year, date.month, date.day)
     found = {meaning for meaning in meanings(str(date)) if meaning}

@@ -56,6 +56,15 @@ def _numbered(numbers: NDArray[np.float64]) -> Horizon:
 
 def _timed(cells: Sequence[str], places: Sequence[str], owners: Sequence[Hashable]) -> Horizon:
     times = parse_times(cells, places)
+    zoned = {stamp.offset is not None: c for c in dict.fromkeys(cells) if (stamp := parse_stamp(c))}
+    if len(zoned) > 1:
+        one, other = (
+            f"{zoned[has]!r} ({places[cells.index(zoned[has])]})" for has in (True, False)
+        )
+        raise InputError(
+            f"{one} has a time zone but {other} has none, so they may be on different clocks. "
+            "Give every time an offset from UTC, or none."
+        )
     wall, notes = times.wall.copy(), list(times.notes)
     offset = np.zeros_like(wall) if times.offset is None else times.offset
     step = usual_step(wall - offset)

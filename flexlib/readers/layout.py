@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 
 from flexlib.errors import InputError
 from flexlib.readers.cells import Grid
-from flexlib.readers.names import unit_of, words
+from flexlib.readers.names import names_a_fuel, words
 from flexlib.readers.numbers import is_number
 from flexlib.readers.times import parse_stamp
+from flexlib.readers.units import is_scaled, plain, unit_of
 
-_TIME_WORDS = {"time", "timestamp", "datetime", "date", "day", "interval", "period"}
-_TIME_WORDS |= {"hour", "hours", "he"}
+TIME_WORDS = {"time", "timestamp", "datetime", "date", "day", "interval", "period"}
+TIME_WORDS |= {"hour", "hours", "he"}
 _SUMMARIES = {"total", "totals", "sum", "average", "mean", "min", "max", "minimum", "maximum"}
 _SEARCHED_ROWS = 100
-_UNIT_ONLY = re.compile(r"[-–—:= ]+|[(\[]?(\S{1,4} ?/ ?)?[kmg]wh?[)\]]?", re.IGNORECASE)
+_UNIT_ONLY = re.compile(r"[-–—:= ]+|[(\[]?(\S{1,4} ?/ ?)?[kmgt]wh?[)\]]?", re.IGNORECASE)
 # Spreadsheets count days from here. Those from 1982 to 2064 have five digits and start with 3 to 5.
 _SERIAL_START, _SERIAL = dt.datetime(1899, 12, 30), re.compile(r"[345]\d{4}([.,]\d+)?")
 
@@ -28,28 +29,46 @@ class Table:
     places: list[str]
     title: str = ""
     notes: tuple[str, ...] = ()
+    footnotes: str = ""
 
     def column(self, at: int) -> list[str]:
         return [row[at] for row in self.rows]
 
+    def prose(self) -> str:
+        """Where else than in a header a unit may stand: title, footnotes, a column of units."""
+        named = [at for at, name in enumerate(self.header) if _names_units(name)]
+        cells = sorted({f"({cell})" for at in named for cell in self.column(at)})
+        return "; ".join([self.title, self.footnotes, *cells])
+
+
+def _names_units(header: str) -> bool:
+    return not {"unit", "units", "uom"}.isdisjoint(words(header)) and not names_a_fuel(header)
+
 
 def table_under(grid: Grid, at: int) -> Table:
     """The table whose header is row ``at``, without repeated headers, totals and footnotes."""
-    header, places, skipped = grid.rows[at], [], []
+    header, places, skipped, footnotes = grid.rows[at], [], [], []
     above = " ".join(" ".join(row) for row in grid.rows[:at])
     rows: list[list[str]] = []
     for row, line in zip(grid.rows[at + 1 :], grid.lines[at + 1 :], strict=True):
         first = next(cell for cell in row if cell)
         remark = not any(map(is_number, row)) and not any(map(parse_stamp, row))
         if not rows and _is_units(row):
-            units = [f"({unit})" if unit_of(unit) else "" for unit in row] + [""] * len(header)
+            units = [f"({unit})" if unit.strip("-–—:= ") else "" for unit in row]
+            units += [""] * len(header)
             if sum(bool(parse_stamp(name)) for name in header) > 1:  # times run across
                 units, above = [""] * len(header), f"{above} {' '.join(dict.fromkeys(row))}"
             header = [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=False)]
         elif row == grid.rows[at] or first.startswith("#") and remark:
-            continue
+            footnotes += row if row != grid.rows[at] else []
         elif remark and 2 * sum(map(bool, row)) <= len(header) and len(row) < len(header):
             skipped.append(line)
+            footnotes += row
+        elif grid.cut and line == grid.lines[-1]:
+            raise InputError(
+                f"line {line} is shorter than the one above and has no line break, so the file "
+                "seems cut off. Get it again or delete that line; if it is whole, add a line break."
+            )
         elif len(row) > len(header):
             raise InputError(
                 f"line {line} has {len(row)} cells but the header has {len(header)}. Name every "
@@ -68,18 +87,19 @@ def table_under(grid: Grid, at: int) -> Table:
             for row in rows:
                 minutes = round(float(row[n].replace(",", ".")) * 1440)
                 row[n] = str(_SERIAL_START + dt.timedelta(minutes=minutes))
-    return Table(header, rows, places, above, (*grid.notes, *notes))
+    return Table(header, rows, places, above, (*grid.notes, *notes), "; ".join(footnotes))
 
 
 def _is_units(row: list[str]) -> bool:
     """Whether a row holds units, or is a rule of dashes."""
-    return 2 * sum(bool(_UNIT_ONLY.fullmatch(cell)) for cell in row) >= sum(
-        map(bool, row)
-    ) and not (any(map(is_number, row)) or any(map(parse_stamp, row)))
+    if any(map(is_number, row)) or any(map(parse_stamp, row)):
+        return False
+    units = [cell for cell in row if _UNIT_ONLY.fullmatch(plain(cell)) or is_scaled(cell)]
+    return 2 * len(units) >= sum(map(bool, row))
 
 
 def is_time_name(name: str) -> bool:
-    return not _TIME_WORDS.isdisjoint(words(name)) and not unit_of(name)
+    return not TIME_WORDS.isdisjoint(words(name)) and not unit_of(name) and not names_a_fuel(name)
 
 
 def find_table(grid: Grid) -> Table:
@@ -126,7 +146,8 @@ def _turned(grid: Grid, at: int) -> Table:
     kept = [n for n, column in enumerate(columns) if n not in labels and any(column)]
     rows, places = [columns[n] for n in kept], [f"column {n + 1}" for n in kept]
     title = f"{table.title} {names[0]}".strip()
-    return _without_summaries(Table(["time", *header], rows, places, title, table.notes))
+    turned = replace(table, header=["time", *header], rows=rows, places=places, title=title)
+    return _without_summaries(turned)
 
 
 def _without_summaries(table: Table) -> Table:

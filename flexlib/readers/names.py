@@ -9,15 +9,9 @@ from typing import Any, Literal
 
 from flexlib.errors import InputError
 from flexlib.locations import DATA
+from flexlib.readers.units import TO_MEGA, is_other_unit, plain, unit_of
 
-_TO_MEGA = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
-_TO_MEGA |= {f"{unit}h": factor for unit, factor in _TO_MEGA.items()}
-# A lone W is a unit only in brackets.
-_UNIT = re.compile(r"(?<![a-z])[kmg]wh?(?![a-z])|(?<=[(\[])wh?(?=[)\]])", re.IGNORECASE)
-_PER_HOUR = re.compile(r"(?<=w)h ?/ ?h\b", re.IGNORECASE)
-# Not the unit of "a 50 MW plant" or of "$/MWh".
-_TITLE_UNIT = re.compile(r"(?<![\w/])(?<![\d/] )(?<!per )[kmg]wh?\b")
-_OTHER_UNIT = re.compile(r"[$€£%℃℉]|°\s*[CF]\b|/\s*([kmg]wh?|s|m2)\b", re.IGNORECASE)
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 Kind = Literal["generation", "total", "storage", "charging", "exports", "ignored"]
 
@@ -41,22 +35,8 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
 
 
-def unit_of(header: str) -> str:
-    """The unit of power or energy in a header, in lower case, or an empty string."""
-    match = _UNIT.search(_plain(header))
-    return match[0].lower() if match else ""
-
-
-def unit_in_title(title: str) -> str:
-    """The unit that a title such as "Generation in GW" gives, if it gives just one."""
-    title = re.sub(r"\d[-/.]\d+[-/.]\d+|(19|20)\d\d(?= )", ",", _plain(title).lower())
-    found = set(_TITLE_UNIT.findall(title))
-    return found.pop() if len(found) == 1 else ""
-
-
-def _plain(name: str) -> str:
-    """A name with ordinary brackets and letters, and MWh/h as MW."""
-    return _PER_HOUR.sub("", unicodedata.normalize("NFKC", name))
+def unbracketed(name: str) -> str:
+    return _BRACKETS.sub(" ", plain(name))
 
 
 @cache
@@ -75,9 +55,16 @@ def resource_order() -> list[str]:
     return list(_lists()["resources"])
 
 
-def _bare(name: str) -> list[str]:
-    dropped = {*_lists()["filler"], *_lists()["totals"], *_TO_MEGA}
-    return [word for word in words(name) if word not in dropped]
+def bare(name: str) -> list[str]:
+    """The words of a name without units, filler and "total"."""
+    dropped = {*_lists()["filler"], *_lists()["totals"], *TO_MEGA}
+    return [word for word in words(plain(name)) if word not in dropped]
+
+
+def names_a_fuel(name: str) -> bool:
+    """Whether a word outside the brackets is a known kind of generation."""
+    found = {_aliases().get(word) for word in words(unbracketed(name))}
+    return bool(found - {None, "imports", "other"})
 
 
 def resource_name(name: str) -> str:
@@ -86,26 +73,33 @@ def resource_name(name: str) -> str:
     >>> resource_name("Gas (CCGT) - MW"), resource_name("Tidal_Stream")
     ('natural gas', 'tidal stream')
     """
-    name = _plain(name)
-    for spelling in (name, re.sub(r"\(.*?\)|\[.*?\]", " ", name)):
-        if known := _aliases().get("".join(_bare(spelling))):
+    for spelling in (name, unbracketed(name)):
+        if known := _aliases().get("".join(bare(spelling))):
             return known
-    return " ".join(_bare(name))
+    return " ".join(bare(name))
 
 
 def _classify(header: str, name: str, usual_unit: str) -> Column:
     lists, resource, unit = _lists(), resource_name(name), unit_of(name) or usual_unit
-    present = {*words(name), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))}
     known = resource in lists["resources"]
+    if known and resource != "imports":
+        asides = "|".join(r"[\W_]*".join(words(phrase)) for phrase in lists["asides"])
+        name = re.sub(rf"(?i)\b({asides})\b[^,;()\[\]]*", " ", plain(name))
+    present = {*words(name), *words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))}
 
     def has(key: str) -> bool:
         return not present.isdisjoint(lists[key])
 
     kind: Kind = "generation"
-    to_mega = _TO_MEGA.get(unit, 1.0)
-    if has("not_generation") or _OTHER_UNIT.search(name) or not resource:
+    to_mega = TO_MEGA.get(unit, 1.0)
+    if has("not_generation") or is_other_unit(header) or not resource:
         kind = "ignored"
     elif has("storage"):
+        if names_a_fuel(name) and (has("including") or not has("only_storage")):
+            raise InputError(
+                f"{header!r} may be generation, which bids, or storage, which does not. "
+                "Name it after its fuel alone, or 'Storage'."
+            )
         kind = "charging" if has("charging") else "storage"
     elif has("exports") and not present.isdisjoint(("import", "imports")):
         raise InputError(
@@ -118,7 +112,7 @@ def _classify(header: str, name: str, usual_unit: str) -> Column:
         kind = "exports"
     elif has("totals"):
         kind = "total" if known else "ignored"
-    whole = "".join(_bare(name)) in lists["all_renewables"]
+    whole = "".join(bare(name)) in lists["all_renewables"]
     net = resource == "imports" and "net" in present
     return Column(header, kind, resource, known, to_mega, unit.endswith("h"), whole, net)
 

@@ -29,6 +29,7 @@ _STAMP = re.compile(
 )
 _DASH = re.compile(r" ?[-–—] ?| to ")
 _CLOCK_SPAN = re.compile(r"(?<![\d:])\d\d?:\d\d ?-\d\d?:\d\d$")
+_COMPACT = re.compile(r"^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(?=$| ?[a-z+-])")
 _ISO_HOUR = re.compile(r"(?<=^\d{4}-\d\d-\d\dt\d\d)(?![\d:])")
 
 
@@ -55,6 +56,7 @@ def parse_stamp(cell: str) -> Stamp | None:
     if len(cell) > 80:
         return None
     text = " ".join(cell.lower().lstrip("'").split())
+    text = _COMPACT.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}", text)
     return _moment(_ISO_HOUR.sub(":00", text)) or _span(text)
 
 

@@ -110,3 +110,8 @@ def test_names_stay_text(clear, flexlib_command):
     bids = "--generators=out/bids_generators.csv", "--loads=out/bids_loads.csv"
     again = flexlib_command("clear", *bids, out="again")
     assert again.table("settlement_loads").equals(run.table("settlement_loads"))
+
+
+def test_an_earlier_scenario_in_the_folder_is_pointed_out(clear, flexlib_command):
+    flexlib_command("study", DATA / "examples" / "island.csv")
+    assert "scenario.toml in the results folder is of an earlier run" in clear().stderr

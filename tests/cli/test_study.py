@@ -96,6 +96,14 @@ def test_the_written_bids_clear_to_the_same_result(night, flexlib_command, tmp_p
         pd.testing.assert_frame_equal(study.table(name), clear.table(name), atol=1e-7)
 
 
+def test_a_date_alone_names_a_measured_day(flexlib_command, tmp_path, monkeypatch):
+    monkeypatch.setenv("FLEXLIB_DATA", str(tmp_path))
+    arguments = "study", "--date", "2020-07-02", "--loads", "2"
+    assert "built_in" in flexlib_command(*arguments).record()["inputs"]["generation"]
+    (tmp_path / "20200702.csv").write_text(ISLAND.read_text().replace("2024-04-16 ", ""))
+    assert flexlib_command(*arguments).record()["inputs"]["generation"]["file"] == "20200702.csv"
+
+
 def test_several_days_ask_for_a_date(flexlib_command):
     run = flexlib_command("study", THREE_DAYS)
     assert run.status == 2
@@ -131,7 +139,7 @@ def test_an_unknown_resource_needs_a_cost(flexlib_command, tmp_path):
         (["absent.csv"], "no such file"),
         ([THREE_DAYS, "--date", "2024-04-18"], "no readings from 09:00 to 12:00"),
         ([THREE_DAYS, "--date", "soon"], "'soon' is not a date"),
-        (["--date", "2021-01-01"], "--date needs a FILE"),
+        (["--date", "1999-01-01"], "19990101.csv. Download it with `flexlib fetch 1999-01-01`"),
         (["--scenario", "statd"], "there is no scenario 'statd'"),
         (["--cost", "gas"], "NAME=VALUE"),
         (["--cost", "gas=nan"], "the cost of 'natural gas' must be a number"),
