@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -29,6 +30,7 @@ PROMPTS = {
     "hide-output": "Code",
     "solution": "Solution",
 }
+KEPT = ("tags", "lines_to_next_cell")
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
@@ -72,13 +74,16 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, object] | None = No
 
 def _tidied(notebook: NotebookNode) -> NotebookNode:
     """Without times, paths and versions, so that two runs give the same bytes."""
-    pairing = {"formats": "ipynb,py:percent", "notebook_metadata_filter": "-all"}
+    # Each notebook carries the pairing, since JupyterLab does not look above its own folder.
+    pairing = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["jupytext"]
     language = {"name": "python", "pygments_lexer": "ipython3"}
     metadata = {"jupytext": pairing, "kernelspec": KERNEL, "language_info": language}
     notebook.metadata = nbformat.from_dict(metadata)
     for position, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags", [])
-        cell.id, cell.metadata = f"cell-{position}", {"tags": tags} if tags else {}
+        # With the twin's blank lines kept, jupytext writes it back just as ruff laid it out.
+        kept = {k: v for k, v in cell.metadata.items() if k in KEPT and v != []}
+        cell.id, cell.metadata = f"cell-{position}", kept
         for tag, prompt in PROMPTS.items():
             if tag in tags:
                 cell.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": "Hide"}

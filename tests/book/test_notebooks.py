@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from pathlib import Path
 
 import jupytext
@@ -28,6 +30,14 @@ def shown(notebook):
 @each_chapter
 def test_notebook_and_text_twin_agree(path):
     assert cells(read(path)) == cells(jupytext.read(path.with_suffix(".py"), fmt="py:percent"))
+
+
+@each_chapter
+def test_jupyterlab_opens_a_notebook_that_is_newer_than_its_twin(path, tmp_path):
+    shutil.copy(path, tmp_path)
+    os.utime(shutil.copy(path.with_suffix(".py"), tmp_path), (1e9, 1e9))
+    opened = jupytext.TextFileContentsManager(root_dir=str(tmp_path)).get(path.name)["content"]
+    assert shown(opened) == shown(read(path))
 
 
 @each_chapter
