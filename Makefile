@@ -27,7 +27,7 @@ book: $(READY) ## Rerun every chapter and render the book
 
 test: $(READY) ## Run the tests and doctests, and verify the stored outputs
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
-	$(BIN)/python -m pytest -q -n auto --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
+	$(BIN)/python -m pytest -q -n auto --dist loadscope --nbval --nbval-current-env book
 
 refresh: $(READY) ## Store new outputs, for all chapters or for CHAPTERS="book/..."
 	$(BIN)/python -m tools.chapters $(CHAPTERS)

@@ -24,7 +24,7 @@ def calendars(values: pd.DataFrame, marked: pd.Timestamp, *, signed: bool = Fals
     edges = np.arange(weeks[-1] + 2), np.arange(8)
     for axes, (title, series) in zip(column.flat, values.reindex(days).items(), strict=True):
         cells, blank = np.full((2, 7, weeks[-1] + 1), np.nan)
-        cells[days.weekday, weeks], blank[days.weekday, weeks] = series, 0
+        cells[days.day_of_week, weeks], blank[days.day_of_week, weeks] = series, 0
         most = np.nanmax([(values if signed else series).abs().max(axis=None), 1e-9])
         axes.pcolormesh(*edges, blank, cmap=ListedColormap([NO_VALUE]), edgecolor="white", lw=0.6)
         mesh = axes.pcolormesh(

@@ -209,6 +209,8 @@ def test_bad_input_is_refused_before_any_request(caiso, arguments, cause):
 
 @pytest.mark.parametrize("date", ["20200218", "20200308", "20200905", "20201101", "20201203"])
 def test_the_odd_days_of_2020_count_as_whole(measured_days, caiso, date):
+    if not (measured_days / f"{date}.csv").exists():
+        pytest.skip("that day has not been fetched")
     caiso.replies = [reply((measured_days / f"{date}.csv").read_bytes())]
     assert caiso.fetch(date) == 0
     assert caiso.files == [f"{date}.csv"]
