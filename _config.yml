@@ -23,6 +23,8 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}
+    # An excerpt under a search result needs a request, which browsers refuse from file://.
+    html_show_search_summary: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
