@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from flexlib.bids import Market
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
 from flexlib.figures import style
@@ -50,7 +51,7 @@ def draw_dispatch(axes: Axes, result: Dispatch, title: str, *, band: bool = True
     if unused.max() * size > power_tolerance(market):
         axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **HATCHED)
     if band:
-        _band(axes, edges, market.lower.sum(axis=1) / size, market.upper.sum(axis=1) / size)
+        _band(axes, edges, market.lower.sum(axis=1) / size, _reach(market).sum(axis=1) / size)
     baseline = market.baseline.sum(axis=1) / size
     _baseline(axes, edges, baseline, linestyle=":")
     if result.problem.movers.any():
@@ -67,6 +68,11 @@ def _baseline(axes: Axes, edges: Array, values: Array, linestyle: str) -> None:
         steps(axes, edges, values, "baseline demand", color=style.BASELINE, linestyle=linestyle)
 
 
+def _reach(market: Market) -> Array:
+    """The upper bounds, short of one such as 1e9: no load takes more than its whole energy."""
+    return np.minimum(market.upper, market.baseline.sum(axis=0))
+
+
 def _band(axes: Axes, edges: Array, lower: Array, upper: Array) -> None:
     axes.stairs(upper, edges, baseline=lower, fill=True, label="flexibility band", **SHADED)
 
@@ -74,8 +80,8 @@ def _band(axes: Axes, edges: Array, lower: Array, upper: Array) -> None:
 def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
     """One load's baseline, bounds and dispatch."""
     market, column = outcome.market, outcome.demand.columns.get_loc(load)
-    edges, (size, unit) = style.time_axis(axes, market), _unit(market.upper[:, column].max())
-    _band(axes, edges, market.lower[:, column] / size, market.upper[:, column] / size)
+    edges, (size, unit) = style.time_axis(axes, market), _unit(_reach(market)[:, column].max())
+    _band(axes, edges, market.lower[:, column] / size, _reach(market)[:, column] / size)
     _baseline(axes, edges, market.baseline[:, column] / size, linestyle=":")
     steps(axes, edges, outcome.demand[load] / size, "dispatched demand", color=style.MECHANISM)
     axes.set(title=title, ylabel=f"Power ({unit})")

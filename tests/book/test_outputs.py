@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import flexlib
 from flexlib.claims.ledger import Ledger
-from flexlib.figures import notebook
+from flexlib.figures import figure2, notebook
 from flexlib.figures.account import fingerprint
 from flexlib.figures.explorer import Panel, Series, Slider, View, explorer
 
@@ -50,3 +51,11 @@ def test_the_ledgers_verdicts_follow_its_tests():
         ledger.test("claim", "label", true, "evidence", rule)
     ledger.cannot_test("claim", "label", "why")
     assert list(ledger.tally().values()) == [1, 1, 2, 1]
+
+
+def test_a_huge_bound_or_a_long_name_leaves_figure_2_readable():
+    units = [flexlib.Generator("x" * 80, cost=[1, 2], capacity=3)]
+    figure = figure2(flexlib.clear(flexlib.Market(units, [flexlib.Load("a", [2, 2], 0, 1e9)])))
+    figure.draw_without_rendering()
+    assert max(axes.get_ylim()[1] for axes in figure.axes) < 5
+    assert figure.legends[0].get_window_extent().width < figure.bbox.width
