@@ -52,14 +52,19 @@ def clear(
     return outcome
 
 
+def at_lowest_price(market: Market, price: Array) -> tuple[Mask, Array]:
+    """Where ``price`` is at its lowest, c_min, and the MW that each generator offers at c_min."""
+    equal = PRICE_TOLERANCE * price_scale(price)
+    c_min = np.full(len(price), price.min())
+    offers = np.where(market.quadratic > 0, offered(market, c_min), offered(market, c_min + equal))
+    return price <= price.min() + equal, offers
+
+
 def cheap_supply(baseline: Dispatch) -> tuple[Mask, Array]:
     """𝒯, the intervals at the lowest baseline price c_min, and P^cap, the MW offered at c_min."""
-    market, price = baseline.market, baseline.price.to_numpy()
-    equal = PRICE_TOLERANCE * price_scale(price)
-    cheap = price <= price.min() + equal
-    c_min = np.full(len(price), price.min())
-    linear = offered(market, c_min + equal)
-    supply = np.where(market.quadratic > 0, offered(market, c_min), linear).sum(axis=1)
+    market = baseline.market
+    cheap, offers = at_lowest_price(market, baseline.price.to_numpy())
+    supply = offers.sum(axis=1)
     total = market.baseline.sum(axis=1)
     return cheap, np.where(cheap & (supply <= total + power_tolerance(market)), total, supply)
 

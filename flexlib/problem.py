@@ -61,6 +61,11 @@ class Problem:
         return np.asarray(down & up)
 
 
+def flexible_loads(market: Market) -> Mask:
+    """The loads that bid a band in some interval."""
+    return np.asarray((market.lower < market.upper).any(axis=0))
+
+
 def peak(market: Market) -> float:
     """The market's scale of power: its highest total baseline demand, in MW."""
     return float(market.baseline.sum(axis=1).max()) or 1.0

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from flexlib.cli.options import add_out_option, add_scenario_options, scenario_from
 from flexlib.cli.output import (
-    describe_file,
     note,
     printable,
     results_folder,
     write_csv,
     write_record,
 )
-from flexlib.cli.study import add_date_option, day_file, one_day
+from flexlib.cli.study import add_date_option, day_file, describe_day, one_day
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -44,7 +43,6 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> None:
     from flexlib.study import builtin_day, calibrate, run_study
-    from flexlib.study.fit import digest
     from flexlib.study.measures import INDEPENDENT_TOTALS, table_as_printed
 
     args.file = day_file(args.file, args.date)
@@ -63,9 +61,8 @@ def run(args: argparse.Namespace) -> None:
         text = calibrate.calibrated_text(values, start, day)
         (folder / "calibrated.toml").write_text(text, "utf-8")
         write_csv(cells.round(6), folder / "comparison.csv")
-        source = describe_file(args.file) if args.file else {"built_in": day.source}
         details = {
-            "inputs": {"generation": source | {"date": day.date, "digest": digest(day)}},
+            "inputs": {"generation": describe_day(args.file, day)},
             "scenario": vars(start),
             "fitted": values,
         }

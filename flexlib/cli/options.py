@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flexlib.cli.output import printable
 from flexlib.errors import InputError
 
 if TYPE_CHECKING:
@@ -80,6 +81,22 @@ def scenario_from(args: argparse.Namespace) -> "Scenario":
     if changed == scenario or scenario.name.endswith(", modified"):
         return changed
     return replace(changed, name=f"{scenario.name}, modified")
+
+
+def scenario_inputs(args: argparse.Namespace) -> list[Path]:
+    """The scenario file not to overwrite. One that an earlier run wrote is a result like others."""
+    from flexlib.study.scenario import WRITTEN
+
+    own = Path(args.scenario)
+    written = own.is_file() and own.read_bytes().startswith(WRITTEN.encode())
+    return [] if written else [own]
+
+
+def describe_scenario(scenario: "Scenario") -> str:
+    return (
+        f"{printable(scenario.name)}; renewable scale {scenario.renewable_scale:g}, "
+        f"amplitude {scenario.amplitude:g}, flexibility price {scenario.flexibility_price}"
+    )
 
 
 def _cost(text: str) -> tuple[str, float]:

@@ -10,6 +10,7 @@ import flexlib
 from flexlib.bids import Market
 from flexlib.claims.checks import HOLDS
 from flexlib.cli.output import note, write_csv
+from flexlib.problem import flexible_loads
 from flexlib.settlement import Outcome
 
 
@@ -81,7 +82,7 @@ def _bids(market: Market, times: pd.Index) -> dict[str, pd.DataFrame]:
 
 
 def describe_market(market: Market) -> str:
-    flexible = int((market.upper > market.lower).any(axis=0).sum())
+    flexible = int(flexible_loads(market).sum())
     return (
         f"{_count(len(market.generators), 'generator')}, {_count(len(market.loads), 'load')} "
         f"({flexible} flexible), {_count(len(market.index), 'interval')} of "

@@ -4,7 +4,13 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flexlib.cli.options import add_out_option, add_scenario_options, scenario_from
+from flexlib.cli.options import (
+    add_out_option,
+    add_scenario_options,
+    describe_scenario,
+    scenario_from,
+    scenario_inputs,
+)
 from flexlib.cli.output import describe_file, note, printable, results_folder, write_record
 from flexlib.errors import InputError
 
@@ -74,6 +80,14 @@ def one_day(file: Path | None, date: str | None) -> "Day":
     return Day.from_readings(days[0])
 
 
+def describe_day(file: Path | None, day: "Day") -> dict[str, object]:
+    """Where the day came from, for ``run.json``."""
+    from flexlib.study.fit import digest
+
+    source = describe_file(file) if file else {"built_in": day.source}
+    return {**source, "date": day.date, "digest": digest(day)}
+
+
 def _listed(day: "Readings | RefusedDay") -> str:
     from flexlib.readers import RefusedDay
 
@@ -87,7 +101,6 @@ def run(args: argparse.Namespace) -> int:
     from flexlib.cli.results import describe_market, print_outcome, write_outcome
     from flexlib.readers.limits import check_market_size
     from flexlib.study import run_study
-    from flexlib.study.fit import digest
     from flexlib.study.measures import curtailed_energy, redispatched_share
     from flexlib.study.scenario import scenario_text
 
@@ -99,16 +112,16 @@ def run(args: argparse.Namespace) -> int:
     for text in notes:
         note(text)
 
-    with results_folder(args.out, _inputs(args)) as folder:
+    inputs = ([args.file] if args.file else []) + scenario_inputs(args)
+    with results_folder(args.out, inputs) as folder:
         outcome = run_study(day, scenario)
         for text in outcome.notes:
             note(text)
         times = outcome.market.index
         checks = write_outcome(outcome, folder, times if day.date else times.strftime("%H:%M:%S"))
         (folder / "scenario.toml").write_text(scenario_text(scenario), "utf-8")
-        source = describe_file(args.file) if args.file else {"built_in": day.source}
         details = {
-            "inputs": {"generation": source | {"date": day.date, "digest": digest(day)}},
+            "inputs": {"generation": describe_day(args.file, day)},
             "scenario": vars(scenario),
             "interval_hours": day.interval_hours,
             "notes": [*notes, *outcome.notes],
@@ -121,10 +134,7 @@ def run(args: argparse.Namespace) -> int:
     )
     print(printable(f"Day:      {day.source}{when}"))
     print(f"Market:   {describe_market(outcome.market)}")
-    print(
-        f"Scenario: {printable(scenario.name)}; renewable scale {scenario.renewable_scale:g}, "
-        f"amplitude {scenario.amplitude:g}, flexibility price {scenario.flexibility_price}"
-    )
+    print(f"Scenario: {describe_scenario(scenario)}")
     print(printable(f"Costs:    {costs} $/MWh"))
     before, after = curtailed_energy(outcome.baseline), curtailed_energy(outcome.interim)
     return print_outcome(
@@ -134,15 +144,6 @@ def run(args: argparse.Namespace) -> int:
         f"{redispatched_share(outcome):.1%} of demand is re-dispatched. Curtailment goes "
         f"from {before:,.1f} to {after:,.1f} MWh.",
     )
-
-
-def _inputs(args: argparse.Namespace) -> list[Path]:
-    """Files not to overwrite. The scenario that an earlier run wrote is a result like any other."""
-    from flexlib.study.scenario import WRITTEN
-
-    own = Path(args.scenario)
-    written = own.is_file() and own.read_bytes().startswith(WRITTEN.encode())
-    return ([args.file] if args.file else []) + ([] if written else [own])
 
 
 def _scenario_notes(day: "Day", scenario: "Scenario", args: argparse.Namespace) -> list[str]:

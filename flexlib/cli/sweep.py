@@ -5,8 +5,14 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flexlib.cli.options import add_out_option, add_scenario_options, scenario_from
-from flexlib.cli.output import note, printable, results_folder, write_csv, write_record
+from flexlib.cli.options import (
+    add_out_option,
+    add_scenario_options,
+    describe_scenario,
+    scenario_from,
+    scenario_inputs,
+)
+from flexlib.cli.output import note, results_folder, write_csv, write_record
 from flexlib.errors import InputError, SolveError
 
 if TYPE_CHECKING:
@@ -42,7 +48,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> int:
     from flexlib.study import run_sweep
-    from flexlib.study.scenario import WRITTEN, scenario_text
+    from flexlib.study.scenario import scenario_text
     from flexlib.study.summary import CHECKS_FAILED, FAILED, OK, REFUSED
     from flexlib.study.workers import cores, process_pool
 
@@ -59,9 +65,7 @@ def run(args: argparse.Namespace) -> int:
     if days["status"].isin([REFUSED, FAILED]).all():
         kind = InputError if bad["status"].iloc[0] == REFUSED else SolveError
         raise kind(f"no day could be cleared. {_why(bad.iloc[0])}")
-    own = Path(args.scenario)
-    ours = own.is_file() and own.read_bytes().startswith(WRITTEN.encode())
-    with results_folder(out, files if ours else [*files, own]) as folder:
+    with results_folder(out, files + scenario_inputs(args)) as folder:
         write_csv(days, folder / DAYS, index=False)
         (folder / "scenario.toml").write_text(scenario_text(scenario), "utf-8")
         details = {"scenario": vars(scenario), "days": days["status"].value_counts().to_dict()}
@@ -138,10 +142,7 @@ def _print_summary(days: "pd.DataFrame", scenario: "Scenario") -> None:
     total = cleared[list(MEASURES)].sum()
     counts = ", ".join(f"{n:,} {status}" for status, n in days["status"].value_counts().items())
     print(f"Days:     {counts}")
-    print(
-        f"Scenario: {printable(scenario.name)}; renewable scale {scenario.renewable_scale:g}, "
-        f"amplitude {scenario.amplitude:g}, flexibility price {scenario.flexibility_price}\n"
-    )
+    print(f"Scenario: {describe_scenario(scenario)}\n")
     print(f"{'Sum over cleared days':<24}{'baseline':>16}{'mechanism':>16}{'standard market':>18}")
     for label, measure in (
         ("generation cost ($)", "cost"),

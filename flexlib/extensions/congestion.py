@@ -15,8 +15,8 @@ from flexlib.errors import InputError
 from flexlib.extensions.network import Network, NetworkDispatch, dispatch_on_network, solve
 from flexlib.extensions.network_outcome import NetworkOutcome, by_place, flattened
 from flexlib.extensions.repair import final_dispatch, payout_notes
-from flexlib.merit_order import offered
-from flexlib.problem import PRICE_TOLERANCE, Problem, power_tolerance, price_scale
+from flexlib.mechanism import at_lowest_price
+from flexlib.problem import Problem, power_tolerance
 from flexlib.profiles import Array, Mask
 
 
@@ -93,10 +93,8 @@ def _flexibility_price(
 
 def cheap_places(baseline: NetworkDispatch) -> tuple[Mask, Array]:
     """𝒯 by interval and bus, and each interval's unused MW that are offered there at c_min."""
-    market, price = baseline.market, baseline.price.to_numpy()
-    equal = PRICE_TOLERANCE * price_scale(price)
-    cheap, c_min = price <= price.min() + equal, np.full(len(price), price.min())
-    supply = np.where(market.quadratic > 0, offered(market, c_min), offered(market, c_min + equal))
+    market = baseline.market
+    cheap, supply = at_lowest_price(market, baseline.price.to_numpy())
     there = cheap @ baseline.network._at(market.generators).T
     spare = ((supply - baseline.generation.to_numpy()) * there).sum(axis=1)
     return cheap, np.where(spare > power_tolerance(market), spare, 0.0)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Load, Market
-from flexlib.claims.checks import FAILS, HOLDS, TOLERANCE, Evidence, verify
+from flexlib.claims.checks import CHECKS, Evidence, verdicts
 from flexlib.economic_dispatch import Dispatch, dispatch, solve
 from flexlib.errors import InputError
 from flexlib.extensions.false_bids import false_baseline, scaled_band, true_bid, with_bid
@@ -132,14 +132,11 @@ def verify_misreport(
     """
     seen = with_bid(market, bid)
     outcome = clear_incremental(seen) if repair else clear(seen, flexibility_price)
-    checks, scale = verify(outcome), Evidence(outcome)
-    outside = _undeliverable(market, bid.name, outcome.demand[bid.name]).max() / scale.power
-    saved = solve(Problem.inflexible(market)).bills - outcome.loads["net_bill"]
-    margins = {
-        "Bids": min(checks.loc["Bids", "margin"], -outside),
-        "Theorem 4.3 (iv)": saved.min() / scale.money,
+    e = Evidence(outcome)
+    outside = _undeliverable(market, bid.name, outcome.demand[bid.name])
+    saved = solve(Problem.inflexible(market)).bills - e.loads["net_bill"]
+    restated = {
+        "Bids": np.r_[CHECKS["Bids"].slacks(e), -outside / e.power],
+        "Theorem 4.3 (iv)": saved.to_numpy() / e.money,
     }
-    for claim, margin in margins.items():
-        verdict = HOLDS if margin >= -TOLERANCE else FAILS
-        checks.loc[claim, ["margin", "verdict"]] = margin + 0.0, verdict
-    return checks
+    return verdicts(e, restated)

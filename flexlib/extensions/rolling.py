@@ -99,12 +99,13 @@ def _settle(
     baseline: Dispatch, realised: Dispatch, design: designs.Rule | designs.Objective
 ) -> Outcome:
     """The core's settlement, for the designs that still have an answer."""
-    surplus = settle(baseline, realised, designs.RULES["l2"]).surplus
-    if surplus < 0 and not isinstance(design, designs.Rule):
-        raise InputError(
-            f"the surplus is negative ({surplus:.6g} dollars), so no κ has the right signs; "
-            "name a flexibility_price, or use repair=True"
-        )
+    if not isinstance(design, designs.Rule):
+        surplus = settle(baseline, realised, designs.RULES["l2"]).surplus
+        if surplus < 0:
+            raise InputError(
+                f"the surplus is negative ({surplus:.6g} dollars), so no κ has the right signs; "
+                "name a flexibility_price, or use repair=True"
+            )
     with np.errstate(divide="ignore", invalid="ignore"):
         outcome = settle(baseline, realised, design)
     if not np.isfinite(outcome.flexibility_price).all():

@@ -11,7 +11,7 @@ from flexlib.bids import Market
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
 from flexlib.figures import style
-from flexlib.problem import peak, power_tolerance
+from flexlib.problem import flexible_loads, peak, power_tolerance
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 
@@ -77,6 +77,12 @@ def _band(axes: Axes, edges: Array, lower: Array, upper: Array) -> None:
     axes.stairs(upper, edges, baseline=lower, fill=True, label="flexibility band", **SHADED)
 
 
+def draw_prices(axes: Axes, edges: Array, baseline: ArrayLike, interim: ArrayLike) -> None:
+    """The baseline price, and the interim price on top of it."""
+    steps(axes, edges, baseline, "baseline price π⁰", color=style.BASELINE, linewidth=3)
+    steps(axes, edges, interim, r"interim price $\tilde\pi$", color=style.MECHANISM)
+
+
 def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
     """One load's baseline, bounds and dispatch."""
     market, column = outcome.market, outcome.demand.columns.get_loc(load)
@@ -100,7 +106,7 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
     """
     names = outcome.demand.columns
     if load is None:
-        flexible = names[(outcome.market.lower < outcome.market.upper).any(axis=0)]
+        flexible = names[flexible_loads(outcome.market)]
         load = (flexible if len(flexible) else names)[-1]
     elif load not in names:
         raise InputError(f"there is no load named {load!r}")
@@ -130,10 +136,7 @@ def figure3(outcome: Outcome) -> Figure:
     """Baseline and interim energy prices above, the flexibility price below."""
     figure, (above, below) = style.panels(2, height=5.2, sharex=True)
     edges = style.time_axis(below, outcome.market)
-    steps(
-        above, edges, outcome.baseline.price, "baseline price π⁰", color=style.BASELINE, linewidth=3
-    )
-    steps(above, edges, outcome.interim.price, r"interim price $\tilde\pi$", color=style.MECHANISM)
+    draw_prices(above, edges, outcome.baseline.price, outcome.interim.price)
     below.axhline(0, color=style.GREY, linewidth=0.8)
     steps(below, edges, outcome.flexibility_price, "flexibility price κ", color=style.PURPLE)
     above.set(title="Energy prices", ylabel=r"\$/MWh")

@@ -8,14 +8,13 @@ from matplotlib.figure import Figure
 
 from flexlib.extensions.network_outcome import NetworkOutcome
 from flexlib.figures import style
-from flexlib.figures.case_study import draw_dispatch, steps
+from flexlib.figures.case_study import draw_dispatch, draw_prices
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 
 
 def _prices(axes: Axes, edges: Array, baseline: pd.Series, interim: pd.Series) -> None:
-    steps(axes, edges, baseline, "baseline price π⁰", color=style.BASELINE, linewidth=3)
-    steps(axes, edges, interim, r"interim price $\tilde\pi$", color=style.MECHANISM)
+    draw_prices(axes, edges, baseline, interim)
     rises = interim.where(interim > baseline + 1e-9, baseline)
     look: dict[str, Any] = {
         "color": style.MECHANISM,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.economic_dispatch import Dispatch, dispatch
+from flexlib.problem import flexible_loads
 from flexlib.settlement import Outcome
 from flexlib.study.measures import curtailed_energy
 
@@ -13,15 +14,15 @@ DESIGNS = ("baseline", "flexible", "standard")
 NOISE = 1e-7
 
 
-def compare_designs(outcome: Outcome) -> pd.DataFrame:
+def compare_designs(outcome: Outcome, standard: Dispatch | None = None) -> pd.DataFrame:
     """A row for each design. Money is in dollars, and ``curtailment`` in MWh.
 
     ``bills`` is what all loads pay, net of flexibility payments, and ``shifters_bills`` the part of
     it that the flexible loads pay. ``loads_hurt`` and ``shifters_hurt`` count those who pay more
-    than at the baseline.
+    than at the baseline. ``standard`` is the market's dispatch by problem (1), if already solved.
     """
-    market, standard = outcome.market, dispatch(outcome.market)
-    before, shifters = outcome.baseline.bills, (market.lower < market.upper).any(axis=0)
+    market, standard = outcome.market, standard or dispatch(outcome.market)
+    before, shifters = outcome.baseline.bills, flexible_loads(market)
 
     def account(result: Dispatch, bills: pd.Series) -> dict[str, float]:
         hurt = (bills - before > NOISE * np.maximum(before.abs(), bills.abs())).to_numpy()

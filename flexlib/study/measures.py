@@ -6,7 +6,7 @@ import pandas as pd
 
 from flexlib.economic_dispatch import Dispatch
 from flexlib.locations import DATA
-from flexlib.problem import power_tolerance
+from flexlib.problem import flexible_loads, power_tolerance
 from flexlib.settlement import Outcome
 from flexlib.study.day import RENEWABLES
 
@@ -60,7 +60,7 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
     market, demand, loads = outcome.market, outcome.demand.to_numpy(), outcome.loads
     power, cents = power_tolerance(market), 1e-9 * loads["baseline_bill"].abs().sum()
     shift, cheap = demand - market.baseline, outcome.cheap.to_numpy()
-    flexible, total = (market.lower < market.upper).any(axis=0), shift.sum(axis=1)
+    flexible, total = flexible_loads(market), shift.sum(axis=1)
     inside = (market.lower - power <= demand) & (demand <= market.upper + power)
     saved = (loads["baseline_bill"] - loads["net_bill"]).to_numpy()
     lost = outcome.generators.eval("baseline_profit - profit").to_numpy()

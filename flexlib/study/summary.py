@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from flexlib.claims.checks import HOLDS, verify
+from flexlib.claims.checks import HOLDS, Evidence, verdicts
 from flexlib.settlement import Outcome
 from flexlib.study.designs import DESIGNS, NOISE, compare_designs
 
@@ -26,14 +26,15 @@ COUNTS = ("standard_loads_hurt", "standard_shifters_hurt", "checks_held", "check
 
 def summarise(outcome: Outcome) -> dict[str, Any]:
     """``status``, ``reason``, ``MEASURES`` and ``COUNTS``, with every guarantee checked."""
-    market, designs, checks = outcome.market, compare_designs(outcome), verify(outcome)
+    market, evidence = outcome.market, Evidence(outcome)
+    designs, checks = compare_designs(outcome, evidence.standard), verdicts(evidence, {})
     failed = checks.index[checks["verdict"] != HOLDS]
     values = {f"{d}_{name}": designs.at[d, name] for d in DESIGNS for name in designs.columns}
     values |= {
         "constraints_cost": values["flexible_cost"] - values["standard_cost"],
         "surplus": outcome.surplus,
         "energy": market.baseline.sum() * market.interval_hours,
-        "energy_shifted": outcome.loads["energy_shifted"].sum(),
+        "energy_shifted": evidence.loads["energy_shifted"].sum(),
         "checks_held": len(checks) - len(failed),
         "checks_run": len(checks),
         "intervals": len(market.index),
