@@ -186,7 +186,7 @@ quote(
 # The cause is that of {ref}`the two-hour example <three-designs>`. On {glue:text}`used_up` days
 # flexible demand uses up all curtailed output, and loads pay more on {glue:text}`used_up_hurt` of
 # those. Of the {glue:text}`left_over` days with some left over, they pay more on
-# {glue:text}`left_over_hurt`. The rest are days without curtailment, on which the same happens one step up the merit order.
+# {glue:text}`left_over_hurt`. The rest are days without curtailment.
 #
 # These counts rest on the scenario. Here is the stored year again, with
 # {ref}`our assumed fuel costs <sensitivity>`, and with renewables as they were:
