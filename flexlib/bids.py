@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib import profiles, time_index
-from flexlib.errors import InputError
+from flexlib.errors import InputError, some
 from flexlib.profiles import Array, Mask
 
 SLIP = 1e-14  # a bound missed by this share is a rounding error, as 0.1 + 0.2 > 0.3 is
@@ -174,12 +174,9 @@ class Market:
     ) -> None:
         vars(self).update(generators=_listed(generators, Generator), loads=_listed(loads, Load))
         bids = self.generators + self.loads
-        for (_, name), count in Counter((isinstance(b, Load), b.name) for b in bids).items():
-            if count > 1:
-                raise InputError(f"{count} participants have the name {name!r}")
-        stepped = {bid.unit for bid in self.generators if bid.unit != bid.name}
-        if taken := stepped.intersection(bid.name for bid in self.generators):
-            raise InputError(f"2 participants have the name {min(taken)!r}")
+        stepped = {bid.unit: None for bid in self.generators if bid.unit != bid.name}
+        require_distinct("participants", [*stepped, *(bid.name for bid in self.generators)])
+        require_distinct("participants", [bid.name for bid in self.loads])
 
         if index is not None and not pd.api.types.is_list_like(index):
             raise InputError(f"index must list a label for each interval, not {index!r}")
@@ -212,15 +209,16 @@ def _listed(bids: Iterable[object], kind: type[_Bid]) -> tuple[object, ...]:
     return listed
 
 
-def require_market(market: object) -> None:
-    if not isinstance(market, Market):
-        raise InputError(f"expected a Market, not a {type(market).__name__}")
+def require_distinct(who: str, names: list[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {who} have the name {name!r}")
 
 
 def position(bids: tuple[Generator, ...] | tuple[Load, ...], name: str) -> int:
     """The column of the participant with this name."""
     names = [bid.name for bid in bids]
     if name not in names:
-        listed = ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)
+        listed = some(map(repr, names), 8)
         raise InputError(f"there is no {type(bids[0]).__name__.lower()} {name!r}, only {listed}")
     return names.index(name)

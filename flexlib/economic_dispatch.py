@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from flexlib import fast
 from flexlib.bids import Market
-from flexlib.errors import InputError, SolveError
+from flexlib.errors import InputError, SolveError, some
 from flexlib.merit_order import cheapest_generation, hourly_cost
 from flexlib.prices import Prices
 from flexlib.problem import Problem, power_tolerance, price_scale
@@ -147,12 +147,10 @@ def _require_capacity(problem: Problem) -> None:
         )
     stuck, missing = fast.shortfall(problem)
     if missing > tolerance:
-        labels = [str(label) for label in market.index[stuck]]
-        listed = ", ".join(labels[:5]) + (f" and {len(labels) - 5} more" if labels[5:] else "")
         raise InputError(
-            f"too little capacity in interval{'s' if labels[1:] else ''} {listed}: after all "
-            f"possible shifting {missing:.6g} MW is missing in all "
-            f"({missing * market.interval_hours:.6g} MWh)"
+            f"too little capacity in interval{'s' * int(stuck.sum() > 1)} "
+            f"{some(market.index[stuck], 5)}: after all possible shifting {missing:.6g} MW is "
+            f"missing in all ({missing * market.interval_hours:.6g} MWh)"
         )
 
 

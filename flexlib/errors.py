@@ -1,4 +1,7 @@
-"""The two ways in which flexlib refuses to answer."""
+"""The two ways in which flexlib refuses to answer, and the refusals that many inputs share."""
+
+from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -7,3 +10,15 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """A solve that did not end at an optimum. No numbers come back from it."""
+
+
+def require(what: str, value: object, kind: Any, wanted: str) -> None:
+    """Refuse a ``value`` that is not of this ``kind``."""
+    if not isinstance(value, kind):
+        raise InputError(f"{what} must be {wanted}, not {type(value).__name__}")
+
+
+def some(items: Iterable[object], most: int = 12) -> str:
+    """A list for a sentence, cut short if it is long."""
+    texts = list(map(str, items))
+    return ", ".join(texts[:most]) + f" and {len(texts) - most} more" * (len(texts) > most)

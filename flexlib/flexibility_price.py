@@ -30,12 +30,14 @@ class Shifts:
     interim_price: Array  # π̃
 
 
+Priced = tuple[Array, tuple[str, ...]]  # κ, and notes on it
+
+
 @dataclass(frozen=True)
 class Rule:
     """A closed-form design: from ``Shifts`` to κ in those intervals, and notes on the result."""
 
-    price: Callable[[Shifts], Array]
-    notes: Callable[[Shifts], tuple[str, ...]] = lambda shifts: ()
+    price: Callable[[Shifts], Priced]
 
 
 def _in_proportion(shifts: Shifts, weight: Array, amount: float) -> Array:
@@ -43,45 +45,35 @@ def _in_proportion(shifts: Shifts, weight: Array, amount: float) -> Array:
     return amount * weight / weight.sum() / shifts.shifted
 
 
-def least_2_norm(shifts: Shifts) -> Array:
+def least_2_norm(shifts: Shifts) -> Priced:
     """§4.3.1 with f = ‖κ‖₂: κ = S·Δ / ‖Δ‖²."""
-    return _in_proportion(shifts, shifts.shifted**2, shifts.surplus)
+    return _in_proportion(shifts, shifts.shifted**2, shifts.surplus), ()
 
 
-def least_1_norm(shifts: Shifts) -> Array:
+def least_1_norm(shifts: Shifts) -> Priced:
     """§4.3.1 with f = ‖κ‖₁: all of S goes to the largest shift, or equally to those that tie."""
     size = np.abs(shifts.shifted)
-    return _in_proportion(shifts, 1.0 * (size >= size.max() * (1 - 1e-6)), shifts.surplus)
+    return _in_proportion(shifts, 1.0 * (size >= size.max() * (1 - 1e-6)), shifts.surplus), ()
 
 
-def least_max_norm(shifts: Shifts) -> Array:
+def least_max_norm(shifts: Shifts) -> Priced:
     """§4.3.1 with f = ‖κ‖∞: each shifted MWh earns the same."""
-    return _in_proportion(shifts, np.abs(shifts.shifted), shifts.surplus)
+    return _in_proportion(shifts, np.abs(shifts.shifted), shifts.surplus), ()
 
 
-def budget_balance(shifts: Shifts) -> Array:
+def budget_balance(shifts: Shifts) -> Priced:
     """§4.3.2: each interval pays out the surplus that arose in it."""
-    return (shifts.baseline_price - shifts.interim_price) * shifts.demand / shifts.shifted
+    return (shifts.baseline_price - shifts.interim_price) * shifts.demand / shifts.shifted, ()
 
 
-def split_surplus(shifts: Shifts) -> Array:
+def split_surplus(shifts: Shifts) -> Priced:
     """§4.3.3: half of S for shifts up, by headroom; half for shifts down, by interim price."""
-    up, half = shifts.shifted > 0, shifts.surplus / 2
-    down_weight = shifts.interim_price if _prices_can_weigh(shifts) else shifts.shifted
+    up, half, price = shifts.shifted > 0, shifts.surplus / 2, shifts.interim_price
     up_price = _in_proportion(shifts, shifts.headroom * up, half)
-    return up_price + _in_proportion(shifts, down_weight * ~up, half)
-
-
-def _prices_can_weigh(shifts: Shifts) -> bool:
-    price = shifts.interim_price[shifts.shifted < 0]
     zero = PRICE_TOLERANCE * np.abs(shifts.baseline_price).max()
-    return bool((price > zero).any() != (price < -zero).any())
-
-
-def _split_surplus_notes(shifts: Shifts) -> tuple[str, ...]:
-    if _prices_can_weigh(shifts):
-        return ()
-    return (
+    if (price[~up] > zero).any() != (price[~up] < -zero).any():
+        return up_price + _in_proportion(shifts, price * ~up, half), ()
+    return up_price + _in_proportion(shifts, shifts.shifted * ~up, half), (
         "Where demand falls, the interim prices are all zero or differ in sign, so the "
         "'surplus' price shares that half of S by shifted energy instead.",
     )
@@ -92,7 +84,7 @@ RULES = {
     "l1": Rule(least_1_norm),
     "linf": Rule(least_max_norm),
     "budget-balance": Rule(budget_balance),
-    "surplus": Rule(split_surplus, _split_surplus_notes),
+    "surplus": Rule(split_surplus),
 }
 
 Objective = Callable[["cp.Variable"], "cp.Expression"]
@@ -110,7 +102,7 @@ def look_up(design: Design) -> Rule | Objective:
     )
 
 
-def priced(design: Design, shifts: Shifts, moves: Mask) -> tuple[Array, tuple[str, ...]]:
+def priced(design: Design, shifts: Shifts, moves: Mask) -> Priced:
     """κ, and notes on it, where demand ``moves`` in some of the intervals of ``shifts``."""
     surplus, kappa, design = shifts.surplus, np.zeros(len(moves)), look_up(design)
     if not isinstance(design, Rule):
@@ -123,13 +115,13 @@ def priced(design: Design, shifts: Shifts, moves: Mask) -> tuple[Array, tuple[st
         return minimise(design, shifts.shifted * moves, surplus), ()
     shifts = replace(shifts, **{k: v[moves] for k, v in vars(shifts).items() if k != "surplus"})
     with np.errstate(divide="ignore", invalid="ignore"):
-        kappa[moves] = design.price(shifts)
+        kappa[moves], notes = design.price(shifts)
     if not np.isfinite(kappa).all():
         raise InputError(
             "this flexibility_price is undefined, since demand rose where no cheap output was "
             "spare; choose another, or use repair=True"
         )
-    return kappa, design.notes(shifts)
+    return kappa, notes
 
 
 def minimise(objective: Objective, shifted: Array, surplus: float) -> Array:

@@ -44,7 +44,9 @@ def clear(
         total, price, kappa = (series.to_numpy() for series in (total, baseline.price, kappa))
         demand = demand_dispatch(interim.problem, total, price, kappa, solver)
         outcome = replace(outcome, demand=by_bid(market, demand, "load"))
-    return replace(outcome, notes=outcome.notes + _forgone(baseline, interim, solver))
+    if lost := forgone(baseline, interim, cost_floor(market)):  # a bound often spares this solve
+        lost = forgone(baseline, interim, dispatch(market, solver=solver).cost)
+    return replace(outcome, notes=outcome.notes + lost)
 
 
 def at_lowest_price(market: Market, price: Array) -> tuple[Mask, Array]:
@@ -108,18 +110,17 @@ def _obstacle(baseline: Dispatch) -> str:
     return "no load can both leave a dearer interval and enter a cheap one with spare output"
 
 
-def _forgone(baseline: Dispatch, interim: Dispatch, solver: str | None) -> tuple[str, ...]:
-    """A note if (9) loses over half the saving. Problem (1) is solved only if a bound allows it."""
+def forgone(baseline: Dispatch, interim: Dispatch, least: float) -> tuple[str, ...]:
+    """A note if (9) loses over half the saving of problem (1), whose cost is ``least``."""
     market, price, ceiling = baseline.market, baseline.price.to_numpy(), interim.problem.ceiling
     before, hours, cheap = baseline.cost, market.interval_hours, np.isfinite(ceiling)
     saved = max(0.0, before - interim.cost)
     noise = 10 * power_tolerance(market) * price_scale(price) * hours * len(price)
-    target = before - 2 * saved - noise
-    if cost_floor(market) >= target or (least := dispatch(market, solver=solver).cost) >= target:
+    if before - least <= 2 * saved + noise:
         return ()
     spare = (ceiling - market.baseline.sum(axis=1))[cheap].sum() * hours
     unused = market.cost[baseline.generation.to_numpy() < market.capacity]
-    gap = unused[unused > price[cheap].max()].min(initial=np.inf) - price.min()
+    gap = unused[unused > price.min() + price_tolerance(price)].min(initial=np.inf) - price.min()
     near_tie = f" A near tie does not count: the next offer is only {gap:.3g} $/MWh higher."
     return (
         f"{FORGONE}: the mechanism saves ${saved:,.2f}, and problem (1) would save "

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from flexlib.bids import Market, require_market
+from flexlib.bids import Market
+from flexlib.errors import require
 from flexlib.profiles import Array, Mask
 
 # Both are relative, so that a market has the same prices in kW as in GW.
@@ -38,13 +39,13 @@ class Problem:
     @classmethod
     def standard(cls, market: Market) -> "Problem":
         """Problem (1) as the loads bid it."""
-        require_market(market)
+        require("market", market, Market, "a Market")
         return cls(market, market.lower, market.upper, np.full(len(market.index), np.inf))
 
     @classmethod
     def inflexible(cls, market: Market) -> "Problem":
         """Problem (1) with each load held to its baseline."""
-        require_market(market)
+        require("market", market, Market, "a Market")
         return cls(market, market.baseline, market.baseline, np.full(len(market.index), np.inf))
 
     def within_reach(self, limit: Array) -> Array:

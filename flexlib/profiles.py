@@ -1,7 +1,6 @@
 """Turn what a user gives as a number or a time series into checked, read-only arrays."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,6 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 
-def read_only(values: NDArray[Any]) -> NDArray[Any]:
-    values.flags.writeable = False
-    return values
-
-
 def as_profile(value: object, what: str) -> Array:
     """A private copy of ``value``: no dimension for a number, one for a series."""
     try:
@@ -27,15 +21,14 @@ def as_profile(value: object, what: str) -> Array:
         if isinstance(value, pd.Series | np.ma.MaskedArray | list | tuple):
             value = pd.Series(value).to_numpy(na_value=np.nan, dtype=float)
         profile = np.array(value, dtype=float)
+        if profile.ndim > 1 or profile.size == 0:
+            raise ValueError(f"it has shape {profile.shape}")
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{what} must be a number or one number for each interval ({error})"
         ) from None
-    if profile.ndim > 1 or profile.size == 0:
-        raise InputError(
-            f"{what} must be a number or one number for each interval, not shape {profile.shape}"
-        )
-    return read_only(profile)
+    profile.flags.writeable = False
+    return profile
 
 
 def common_length(profiles: Mapping[str, Array | pd.Index]) -> int:
@@ -53,4 +46,5 @@ def side_by_side(profiles: Sequence[Array], length: int) -> Array:
     table = np.empty((len(profiles), length))
     for row, profile in zip(table, profiles, strict=True):
         row[:] = profile
-    return read_only(table.T)
+    table.flags.writeable = False
+    return table.T

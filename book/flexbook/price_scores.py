@@ -15,8 +15,8 @@ from flexbook.variants import with_data
 from flexlib.bids import Market
 from flexlib.economic_dispatch import solve
 from flexlib.errors import InputError
-from flexlib.extensions.stable_price import VALUE_PRICE, moves_to_cheaper
-from flexlib.flexibility_price import RULES, Design, Rule, Shifts, least_max_norm, look_up
+from flexlib.extensions.stable_price import VALUE_PRICE
+from flexlib.flexibility_price import RULES, Design, Priced, Rule, Shifts, look_up
 from flexlib.mechanism import clear, interim_problem, settle
 from flexlib.problem import PRICE_TOLERANCE, Problem
 from flexlib.profiles import Array
@@ -27,18 +27,19 @@ _MOST_PLAYERS = 12
 _TAPER = 0.5
 
 
-def _tapered_price(shifts: Shifts) -> Array:
-    if not moves_to_cheaper(shifts):
-        return least_max_norm(shifts)
+def _tapered_price(shifts: Shifts) -> Priced:
+    kappa, fallback = VALUE_PRICE.price(shifts)
+    if fallback:
+        return kappa, fallback
     price, size, sign = shifts.baseline_price, np.abs(shifts.shifted), np.sign(shifts.shifted)
     taper = np.minimum(1, size / (_TAPER * np.average(size, weights=size)))
     pivot = np.average(price, weights=taper * size)
     # Clipping the pivot instead would let the least shift move the price of every interval.
     weight = taper * (sign * (pivot - price)).clip(0)
-    return shifts.surplus * sign * weight / (weight @ size)
+    return shifts.surplus * sign * weight / (weight @ size), ()
 
 
-TAPERED_PRICE = Rule(_tapered_price, VALUE_PRICE.notes)
+TAPERED_PRICE = Rule(_tapered_price)
 """The value price, faded out where little shifts, so that κ/S is continuous in the shifts.
 
 >>> import flexlib

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib.economic_dispatch import Dispatch, dispatch
-from flexlib.errors import InputError
+from flexlib.errors import require
 from flexlib.merit_order import hourly_cost, offered
 from flexlib.problem import peak, price_scale
 from flexlib.profiles import Array
@@ -53,10 +53,6 @@ class Evidence:
         self.moved = np.abs(self.shift).max(axis=0) > TOLERANCE * self.market.baseline.max(axis=0)
         # What each load would gain if the interim dispatch were settled at its own price.
         self.gain_over_interim = (self.interim.bills - self.loads["net_bill"]).to_numpy()
-
-    @cached_property
-    def generators(self) -> pd.DataFrame:
-        return self.outcome.generators
 
     @cached_property
     def standard(self) -> Dispatch:
@@ -106,10 +102,10 @@ def slacks(claim: str, e: Evidence) -> Array:
         case "Theorem 4.3 (i)":
             return -np.abs(generation.sum(axis=1) - e.demand.sum(axis=1)) / e.power
         case "Theorem 4.3 (ii)":
-            kept = e.loads["net_bill"].sum() - e.generators["revenue"].sum()
+            kept = e.loads["net_bill"].sum() - e.outcome.generators["revenue"].sum()
             return _joined(-abs(kept)) / e.money
         case "Theorem 4.3 (iii)":
-            return _joined(-forgone_profit(e.interim), e.generators["profit"]) / e.money
+            return _joined(-forgone_profit(e.interim), e.outcome.generators["profit"]) / e.money
         case "Theorem 4.3 (iv)":
             return (e.loads["baseline_bill"] - e.loads["net_bill"]).to_numpy() / e.money
         case "Theorem 4.3 (v)":
@@ -131,8 +127,7 @@ def verify(outcome: Outcome) -> pd.DataFrame:
     >>> verify(clear(market))["verdict"].unique().tolist()
     ['holds']
     """
-    if not isinstance(outcome, Outcome):
-        raise InputError(f"verify takes the result of clear(), not a {type(outcome).__name__}")
+    require("outcome", outcome, Outcome, "the result of clear()")
     return checks_of(outcome)
 
 
@@ -144,19 +139,12 @@ def checks_of(outcome: Outcome) -> pd.DataFrame:
 
 def verdicts(evidence: Evidence, restated: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """The table of ``verify``. Another setting gives its own slacks for the ``restated`` claims."""
-    rows = {}
-    for claim, statement in CLAIMS.items():
-        found = restated[claim] if claim in restated else slacks(claim, evidence)
-        rows[claim] = verdict(statement, found)
-    return as_table(rows)
+    found = {c: restated[c] if c in restated else slacks(c, evidence) for c in CLAIMS}
+    return judged({claim: (CLAIMS[claim], found[claim]) for claim in CLAIMS})
 
 
-def as_table(rows: Mapping[str, tuple[str, float, str]]) -> pd.DataFrame:
-    columns = ["statement", "margin", "verdict"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("claim")
-
-
-def verdict(statement: str, found: ArrayLike) -> tuple[str, float, str]:
-    """One row of that table."""
-    margin = float(np.min(found)) + 0.0
-    return statement, margin, HOLDS if margin >= -TOLERANCE else FAILS
+def judged(claims: Mapping[str, tuple[str, ArrayLike]]) -> pd.DataFrame:
+    """That table, from each claim's statement and slacks."""
+    rows = [(statement, float(np.min(found)) + 0.0) for statement, found in claims.values()]
+    table = pd.DataFrame(rows, pd.Index(list(claims), name="claim"), ["statement", "margin"])
+    return table.assign(verdict=np.where(table["margin"] >= -TOLERANCE, HOLDS, FAILS))

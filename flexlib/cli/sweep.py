@@ -9,9 +9,8 @@ import pandas as pd
 
 from flexlib.cli import inputs, note
 from flexlib.cli.output import results_folder, write_csv, write_record
-from flexlib.errors import InputError, SolveError
+from flexlib.errors import InputError, SolveError, some
 from flexlib.mechanism import FORGONE
-from flexlib.readers.vocabulary import some
 from flexlib.study.measures import CHECKS_FAILED, FAILED, MEASURES, NOISE, OK, REFUSED
 from flexlib.study.scenario import Scenario, scenario_text
 from flexlib.study.sweep import find_files, is_table, run_sweep, visible

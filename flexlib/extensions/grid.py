@@ -1,6 +1,5 @@
 """A market on a grid, under three designs. Not part of the paper."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -12,17 +11,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib import flexibility_price as designs
-from flexlib.bids import Market
+from flexlib.bids import Market, require_distinct
 from flexlib.economic_dispatch import Dispatch, as_dispatch, solve
-from flexlib.errors import InputError
-from flexlib.extensions.grid_mechanism import cheap_places, conclude, forgone, interim_problem
+from flexlib.errors import InputError, require
+from flexlib.extensions.grid_mechanism import cheap_places, conclude, interim_problem
 from flexlib.extensions.grid_outcome import GridDispatch, GridOutcome, labelled
 from flexlib.extensions.layout import Layout, Ramps, up_and_down
 from flexlib.extensions.network import Network
 from flexlib.extensions.optimum import Optimum
 from flexlib.extensions.programme import Programme
 from flexlib.extensions.storage import Storage
-from flexlib.mechanism import clear
+from flexlib.mechanism import clear, forgone
 from flexlib.problem import Problem
 
 DESIGNS = ("paper", "standard", "two-settlement")
@@ -58,11 +57,9 @@ class Grid:
         storage: Iterable[Storage] | None = None,
         minimum: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        if not isinstance(network, Network | None):
-            raise InputError(f"network must be a Network, not a {type(network).__name__}")
+        require("network", network, Network | None, "a Network")
         for name, given, unit in (("ramps", ramps, "MW per hour"), ("minimum", minimum, "MW")):
-            if not isinstance(given, Mapping | pd.Series | None):
-                raise InputError(f"{name} must map generators' names to {unit}, not {given!r}")
+            require(name, given, Mapping | pd.Series | None, f"a map from generators to {unit}")
             vars(self)[name] = MappingProxyType({} if given is None else deepcopy(dict(given)))
         for name, rate in self.ramps.items():
             up_and_down(name, rate)
@@ -70,9 +67,7 @@ class Grid:
         stores = tuple(listed) if isinstance(listed, Iterable) else (listed,)
         if not all(isinstance(store, Storage) for store in stores):
             raise InputError("storage must be a list of Storage")
-        for name, count in Counter(store.name for store in stores).items():
-            if count > 1:
-                raise InputError(f"{count} stores have the name {name!r}")
+        require_distinct("stores", [store.name for store in stores])
         plain = network is None and ramps is None and not stores and not self.minimum
         vars(self).update(network=network, storage=stores, _plain=plain)
 
@@ -144,7 +139,7 @@ class _Run:
         self.programme.limit_rise(rising)
         interim = self.solve(problem, "constraints (9)")
         outcome = conclude(self.baseline, interim, pricing, self.solve if repair else None)
-        notes = outcome.notes + forgone(self.baseline, interim, self.standard)
+        notes = outcome.notes + forgone(self.baseline, interim, self.standard.cost)
         return replace(outcome, notes=notes, _standard=self.standard)
 
     def settled(self, design: str) -> GridOutcome:

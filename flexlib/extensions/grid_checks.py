@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from flexlib.claims.checks import TOLERANCE, Evidence, as_table, checks_of, verdict, verdicts
+from flexlib.claims.checks import TOLERANCE, Evidence, checks_of, judged, verdicts
 from flexlib.extensions.grid_definition import economic_dispatch
 from flexlib.extensions.grid_mechanism import cheap_places
 from flexlib.extensions.grid_outcome import GridDispatch, GridOutcome, by_place
@@ -74,7 +74,7 @@ def _checks(outcome: GridOutcome) -> pd.DataFrame:
         "Gains add up": ("the gains and the rent add up to the saving", -abs(gains.sum() - saving)),
     }
     if outcome.design == "two-settlement":
-        sellers = e.generators, outcome.storage
+        sellers = outcome.generators, outcome.storage
         units, stores = ((x["profit"] - x["baseline_profit"]) / e.money for x in sellers)
         loads = (e.loads["baseline_bill"] - e.loads["net_bill"]) / e.money
         rows |= {
@@ -83,7 +83,7 @@ def _checks(outcome: GridOutcome) -> pd.DataFrame:
             "No store loses": ("no store's profit falls", stores if len(stores) else 0),
             "Rent does not fall": ("the operator keeps its baseline rent", gains["operator"]),
         }
-    return as_table({claim: verdict(*row) for claim, row in rows.items()})
+    return judged(rows)
 
 
 def _of_the_paper(outcome: GridOutcome, e: Evidence) -> pd.DataFrame:
@@ -97,7 +97,7 @@ def _of_the_paper(outcome: GridOutcome, e: Evidence) -> pd.DataFrame:
     room = cheap_places(before)[1] - (e.shift * rising).sum(axis=1)
     defined = after._worth("loads", before.price - after.price).sum()
     paid = by_place(outcome.flexibility_price) * (e.shift @ grid.loads)
-    sellers = pd.concat([e.generators, outcome.storage]) / e.money
+    sellers = pd.concat([outcome.generators, outcome.storage]) / e.money
     kept = e.loads["net_bill"].sum() / e.money - sellers["revenue"].sum()
     must_run = np.r_[(grid.minimum @ grid.steps).any(axis=0), np.zeros(len(after.storage), bool)]
     restated = {
@@ -111,7 +111,5 @@ def _of_the_paper(outcome: GridOutcome, e: Evidence) -> pd.DataFrame:
         "Theorem 4.3 (iii)": np.r_[content[2], sellers["profit"][~must_run]],
     }
     checks, rent = verdicts(e, restated), after.rent / e.money
-    if grid.has_network:
-        statement = "the operator keeps the rent, and never loses"
-        checks.loc["Congestion rent"] = verdict(statement, [rent, -abs(kept - rent)])
-    return checks
+    row = "the operator keeps the rent, and never loses", [rent, -abs(kept - rent)]
+    return pd.concat([checks, judged({"Congestion rent": row})]) if grid.has_network else checks

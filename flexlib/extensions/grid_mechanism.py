@@ -18,7 +18,7 @@ from flexlib.bids import Load, Market
 from flexlib.claims.checks import TOLERANCE
 from flexlib.extensions.grid_outcome import GridDispatch, GridOutcome, by_place, labelled
 from flexlib.flexibility_price import Design, Shifts, priced
-from flexlib.mechanism import FORGONE, at_lowest_price
+from flexlib.mechanism import at_lowest_price
 from flexlib.problem import Problem, power_tolerance, price_scale
 from flexlib.profiles import Array, Mask
 
@@ -79,19 +79,6 @@ def conclude(
     return _settle(baseline, baseline, pricing, note)
 
 
-def forgone(baseline: GridDispatch, interim: GridDispatch, best: GridDispatch) -> tuple[str, ...]:
-    """A note if constraints (9) lose over half of the saving of problem (1), ``best``."""
-    saved, possible = max(0.0, baseline.cost - interim.cost), baseline.cost - best.cost
-    if possible <= 2 * saved + 1e3 * _noise(baseline):
-        return ()
-    spare = cheap_places(baseline)[1].sum() * baseline.market.interval_hours
-    return (
-        f"{FORGONE}: the mechanism saves ${saved:,.2f}, and problem (1) would save "
-        f"${possible:,.2f}. They let demand rise only where the baseline price is lowest, "
-        f"{by_place(baseline.price).min():g} $/MWh, into the {spare:,.6g} MWh that is spare there.",
-    )
-
-
 def _settle(
     baseline: GridDispatch, final: GridDispatch, pricing: Design, *notes: str
 ) -> GridOutcome:
@@ -130,19 +117,14 @@ def _moved(result: GridDispatch) -> Mask:
     return shift.max(axis=0) > TOLERANCE * result.market.baseline.max(axis=0)
 
 
-def _price_gains(baseline: GridDispatch, interim: GridDispatch) -> Array:
-    """Each load's part of the surplus, in dollars. Rounding noise is set to zero."""
-    gains = interim._worth("loads", baseline.price - interim.price)
-    return np.where(np.abs(gains) > _noise(baseline), gains, 0.0)
-
-
 def _noise(baseline: GridDispatch) -> float:
     energy = float(baseline.market.baseline.sum()) * baseline.market.interval_hours
     return 1e-10 * price_scale(by_place(baseline.price)) * energy
 
 
 def _flaw(baseline: GridDispatch, interim: GridDispatch) -> str:
-    gains = _price_gains(baseline, interim)
+    gains = interim._worth("loads", baseline.price - interim.price)  # each one's part of S
+    gains[np.abs(gains) <= _noise(baseline)] = 0
     if gains.sum() < -_noise(baseline):
         return f"the surplus is negative ({gains.sum():.6g} dollars), so no κ has the right signs"
     if (dearer := (gains < 0) & ~_moved(interim)).any():

@@ -10,7 +10,7 @@ import pandas as pd
 
 from flexlib.bids import Load, Market, position
 from flexlib.economic_dispatch import Dispatch, dispatch
-from flexlib.errors import InputError
+from flexlib.errors import InputError, require
 from flexlib.flexibility_price import Design, look_up
 from flexlib.mechanism import clear
 from flexlib.problem import power_tolerance
@@ -59,8 +59,7 @@ def misreport_gains(
     >>> misreport_gains(market, bids, "standard").loc["half"].to_dict()
     {'honest_bill': 8.0, 'bill': 5.0, 'gain': 3.0, 'undeliverable': 0.0}
     """
-    if not isinstance(bids, Mapping):
-        raise InputError("bids must map a label to each Load that is tried")
+    require("bids", bids, Mapping, "a map from a label to each Load that is tried")
     if design not in ("mechanism", "standard", "incremental"):
         raise InputError(f"design must be mechanism, standard or incremental, not {design!r}")
     price = look_up(flexibility_price)
@@ -82,8 +81,7 @@ def misreport_gains(
 
 def with_bid(market: Market, bid: Load) -> Market:
     """The market as the operator sees it. The bid must ask for the load's true MWh."""
-    if not isinstance(bid, Load):
-        raise InputError(f"a bid must be a Load, not a {type(bid).__name__}")
+    require("a bid", bid, Load, "a Load")
     column, seen = position(market.loads, bid.name), _replaced(market, bid)
     asked, needed = (m.baseline[:, column].sum() for m in (seen, market))
     if abs(asked - needed) > power_tolerance(market):

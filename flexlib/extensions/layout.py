@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from flexlib import profiles, time_index
-from flexlib.bids import Market, require_market
-from flexlib.errors import InputError
+from flexlib.bids import Market
+from flexlib.errors import InputError, require
 from flexlib.extensions.network import Network, PowerFlow, marks
 from flexlib.extensions.storage import Storage
 from flexlib.problem import power_tolerance
@@ -33,7 +33,7 @@ class Layout:
         storage: Sequence[Storage],
         minimum: Mapping[str, ArrayLike],
     ) -> None:
-        require_market(market)
+        require("market", market, Market, "a Market")
         self.market, self.network = market, network or Network([], {}, ["grid"])
         self.has_network = network is not None
         owners, hours = [bid.unit for bid in market.generators], market.interval_hours

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, require
 from flexlib.profiles import Array, as_profile
 
 Name = str | tuple[str, str]
@@ -79,8 +79,7 @@ class Network:
         named = [] if buses is None else [buses] if isinstance(buses, str) else list(buses)
         if not (lines or named) or not all(isinstance(line, Line) for line in lines):
             raise InputError("lines must be a list of one or more Line")
-        if not isinstance(bus_of, Mapping | pd.Series):
-            raise InputError(f"bus_of must map participants' names to buses, not {bus_of!r}")
+        require("bus_of", bus_of, Mapping | pd.Series, "a map from participants' names to buses")
         named += [bus for line in lines for bus in (line.start, line.end)]
         for name, bus in bus_of.items():
             if bus not in named:

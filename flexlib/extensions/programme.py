@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from flexlib.errors import some
 from flexlib.extensions.layout import Layout
 from flexlib.extensions.polyhedron import ZERO, Polyhedron, Rows, Simplex
 from flexlib.problem import Problem, peak
@@ -156,7 +157,7 @@ def shortage(problem: Problem, grid: Layout) -> str:
     kinds = {"flow": "the lines' limits on", "ramp": "the ramp limits of"}
     for (name, kind), labels in zip(kinds.items(), (grid.network.labels, grid.units), strict=True):
         if names := [repr(label) for label in labels[binds[relaxed.at[name]].any(axis=0)]]:
-            limits.append(f"{kind} {', '.join(names[:5])}" + " and others" * (len(names) > 5))
+            limits.append(f"{kind} {some(names, 5)}")
     fate = "goes unserved" if gap[time, bus] > 0 else "of must-run output has nowhere to go"
     return (
         f"demand cannot be met within {' and '.join(limits) or 'the offers that can reach it'}: "

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, require
 from flexlib.locations import DATA
 
 
@@ -31,8 +31,7 @@ def open_network(source: Any) -> Any:
             raise InputError(f"PyPSA cannot read {source}: {error}") from error
         finally:
             logger.setLevel(level)
-    if not isinstance(source, pypsa.Network):
-        raise InputError(f"expected a pypsa.Network or its file, not a {type(source).__name__}")
+    require("network", source, pypsa.Network, "a pypsa.Network or its file")
     if source.has_scenarios or source.has_investment_periods:
         raise InputError("scenarios and investment periods are not modelled: take one of them")
     refuse(dict(_unmodelled(source)))

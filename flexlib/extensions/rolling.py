@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from flexlib import flexibility_price as designs
 from flexlib.bids import Generator, Load, Market, position
 from flexlib.economic_dispatch import as_dispatch, by_interval, solve
-from flexlib.errors import InputError
+from flexlib.errors import InputError, require
 from flexlib.mechanism import interim_problem, settle
 from flexlib.merit_order import cheapest_generation, marginal_cost
 from flexlib.problem import Problem, power_tolerance, price_scale, price_tolerance
@@ -70,8 +70,7 @@ def clear_rolling(
 
 def expected_capacity(market: Market, forecast: Mapping[str, ArrayLike]) -> Array:
     """MW by the interval of the run, the interval in question and the generator."""
-    if not isinstance(forecast, Mapping):
-        raise InputError("forecast must map generators' names to their expected MW")
+    require("forecast", forecast, Mapping, "a map from generators' names to their expected MW")
     length = len(market.index)
     expected = np.tile(market.capacity, (length, 1, 1))
     ahead = np.arange(length) > np.arange(length)[:, None]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from flexlib.bids import Market
 from flexlib.claims.checks import verify
-from flexlib.errors import InputError
+from flexlib.errors import require
 from flexlib.extensions.grid import Grid, GridDispatch, GridOutcome, Network, Ramps
 from flexlib.flexibility_price import Design
 from flexlib.mechanism import FORGONE
@@ -37,15 +37,12 @@ def clear_on_network(
 
 
 def verify_with_ramps(outcome: GridOutcome) -> pd.DataFrame:
-    """``flexlib.verify(outcome)``."""
-    if not isinstance(outcome, GridOutcome):
-        raise InputError("expected the result of clear_with_ramps() or clear_on_network()")
+    """``flexlib.verify(outcome)``, for the outcome of any grid."""
+    require("outcome", outcome, GridOutcome, "from clear_with_ramps() or clear_on_network()")
     return verify(outcome)
 
 
-def verify_on_network(outcome: GridOutcome) -> pd.DataFrame:
-    """``flexlib.verify(outcome)``."""
-    return verify_with_ramps(outcome)
+verify_on_network = verify_with_ramps
 
 
 def _clear(grid: Grid, market: Market, price: Design, repair: bool) -> GridOutcome:

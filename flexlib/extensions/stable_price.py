@@ -6,35 +6,24 @@ energy. The pivot m sets the signs and changes no bill, since each load's shifts
 
 import numpy as np
 
-from flexlib.flexibility_price import Rule, Shifts, least_max_norm
-from flexlib.profiles import Array
+from flexlib.flexibility_price import Priced, Rule, Shifts, least_max_norm
 
 
-def _value_price(shifts: Shifts) -> Array:
-    if not moves_to_cheaper(shifts):
-        return least_max_norm(shifts)
+def _value_price(shifts: Shifts) -> Priced:
     price, shifted, up = shifts.baseline_price, shifts.shifted, shifts.shifted > 0
+    into, out_of = price[up], price[~up]
+    # Constraints (9) move demand to cheaper intervals. Rolling on a wrong forecast may not.
+    if into.max() > out_of.min() or into.min() >= out_of.max():
+        return least_max_norm(shifts)[0], (
+            "Some demand moved to an interval that was no cheaper, so the value price pays the "
+            "same for each shifted MWh instead.",
+        )
     middle = np.average(price, weights=np.abs(shifted))  # half of S for each direction
-    pivot = np.clip(middle, price[up].max(), price[~up].min())
-    return shifts.surplus * (pivot - price) / ((pivot - price) @ shifted)
+    pivot = np.clip(middle, into.max(), out_of.min())
+    return shifts.surplus * (pivot - price) / ((pivot - price) @ shifted), ()
 
 
-def moves_to_cheaper(shifts: Shifts) -> bool:
-    """Constraints (9) ensure this. A rolling clearing with a wrong forecast may not."""
-    into, out_of = (shifts.baseline_price[side * shifts.shifted > 0] for side in (1, -1))
-    return bool(into.max() <= out_of.min() and into.min() < out_of.max())
-
-
-def _notes(shifts: Shifts) -> tuple[str, ...]:
-    if moves_to_cheaper(shifts):
-        return ()
-    return (
-        "Some demand moved to an interval that was no cheaper, so the value price pays the "
-        "same for each shifted MWh instead.",
-    )
-
-
-VALUE_PRICE = Rule(_value_price, _notes)
+VALUE_PRICE = Rule(_value_price)
 """For ``flexibility_price=``: κ in $/MWh, a falling straight line in the baseline price.
 
 >>> from flexlib import Generator, Load, Market, clear

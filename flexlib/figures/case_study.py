@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from flexlib.bids import Market
+from flexlib.bids import Market, position
 from flexlib.economic_dispatch import Dispatch
-from flexlib.errors import InputError
 from flexlib.figures import style
 from flexlib.problem import flexible_loads, peak, power_tolerance
 from flexlib.profiles import Array
@@ -88,7 +87,7 @@ def draw_prices(axes: Axes, edges: Array, baseline: ArrayLike, interim: ArrayLik
 
 def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
     """One load's baseline, bounds and dispatch."""
-    market, column = outcome.market, outcome.demand.columns.get_loc(load)
+    market, column = outcome.market, position(outcome.market.loads, load)
     edges, (size, unit) = style.time_axis(axes, market), _unit(_reach(market)[:, column].max())
     _band(axes, edges, market.lower[:, column] / size, _reach(market)[:, column] / size)
     _baseline(axes, edges, market.baseline[:, column] / size, linestyle=":")
@@ -111,8 +110,6 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
     if load is None:
         flexible = names[flexible_loads(outcome.market)]
         load = (flexible if len(flexible) else names)[-1]
-    elif load not in names:
-        raise InputError(f"there is no load named {load!r}")
     figure, (a, b, c) = style.panels(3, height=8.6, sharex=True, height_ratios=[4, 4, 3])
     b.sharey(a)
     draw_dispatch(a, outcome.baseline, "(a) Baseline")

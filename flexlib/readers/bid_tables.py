@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, require
 from flexlib.readers import limits
 from flexlib.readers.cells import cell_text, read_grid
 from flexlib.readers.layout import Table, table_under
@@ -76,8 +76,7 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 def read_bid_table(source: Source, kind: str) -> BidTable:
     """Read the generators' or the loads' table and check each cell by itself."""
-    if not isinstance(source, str | os.PathLike | pd.DataFrame):
-        raise InputError(f"{kind}s must be a file's path or a DataFrame, not {type(source)}.")
+    require(f"{kind}s", source, str | os.PathLike | pd.DataFrame, "a file's path or a DataFrame")
     name = f"the {kind}s table" if isinstance(source, pd.DataFrame) else Path(source).name
     try:
         cells, table, delimiter = _cells(source, kind)

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, some
 from flexlib.readers.columns import Columns
 from flexlib.readers.names import RESOURCES, Column
 from flexlib.readers.numbers import BLANKS, DASHES, Floats
 from flexlib.readers.timeline import DayRows, lay_out
 from flexlib.readers.times import DAY, EPOCH, HOUR, Ints, clock
-from flexlib.readers.vocabulary import message, refusal, some
+from flexlib.readers.vocabulary import message, refusal
 
 # Bounds on one reading, as multiples of the total output that nine intervals in ten stay under.
 # In CAISO's 2020 the extremes are 0.6 and -0.1. Net imports may go as far down as up.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, some
 from flexlib.readers import cleaning
 from flexlib.readers.cells import read_grid
 from flexlib.readers.columns import Columns, read_columns
@@ -20,7 +20,7 @@ from flexlib.readers.rows import one_row_a_time
 from flexlib.readers.time_column import time_cells
 from flexlib.readers.timeline import DayRows, split_days
 from flexlib.readers.times import HOUR, parse_times
-from flexlib.readers.vocabulary import message, some
+from flexlib.readers.vocabulary import message
 
 Roles = Mapping[str, str]
 

@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import replace
 from itertools import compress
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, some
 from flexlib.readers.layout import Table
 from flexlib.readers.names import RESOURCES, key, resource_name
 from flexlib.readers.numbers import is_text
 from flexlib.readers.units import has_unit, unit_of
-from flexlib.readers.vocabulary import LISTS, refusal, says, some, words
+from flexlib.readers.vocabulary import LISTS, refusal, says, words
 
 
 def one_row_a_time(

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, some
 from flexlib.readers.clocks import change_notes, infer_offsets
 from flexlib.readers.numbers import Floats
 from flexlib.readers.times import DAY, EPOCH, HOUR, Ints, Times, clock, usual_step
-from flexlib.readers.vocabulary import refusal, some
+from flexlib.readers.vocabulary import refusal
 
 # The steps of whole minutes that fit into a day, in seconds.
 _STEPS = np.array([step for step in range(60, DAY, 60) if DAY % step == 0])

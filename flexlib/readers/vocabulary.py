@@ -7,7 +7,7 @@ import tomllib
 import unicodedata
 from typing import Any
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, some
 from flexlib.locations import DATA
 
 LISTS = tomllib.loads((DATA / "resources.toml").read_text(encoding="utf-8"))
@@ -23,12 +23,6 @@ def says(name: str, listed: str) -> bool:
     """Whether a name has a word of that list. Capitals part words too, as in "SystemLoad"."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     return not {*words(name), *words(parted)}.isdisjoint(LISTS[listed])
-
-
-def some(items: list[str], most: int = 12) -> str:
-    """A list for a sentence, cut short if it is long."""
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
 
 
 def flag(header: str, role: str = "ignore") -> str:

@@ -11,7 +11,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from flexlib.errors import InputError
+from flexlib.errors import InputError, require
 from flexlib.flexibility_price import RULES
 from flexlib.locations import DATA
 from flexlib.readers.cells import decode, read_bytes
@@ -62,10 +62,8 @@ class Scenario:
     flexibility_price: str
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str):
-            raise InputError(f"name must be text, not {self.name!r}")
-        if not isinstance(self.costs, Mapping):
-            raise InputError(f"costs must map resources to $/MWh, not {self.costs!r}")
+        require("name", self.name, str, "text")
+        require("costs", self.costs, Mapping, "a map from resources to $/MWh")
         if not isinstance(self.flexibility_price, str) or self.flexibility_price not in RULES:
             raise refusal("no_price_rule", rules=list(RULES), given=self.flexibility_price)
         checked = {key: _number(key, getattr(self, key), *rule) for key, rule in _RANGES.items()}
@@ -131,8 +129,7 @@ def _read(path: Path) -> dict[str, Any]:
         hint = f"Is it {close[0]}?" if close else f"Settings are {', '.join(known)}."
         raise InputError(f"{key!r} is not a setting. {hint}")
     costs = settings.get("costs", {})
-    if not isinstance(costs, dict):
-        raise InputError("costs must be a table: a line [costs], then lines such as gas = 35.5")
+    require("costs", costs, dict, "a table (a line [costs], then lines such as gas = 35.5)")
     for key in [key for key in costs if re.sub(r"[-\s]", "_", key.lower()) in known]:
         raise InputError(f"{key} stands under [costs]; move it above that line")
     return settings | {"costs": named_costs(costs.items())}

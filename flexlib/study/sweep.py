@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from flexlib.errors import InputError, SolveError
+from flexlib.errors import InputError, SolveError, require
 from flexlib.readers import RefusedDay, read_days
 from flexlib.readers.dates import dates_in
 from flexlib.readers.generation import NoSuchColumn
@@ -58,8 +58,7 @@ def run_sweep(
     >>> run_sweep(DATA / "examples" / "three-days.csv", load_scenario())["status"].tolist()
     ['ok', 'ok', 'refused']
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario must be a Scenario, as from load_scenario(), not {scenario!r}")
+    require("scenario", scenario, Scenario, "a Scenario, as from load_scenario()")
     given = [sources] if isinstance(sources, str | os.PathLike | Day) else list(sources)
     files = find_files(source for source in given if not isinstance(source, Day))
     finished = journal.Journal(None if resume is None else Path(resume).expanduser())

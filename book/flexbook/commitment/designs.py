@@ -11,7 +11,7 @@ from flexbook.commitment.fleet import Fleet, Unit
 from flexbook.commitment.program import EXACT, Limits, best_profits, commit
 from flexbook.commitment.schedule import Schedule
 from flexlib import InputError, Market
-from flexlib.claims.checks import TOLERANCE, verdict
+from flexlib.claims.checks import TOLERANCE, judged
 from flexlib.problem import Problem, peak, price_scale
 from flexlib.profiles import Array
 
@@ -119,11 +119,8 @@ class Settlement:
             profit,
             profit - earlier,
         ]
-        pairs = zip(CLAIMS.values(), slacks, strict=True)
-        rows = [verdict(statement, np.asarray(slack) / money) for statement, slack in pairs]
-        return pd.DataFrame(
-            rows, pd.Index(CLAIMS, name="claim"), ["statement", "margin", "verdict"]
-        )
+        pairs = zip(CLAIMS, slacks, strict=True)
+        return judged({claim: (CLAIMS[claim], np.asarray(slack) / money) for claim, slack in pairs})
 
 
 class CommittedMarket:
