@@ -1,7 +1,6 @@
 """What each command takes. An argument that several commands share is stated once."""
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +10,11 @@ CAISO = "https://www.caiso.com/outlook/history"
 DESIGNS = ("paper", "standard", "two-settlement")
 PRICE_RULES = ("l2", "l1", "linf", "budget-balance", "surplus")
 
-Argument = Callable[[argparse.ArgumentParser], object]
+Argument = tuple[str, dict[str, Any]]
 
 
 def _arg(name: str, placeholder: str, text: str, kind: type = str, **more: Any) -> Argument:
-    return lambda parser: parser.add_argument(
-        name, metavar=placeholder, help=text, type=kind, **more
-    )
+    return name, {"metavar": placeholder, "help": text, "type": kind, **more}
 
 
 _OUT = _arg("--out", "DIR", "the folder for the results", Path, required=True)
@@ -58,8 +55,8 @@ def parser() -> argparse.ArgumentParser:
 
     def command(name: str, summary: str, more: str, *arguments: Argument) -> None:
         own = commands.add_parser(name, help=summary, description=f"{summary}. {more}")
-        for add in arguments:
-            add(own)
+        for flag, options in arguments:
+            own.add_argument(flag, **options)
 
     command(
         "study",

@@ -4,7 +4,6 @@ import datetime as dt
 import os
 import re
 import sys
-import tempfile
 import time
 from argparse import Namespace
 from email.utils import mktime_tz, parsedate_tz
@@ -113,14 +112,12 @@ def fetch_day(date: dt.date, target: Path, base: str, timeout: float) -> str:
     if target.exists():
         return _flaw(target, date, f"{target} is there but unusable; delete it to fetch again.")
     data = _download(f"{base.rstrip('/')}/{date:%Y%m%d}/fuelsource.csv", timeout)
-    with tempfile.TemporaryDirectory(prefix=".flexlib-", dir=target.parent) as aside:
-        with (draft := Path(aside, target.name)).open("wb") as file:
+    with results_folder(target.parent) as aside:
+        with (draft := aside / target.name).open("wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        flaw = _flaw(draft, date, "the download was refused.")
-        os.replace(draft, target)
-    return flaw
+        return _flaw(draft, date, "the download was refused.")
 
 
 def _download(address: str, timeout: float) -> bytes:

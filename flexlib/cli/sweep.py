@@ -13,8 +13,8 @@ from flexlib.errors import InputError, SolveError, some
 from flexlib.mechanism import FORGONE
 from flexlib.study.measures import CHECKS_FAILED, FAILED, MEASURES, NOISE, OK, REFUSED
 from flexlib.study.scenario import Scenario, scenario_text
-from flexlib.study.sweep import find_files, is_table, run_sweep, visible
-from flexlib.study.workers import cores, process_pool
+from flexlib.study.sweep import find_files, listing, run_sweep
+from flexlib.study.workers import process_pool
 
 DAYS, RESUME = "days.csv", ".resume"
 MOST_LISTED = 10
@@ -24,11 +24,10 @@ def run(args: Namespace) -> int:
     if args.workers is not None and args.workers < 1:
         raise InputError(f"--workers must be at least 1, not {args.workers}")
     scenario, out = inputs.scenario_from(args), args.out.expanduser()
-    files, workers = _files(args.paths, out), args.workers or cores()
-    reading = inputs.reading_from(args)
+    files, reading = _files(args.paths, out), inputs.reading_from(args)
     with results_folder(out):  # refuses an unusable folder before the long work
         pass
-    with process_pool(workers) if workers > 1 else nullcontext() as pool:
+    with nullcontext() if args.workers == 1 else process_pool(args.workers) as pool:
         kept = out / RESUME
         days = run_sweep(files, scenario, executor=pool, resume=kept, progress=True, **reading)
 
@@ -52,8 +51,7 @@ def _files(paths: list[Path], out: Path) -> list[Path]:
     files = find_files(paths)
     results = {out.resolve(), *((out / n).resolve() for n in ("scenario.toml", "run.json"))}
     for folder in (path.expanduser() for path in paths if path.expanduser().is_dir()):
-        others = [p.name for p in visible(folder) if not is_table(p) and p.resolve() not in results]
-        if others:
+        if others := [p.name for p in listing(folder)[1] if p.resolve() not in results]:
             note(f"Not read, being no CSV, TSV or xlsx file in {folder}: {some(others)}.")
     earlier = out / DAYS
     if earlier.is_file() and b"date,status" in earlier.read_bytes()[:14]:  # after a byte-order mark

@@ -62,11 +62,9 @@ class Network:
             while (loads := far_loads & can_rise[nearer].any(axis=0)).any():
                 farther = far_intervals & (can_fall & loads).any(axis=1)
                 layers.append((nearer, loads, farther))
-                far_intervals, far_loads, nearer = (
-                    far_intervals & ~farther,
-                    far_loads & ~loads,
-                    farther,
-                )
+                far_intervals &= ~farther
+                far_loads &= ~loads
+                nearer = farther
 
             moved = False
             for nearer, loads, farther in reversed(layers):

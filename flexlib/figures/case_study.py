@@ -49,23 +49,11 @@ def draw_dispatch(axes: Axes, result: Dispatch, title: str, *, band: bool = True
     unused = ((market.capacity - result.generation.to_numpy()) * free).sum(axis=1) / size
     if unused.max() * size > power_tolerance(market):
         axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **HATCHED)
-    if band:
-        _band(axes, edges, market.lower.sum(axis=1) / size, _reach(market).sum(axis=1) / size)
-    baseline = market.baseline.sum(axis=1) / size
-    _baseline(axes, edges, baseline, linestyle=":")
+    _draw_bids(axes, edges, market, slice(None), size, band)
     if result.problem.movers.any():
         demand = result.demand.sum(axis=1) / size
         steps(axes, edges, demand, "dispatched demand", color=style.MECHANISM, linewidth=2)
     axes.set(title=title, ylabel=f"Power ({unit})")
-
-
-def _baseline(axes: Axes, edges: Array, values: Array, linestyle: str) -> None:
-    # Dots cannot be told apart along hundreds of tiny steps, so a long day gets a plain line.
-    if len(values) > 48:
-        middles = (edges[1:] + edges[:-1]) / 2
-        axes.plot(middles, values, linestyle, color=style.BASELINE, label="baseline demand")
-    else:
-        steps(axes, edges, values, "baseline demand", color=style.BASELINE, linestyle=linestyle)
 
 
 def _reach(market: Market) -> Array:
@@ -73,10 +61,21 @@ def _reach(market: Market) -> Array:
     return np.minimum(market.upper, market.baseline.sum(axis=0))
 
 
-def _band(axes: Axes, edges: Array, lower: Array, upper: Array) -> None:
-    """The shading lies behind the fuels, which keep their colours. Its outline lies in front."""
-    axes.stairs(upper, edges, baseline=lower, fill=True, label="flexibility band", **SHADED)
-    axes.stairs(upper, edges, baseline=lower, color=SHADED["edgecolor"], lw=SHADED["lw"])
+def _draw_bids(
+    axes: Axes, edges: Array, market: Market, loads: slice | list[int], size: float, band: bool
+) -> None:
+    """The baseline of ``loads`` together and perhaps their ``band``, in units of ``size`` MW."""
+    bids = market.lower, market.baseline, _reach(market)
+    lower, baseline, upper = (mw[:, loads].sum(axis=1) / size for mw in bids)
+    if band:  # its shading lies behind the fuels, which keep their colours; its outline in front
+        axes.stairs(upper, edges, baseline=lower, fill=True, label="flexibility band", **SHADED)
+        axes.stairs(upper, edges, baseline=lower, color=SHADED["edgecolor"], lw=SHADED["lw"])
+    # Dots cannot be told apart along hundreds of tiny steps, so a long day gets a plain line.
+    if len(baseline) > 48:
+        middles = (edges[1:] + edges[:-1]) / 2
+        axes.plot(middles, baseline, ":", color=style.BASELINE, label="baseline demand")
+    else:
+        steps(axes, edges, baseline, "baseline demand", color=style.BASELINE, linestyle=":")
 
 
 def draw_prices(axes: Axes, edges: Array, baseline: ArrayLike, interim: ArrayLike) -> None:
@@ -89,8 +88,7 @@ def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
     """One load's baseline, bounds and dispatch."""
     market, column = outcome.market, position(outcome.market.loads, load)
     edges, (size, unit) = style.time_axis(axes, market), _unit(_reach(market)[:, column].max())
-    _band(axes, edges, market.lower[:, column] / size, _reach(market)[:, column] / size)
-    _baseline(axes, edges, market.baseline[:, column] / size, linestyle=":")
+    _draw_bids(axes, edges, market, [column], size, band=True)
     steps(axes, edges, outcome.demand[load] / size, "dispatched demand", color=style.MECHANISM)
     axes.set(title=title, ylabel=f"Power ({unit})")
     axes.use_sticky_edges = False

@@ -20,9 +20,10 @@ from flexlib.readers.rows import one_row_a_time
 from flexlib.readers.time_column import time_cells
 from flexlib.readers.timeline import DayRows, split_days
 from flexlib.readers.times import HOUR, parse_times
-from flexlib.readers.vocabulary import message
+from flexlib.readers.vocabulary import refusal
 
 Roles = Mapping[str, str]
+Lacked = dict[str, list[str]] | None  # for a name with a role, the refusal of each file without it
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +64,6 @@ class RefusedDay:
     reason: str
 
 
-class NoSuchColumn(InputError):
-    """A role was given for a name that the file lacks."""
-
-    name: str
-
-
 def read_generation(
     path: str | os.PathLike[str],
     date: dt.date | str | None = None,
@@ -90,7 +85,7 @@ def read_generation(
     >>> day.generation.shape
     (48, 3)
     """
-    days = _read(Path(path), None if date is None else as_date(date), columns or {}, region)
+    days = read_file(Path(path), date, columns, region, None)
     for reason in [day.reason for day in days if isinstance(day, RefusedDay)]:
         raise InputError(reason)
     return [day for day in days if isinstance(day, Readings)]
@@ -107,7 +102,7 @@ def read_days(
     >>> [type(day).__name__ for day in read_days(DATA / "examples" / "three-days.csv")]
     ['Readings', 'Readings', 'RefusedDay']
     """
-    return _read(Path(path), None, columns or {}, region)
+    return read_file(Path(path), None, columns, region, None)
 
 
 def as_date(date: dt.date | str) -> dt.date:
@@ -131,16 +126,15 @@ def _date_of(title: str, name: str, wanted: dt.date | None) -> dt.date | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _read(
-    path: Path, wanted: dt.date | None, roles: Roles, region: str | None
+def read_file(
+    path: Path, date: dt.date | str | None, roles: Roles | None, region: str | None, lacked: Lacked
 ) -> list[Readings | RefusedDay]:
     """Parse a file's table once, and then clean each day that is wanted by itself."""
-    name = path.name or str(path)
+    name, wanted = path.name or str(path), None if date is None else as_date(date)
     try:
-        read, days, step = _parse(path, wanted, roles, region)
+        read, days, step = _parse(path, wanted, roles or {}, region, lacked)
     except InputError as error:
-        error.args = (f"{name}: {error}",)
-        raise
+        raise InputError(f"{name}: {error}") from error.__cause__
     found: list[Readings | RefusedDay] = []
     for day in (day for day in days if wanted in (None, day.date)):
         try:
@@ -156,7 +150,7 @@ def _read(
 
 
 def _parse(
-    path: Path, wanted: dt.date | None, roles: Roles, region: str | None
+    path: Path, wanted: dt.date | None, roles: Roles, region: str | None, lacked: Lacked
 ) -> tuple[Columns, list[DayRows], int]:
     texts = [*roles, *roles.values()] if isinstance(roles, Mapping) else [None]
     if not all(isinstance(text, str) and text.strip() for text in texts):
@@ -170,9 +164,10 @@ def _parse(
     if pivoted:
         told, timed = match_names(left, table.header), set()
     for name in [name for name in left if not match_names({name: ""}, table.header)]:
-        error = NoSuchColumn(message("no_such_column", name=name, columns=table.header))
-        error.name = name
-        raise error
+        error = refusal("no_such_column", name=name, columns=table.header)
+        if lacked is None:
+            raise error
+        lacked.setdefault(name, []).append(f"{path.name}: {error}")
     hints = dates_in(path.name) | dates_in(table.title) | ({wanted} if wanted else set())
     times = parse_times(cells, table.places, hints)
     read = read_columns(table, timed, {at: roles[n] for at, n in told.items()}, grid.delimiter)

@@ -20,12 +20,8 @@ from flexlib.study.measures import INDEPENDENT_TOTALS, printed_table, table_as_p
 from flexlib.study.scenario import Scenario, scenario_text
 
 INPUTS = (RENEWABLES, "natural gas", "amplitude")
-FITTED = (
-    ("generation_revenue", "baseline"),
-    ("generation_cost", "baseline"),
-    ("generation_cost", "flexible"),
-)
-PREDICTED = tuple(cell for cell in INDEPENDENT_TOTALS if cell not in FITTED)
+PREDICTED = ("generation_revenue", "flexible"), ("demand_cost", "flexible")
+FITTED = tuple(cell for cell in INDEPENDENT_TOTALS if cell not in PREDICTED)
 # §5.1 sets the cost of imports to the mean of these.
 CONVENTIONAL = ("large hydro", "nuclear", "natural gas", "coal")
 DECIMALS = 3

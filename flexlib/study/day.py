@@ -18,8 +18,7 @@ from scipy.interpolate import BSpline, make_lsq_spline
 
 from flexlib.errors import InputError
 from flexlib.locations import DATA, measured_folder
-from flexlib.readers import Readings, RefusedDay, read_days, read_generation
-from flexlib.readers.generation import as_date
+from flexlib.readers.generation import Readings, RefusedDay, as_date, read_file
 from flexlib.readers.vocabulary import refusal
 
 RENEWABLES = "renewables"
@@ -94,9 +93,7 @@ def read_day(
             raise InputError("columns and region describe a file, but this is the built-in day")
         unfetched = f"For the measured day, run `flexlib fetch {day.date}`."
         return day if date is None else replace(day, notes=(*day.notes, unfetched))
-    if date is not None:
-        return Day.from_readings(read_generation(file, date, columns=columns, region=region)[0])
-    first, *more = days = read_days(file, columns=columns, region=region)
+    first, *more = days = read_file(file, date, columns, region, None)
     if more:
         held = [_listed(day) for day in days]
         raise refusal(

@@ -98,12 +98,9 @@ def load_scenario(source: str | Path = "stated") -> Scenario:
         base = settings.pop("base", "stated")
         if not isinstance(base, str) or base not in shipped:
             raise InputError(f"base must be {' or '.join(shipped)}, not {base!r}")
-        layers = [_read(shipped["stated"]), _read(shipped[base]), {"name": path.stem}, settings]
-        merged = {key: value for layer in layers for key, value in layer.items() if key != "base"}
-        merged["costs"] = default_costs()
-        for layer in layers:
-            merged["costs"] |= layer.get("costs", {})
-        return Scenario(**merged)
+        start = {"costs": default_costs()} if source == "stated" else vars(load_scenario(base))
+        costs = start["costs"] | settings["costs"]
+        return Scenario(**start | {"name": path.stem} | settings | {"costs": costs})
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Generator, Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import closing
 from pathlib import Path
@@ -12,9 +12,8 @@ import pandas as pd
 from tqdm import tqdm
 
 from flexlib.errors import InputError, SolveError, require
-from flexlib.readers import RefusedDay, read_days
 from flexlib.readers.dates import dates_in
-from flexlib.readers.generation import NoSuchColumn
+from flexlib.readers.generation import Lacked, RefusedDay, read_file
 from flexlib.readers.limits import check_market_size
 from flexlib.study import journal
 from flexlib.study.day import Day, digest
@@ -64,12 +63,12 @@ def run_sweep(
     finished = journal.Journal(None if resume is None else Path(resume).expanduser())
 
     days: list[Day | RefusedDay] = [source for source in given if isinstance(source, Day)]
-    lacked: list[NoSuchColumn] = []
+    lacked: dict[str, list[str]] = {}
     for path in _bar(progress and bool(files), iterable=files, desc="reading", unit="file"):
         days += _read(path, columns, region, lacked)
-    for error in lacked:
-        if sum(other.name == error.name for other in lacked) == len(files):
-            raise error
+    for refusals in lacked.values():
+        if len(refusals) == len(files):
+            raise InputError(refusals[0])
     keys = {day: journal.key(day, scenario) for day in days if isinstance(day, Day)}
     results = dict(finished.results)
     waiting = {key: day for day, key in keys.items() if key not in results}
@@ -101,7 +100,7 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     for path in (Path(path).expanduser() for path in paths):
         if not path.exists():
             raise InputError(f"there is no file or folder {path}")
-        files = [f for f in visible(path) if is_table(f)] if path.is_dir() else [path]
+        files = listing(path)[0] if path.is_dir() else [path]
         if not files:
             raise InputError(f"the folder {path} holds no {', '.join(SUFFIXES)} file")
         for file in files:
@@ -109,13 +108,11 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     return list(found.values())
 
 
-def visible(folder: Path) -> Sequence[Path]:
-    """A folder's entries, without hidden ones and Excel's lock files."""
-    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-
-
-def is_table(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES and not path.is_dir()
+def listing(folder: Path) -> tuple[list[Path], list[Path]]:
+    """A folder's tables and its other entries, without hidden ones and Excel's lock files."""
+    shown = {path for path in folder.iterdir() if not path.name.startswith((".", "~$"))}
+    tables = {path for path in shown if path.suffix.lower() in SUFFIXES and not path.is_dir()}
+    return sorted(tables), sorted(shown - tables)
 
 
 def _bar(shown: bool, **options: Any) -> tqdm:
@@ -125,14 +122,10 @@ def _bar(shown: bool, **options: Any) -> tqdm:
 
 
 def _read(
-    path: Path, columns: Mapping[str, str] | None, region: str | None, lacked: list[NoSuchColumn]
+    path: Path, columns: Mapping[str, str] | None, region: str | None, lacked: Lacked
 ) -> list[Day | RefusedDay]:
     try:
-        days = read_days(path, columns=columns, region=region)
-    except NoSuchColumn as error:
-        lacked.append(error)
-        others = {name: role for name, role in (columns or {}).items() if name != error.name}
-        return _read(path, others, region, lacked)
+        days = read_file(path, None, columns, region, lacked)
     except InputError as error:
         named = dates_in(path.name)
         return [RefusedDay(named.pop() if len(named) == 1 else None, path.name, str(error))]

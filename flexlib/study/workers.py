@@ -6,21 +6,15 @@ import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor
 
+from joblib import cpu_count
 from threadpoolctl import threadpool_limits
 
 
-def cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return min(os.cpu_count() or 1, 61)  # Windows allows a pool no more
-
-
 def process_pool(workers: int | None = None) -> ProcessPoolExecutor:
-    """A worker for each core, or ``workers`` of them. Each starts only when it is needed."""
+    """A worker for each usable core, or ``workers`` of them. Each starts only when it is needed."""
     # A fork would copy the locks of the parent's threads, and is not available everywhere.
     context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(workers or cores(), context, initializer=_prepare)
+    return ProcessPoolExecutor(workers or cpu_count(), context, initializer=_prepare)
 
 
 def _prepare() -> None:
