@@ -14,7 +14,7 @@ from flexlib.errors import SolveError
 from flexlib.merit_order import cheapest_generation, kinks, offered
 from flexlib.prices import Prices
 from flexlib.problem import Problem, peak, power_tolerance, price_tolerance
-from flexlib.profiles import Array
+from flexlib.profiles import Array, ratio
 from flexlib.solvers import solve
 
 
@@ -98,10 +98,7 @@ def pro_rata(problem: Problem, lower: Array, upper: Array, least: Array, most: A
     # In widths, each term is well scaled however small the load.
     moved = cp.Variable(width.shape, name="shift_in_widths")
     d = market.baseline / unit + cp.multiply(width, moved)
-    low, high = (
-        np.divide(bound - market.baseline, width * unit, out=np.zeros(width.shape), where=width > 0)
-        for bound in (lower, upper)
-    )
+    low, high = (ratio(bound - market.baseline, width * unit) for bound in (lower, upper))
     # Interior-point solvers need an equality stated as one, not as two bounds that touch.
     fixed, pinned = low == high, most - least <= power_tolerance(market)
     total = cp.sum(d, axis=1)

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from flexlib.bids import Market
-from flexlib.profiles import Array
+from flexlib.profiles import Array, ratio
 
 
 def marginal_cost(market: Market, generation: Array) -> Array:
@@ -31,12 +31,7 @@ def offered(market: Market, price: Array, *, ties: bool = True) -> Array:
     price = price[:, None]
     at_full = marginal_cost(market, market.capacity)
     full = price >= at_full if ties else (price >= at_full) & (price > market.cost)
-    sloped = np.divide(
-        price - market.cost,
-        2 * market.quadratic,
-        out=np.zeros(market.cost.shape),
-        where=market.quadratic > 0,
-    )
+    sloped = ratio(price - market.cost, 2 * market.quadratic)
     return np.where(full, market.capacity, np.clip(sloped, 0, market.capacity))
 
 
@@ -54,8 +49,7 @@ def cheapest_generation(market: Market, total: Array) -> Array:
     generation = offered(market, steps[rows, short])
     for ties in (False, True):
         more = offered(market, steps[rows, enough], ties=ties) - generation
-        room, missing = more.sum(axis=1), total - generation.sum(axis=1)
-        share = np.divide(missing, room, out=np.zeros_like(room), where=room > 0)
+        share = ratio(total - generation.sum(axis=1), more.sum(axis=1))
         generation = generation + more * share.clip(0, 1)[:, None]
     return generation
 

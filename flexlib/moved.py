@@ -3,7 +3,6 @@
 flexlib itself uses none of them. A listed module is loaded only when such a name is asked for.
 """
 
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -46,7 +45,7 @@ MOVED = {
 }
 
 
-class _Forwarding(SourceFileLoader):
+class Forwarding(SourceFileLoader):
     """Runs a module's own file, if it has one, and looks its other names up in ``MOVED``."""
 
     def exec_module(self, module: ModuleType) -> None:
@@ -70,8 +69,3 @@ class _Forwarding(SourceFileLoader):
         spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
         spec.loader = cls(name, spec.origin or "")
         return spec
-
-
-def forward() -> None:
-    """Let ``import`` find every module in ``MOVED``."""
-    sys.meta_path.insert(0, _Forwarding)

@@ -31,6 +31,11 @@ def as_profile(value: object, what: str) -> Array:
     return profile
 
 
+def ratio(top: Array, bottom: Array) -> Array:
+    """``top / bottom``, and zero where ``bottom`` is not positive."""
+    return np.divide(top, bottom, out=np.zeros(bottom.shape), where=bottom > 0)
+
+
 def common_length(profiles: Mapping[str, Array | pd.Index]) -> int:
     """The number of intervals that all series agree on; 1 if there are only numbers."""
     lengths = {what: len(profile) for what, profile in profiles.items() if profile.ndim}

@@ -80,18 +80,13 @@ def as_text(name: object) -> str:
 
 def time_axis(axes: Axes, market: Market) -> Array:
     """Label the x axis in hours and return the edges of the intervals, one more than there are."""
-    index, length = market.index, len(market.index)
-    start = index[0].hour + index[0].minute / 60 if isinstance(index, pd.DatetimeIndex) else 0
-    edges = start + np.arange(length + 1) * market.interval_hours
-    on_the_clock = isinstance(index, pd.DatetimeIndex) and np.allclose(
-        edges[:-1], index.hour + index.minute / 60
-    )
-    edges = edges if on_the_clock else edges - start
-    origin = as_text(index[0]) if ":" in str(index[0]) else "the start"
-    axes.set(
-        xlim=edges[[0, -1]], xlabel="Hour of the day" if on_the_clock else f"Hours from {origin}"
-    )
-    axes.locator_params(
-        axis="x", nbins=8, steps=[1, 2, 3, 6, 10], integer=edges[-1] - edges[0] >= 2
-    )
+    index, hours = market.index, market.interval_hours
+    edges = hours * np.arange(len(index) + 1, dtype=float)
+    label = f"Hours from {as_text(index[0]) if ':' in str(index[0]) else 'the start'}"
+    if isinstance(index, pd.DatetimeIndex):
+        clock = index.hour + index.minute / 60
+        if np.allclose(clock[0] + edges[:-1], clock):
+            edges, label = clock[0] + edges, "Hour of the day"
+    axes.set(xlim=edges[[0, -1]], xlabel=label)
+    axes.locator_params(axis="x", nbins=8, steps=[1, 2, 3, 6, 10], integer=np.ptp(edges) >= 2)
     return edges

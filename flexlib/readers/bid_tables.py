@@ -22,7 +22,7 @@ from flexlib.readers.layout import Table, table_under
 from flexlib.readers.names import unbracketed
 from flexlib.readers.numbers import parse_numbers
 from flexlib.readers.units import fits_bid, has_unit, unit_of, units_in
-from flexlib.readers.vocabulary import message, refusal, words
+from flexlib.readers.vocabulary import LISTS, message, refusal, words
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Texts: TypeAlias = NDArray[np.object_]
@@ -30,14 +30,7 @@ Texts: TypeAlias = NDArray[np.object_]
 _REQUIRED = {"generator": ("generator", "cost", "capacity"), "load": ("time", "load", "baseline")}
 _OPTIONAL = {"generator": ("time", "quadratic"), "load": ("lower", "upper")}
 _NUMBERS = ("cost", "capacity", "quadratic", "baseline", "lower", "upper")
-_ALIASES = {
-    **dict.fromkeys(("timestamp", "datetime", "interval", "period", "hour"), "time"),
-    **dict.fromkeys(("hourending", "hourbeginning", "hourstarting", "intervalending"), "time"),
-    **dict.fromkeys(("lowerbound", "lowerlimit", "lb", "min", "minimum", "pmin"), "lower"),
-    **dict.fromkeys(("upperbound", "upperlimit", "ub", "max", "maximum", "pmax"), "upper"),
-    "marginalcost": "cost",
-    "quadraticcost": "quadratic",
-}
+_ALIASES = {name: field for field, names in LISTS["bid_columns"].items() for name in names}
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum):?", re.IGNORECASE)
 # The apostrophe that keeps a name from being a formula, as results have it.
 _GUARD = re.compile(r"(?<![^;\t\r\n])'(?=[\s'\"]*[=+\-@])")

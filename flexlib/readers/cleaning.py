@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, some
+from flexlib.profiles import Array
 from flexlib.readers.columns import Columns
 from flexlib.readers.names import RESOURCES, Column
-from flexlib.readers.numbers import BLANKS, DASHES, Floats
+from flexlib.readers.numbers import BLANKS, DASHES
 from flexlib.readers.timeline import DayRows, lay_out
 from flexlib.readers.times import DAY, EPOCH, HOUR, Ints, clock
 from flexlib.readers.vocabulary import message, refusal
@@ -65,7 +66,7 @@ def clean_day(read: Columns, day: DayRows, step: int) -> tuple[pd.DataFrame, tup
     return pd.DataFrame(resources, index), (*read.notes, *day.notes, *notes)
 
 
-def _check_readings(power: Floats, columns: list[Column], starts: Ints, hours: float) -> list[str]:
+def _check_readings(power: Array, columns: list[Column], starts: Ints, hours: float) -> list[str]:
     """Raise for a reading far outside what the whole system produces, and note sudden jumps."""
     totals = np.nansum(np.maximum(power, 0), axis=1)
     usual = np.quantile(totals, 0.9)
@@ -88,7 +89,7 @@ def _check_readings(power: Floats, columns: list[Column], starts: Ints, hours: f
     return notes
 
 
-def _excursions(series: Floats, least: float) -> list[tuple[int, int]]:
+def _excursions(series: Array, least: float) -> list[tuple[int, int]]:
     """The first and last reading of each run that lies between a jump and a jump back."""
     if len(series) < 5 or np.ptp(series) <= least:
         return []
@@ -103,7 +104,7 @@ def _excursions(series: Floats, least: float) -> list[tuple[int, int]]:
     return runs
 
 
-def _fill_gaps(power: Floats, columns: list[Column], starts: Ints, step: int) -> list[str]:
+def _fill_gaps(power: Array, columns: list[Column], starts: Ints, step: int) -> list[str]:
     """Fill gaps of up to an hour in place, along a straight line; raise for longer ones."""
     gaps: dict[str, list[str]] = {}
     missing = np.isnan(power)
@@ -123,8 +124,8 @@ def _fill_gaps(power: Floats, columns: list[Column], starts: Ints, step: int) ->
 
 
 def _by_resource(
-    power: Floats, columns: list[Column], hours: float
-) -> tuple[dict[str, Floats], list[str]]:
+    power: Array, columns: list[Column], hours: float
+) -> tuple[dict[str, Array], list[str]]:
     """Cut each column off at zero and add up those of one resource."""
     raised = [
         f"{column.header!r} in {count} interval{'s' * (count > 1)} "
@@ -142,7 +143,7 @@ def _by_resource(
     return resources, [f"Negative readings were set to zero: {', '.join(raised)}."] * bool(raised)
 
 
-def _left_out(power: Floats, columns: list[Column], hours: float, demand: float) -> list[str]:
+def _left_out(power: Array, columns: list[Column], hours: float, demand: float) -> list[str]:
     """Report the energy of storage and exports, against the day's ``demand`` in MWh."""
     kinds = np.array(["imports" if c.resource == "imports" else c.kind for c in columns])
     up, down = (np.nansum(np.maximum(sign * power, 0), axis=0) * hours for sign in (1, -1))

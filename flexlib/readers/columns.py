@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from flexlib.profiles import Array
 from flexlib.readers.layout import Table
 from flexlib.readers.names import RESOURCES, Column, classify, key, names_a_fuel
-from flexlib.readers.numbers import Floats, is_text, parse_numbers
+from flexlib.readers.numbers import is_text, parse_numbers
 from flexlib.readers.totals import find_totals
 from flexlib.readers.units import has_unit, unit_of, units_in
 from flexlib.readers.vocabulary import message, refusal
@@ -17,7 +18,7 @@ class Columns:
 
     kept: list[Column]
     texts: list[list[str]]
-    values: Floats
+    values: Array
     places: list[str]
     taken: dict[str, str]
     notes: list[str]

@@ -1,6 +1,5 @@
 """Dates in their usual spellings, and what settles whether the day or the month comes first."""
 
-import contextlib
 import datetime as dt
 import re
 from collections.abc import Collection
@@ -21,12 +20,11 @@ Meanings = tuple[dt.date | None, dt.date | None]
 
 
 def _date(year: str, month: str | int, day: str) -> dt.date | None:
-    if len(year) not in (2, 4):
-        return None
-    full_year = int(year) if len(year) == 4 else 1970 + (int(year) + 30) % 100
-    with contextlib.suppress(ValueError, OverflowError):
+    full_year = 1970 + (int(year) + 30) % 100 if len(year) == 2 else int(year)
+    try:
         return dt.date(full_year, int(month), int(day)) if 1900 < full_year < 2200 else None
-    return None
+    except (ValueError, OverflowError):
+        return None
 
 
 @lru_cache(maxsize=4096)

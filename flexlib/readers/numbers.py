@@ -5,11 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexlib.profiles import Array
 from flexlib.readers.vocabulary import refusal
-
-Floats = NDArray[np.float64]
 
 DASHES = frozenset({"-", "--", "–", "—", "nd"})
 BLANKS = DASHES | {"", "na", "n/a", "#n/a", "n/e", "nan", "null", "none"}
@@ -91,7 +89,7 @@ def _decimal_mark(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[str
     raise refusal("thousands_or_decimals", cell=example, whole=example.replace(mark, ""))
 
 
-def parse_numbers(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[Floats, list[str]]:
+def parse_numbers(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[Array, list[str]]:
     """Columns of text as an array (rows, columns), with notes.
 
     A blank becomes NaN and text that is no number becomes infinity, so that the caller can name

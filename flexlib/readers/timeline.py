@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, some
+from flexlib.profiles import Array
 from flexlib.readers.clocks import change_notes, infer_offsets
-from flexlib.readers.numbers import Floats
 from flexlib.readers.times import DAY, EPOCH, HOUR, Ints, Times, clock, usual_step
 from flexlib.readers.vocabulary import refusal
 
@@ -103,8 +103,8 @@ def split_days(times: Times, ending: bool, date: dt.date | None) -> tuple[list[D
 
 
 def lay_out(
-    day: DayRows, step: int, values: Floats, places: list[str], energy: bool
-) -> tuple[Ints, Floats, list[str]]:
+    day: DayRows, step: int, values: Array, places: list[str], energy: bool
+) -> tuple[Ints, Array, list[str]]:
     """The start of every interval of the day, its readings (NaN for none), and notes.
 
     Readings of ``energy`` hold for their own interval's length, so they need the file's step.
@@ -160,7 +160,7 @@ def lay_out(
     return starts, laid, notes
 
 
-def _averaged(values: Floats, past: Ints, first: Ints, step: int) -> Floats:
+def _averaged(values: Array, past: Ints, first: Ints, step: int) -> Array:
     """Each interval's mean, where a reading holds from ``past`` its start until the next one."""
     means, stops = values[first], np.r_[first[1:], len(values)]
     for n in np.flatnonzero((stops - first > 1) | (past[first] > 0)):

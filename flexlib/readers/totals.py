@@ -4,8 +4,8 @@ from itertools import combinations, compress
 
 import numpy as np
 
+from flexlib.profiles import Array
 from flexlib.readers.names import RESOURCES, Column, bare, key, stem
-from flexlib.readers.numbers import Floats
 from flexlib.readers.vocabulary import LISTS, refusal
 
 _FAMILIES = [
@@ -18,7 +18,7 @@ _ALL = {key(name) for f in LISTS["families"] if not f["parts"] for name in f["wh
 _ROUNDING = 0.02
 
 
-def find_totals(columns: list[Column], values: Floats) -> tuple[list[int], list[str]]:
+def find_totals(columns: list[Column], values: Array) -> tuple[list[int], list[str]]:
     """The totals, and a note for each column that is named like one but is added to its parts."""
     power = np.where(np.isfinite(values), values, 0) * [column.to_mega for column in columns]
     totals: list[int] = []
@@ -72,7 +72,7 @@ def _is_kin(other: Column, whole: Column) -> bool:
     return pumped or unknown or set(bare(whole.name)) < set(bare(other.name))
 
 
-def _is_sum(whole: Floats, power: Floats, parts: list[int], kin: list[int]) -> bool:
+def _is_sum(whole: Array, power: Array, parts: list[int], kin: list[int]) -> bool:
     """Whether a column is the sum of its parts, or of another choice among them and its kin."""
     pool, some = [*parts, *kin], slice(None, None, len(whole) // 1000 + 1)
     choices = [{*parts} ^ {*more} for count in range(3) for more in combinations(pool[:12], count)]
@@ -90,11 +90,11 @@ def _is_sum(whole: Floats, power: Floats, parts: list[int], kin: list[int]) -> b
     return False
 
 
-def _adds_up(whole: Floats, parts: Floats, tolerance: float) -> bool:
+def _adds_up(whole: Array, parts: Array, tolerance: float) -> bool:
     return bool(np.abs(whole - parts.sum(axis=1)).sum() < tolerance * np.abs(whole).sum())
 
 
-def _stands_apart(whole: Floats, parts: Floats) -> bool:
+def _stands_apart(whole: Array, parts: Array) -> bool:
     """Whether a column can be no total: it is often well below one part, and seldom their sum."""
     below = whole < parts.max(axis=1) - 0.2 * parts.max()
     equal = np.abs(whole - parts.sum(axis=1)) < 0.1 * whole

@@ -42,13 +42,11 @@ def key(day: Day, scenario: Scenario) -> str:
 
 
 class Journal:
-    """Results by key. Without a ``path`` they are kept in memory only."""
+    """Results by key. With the null device as ``path`` they are kept in memory only."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
         self.results: dict[str, dict[str, Any]] = {}
-        if path is None:
-            return
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             stored = path.read_bytes() if path.exists() else b""
@@ -73,6 +71,5 @@ class Journal:
         self._append(_hash(entry).encode() + b" " + entry + b"\n")
 
     def _append(self, text: bytes) -> None:
-        if self.path is not None:
-            with self.path.open("ab") as file:
-                file.write(text)
+        with self.path.open("ab") as file:
+            file.write(text)

@@ -60,7 +60,7 @@ def run_sweep(
     require("scenario", scenario, Scenario, "a Scenario, as from load_scenario()")
     given = [sources] if isinstance(sources, str | os.PathLike | Day) else list(sources)
     files = find_files(source for source in given if not isinstance(source, Day))
-    finished = journal.Journal(None if resume is None else Path(resume).expanduser())
+    finished = journal.Journal(Path(os.devnull if resume is None else resume).expanduser())
 
     days: list[Day | RefusedDay] = [source for source in given if isinstance(source, Day)]
     lacked: dict[str, list[str]] = {}
@@ -145,10 +145,8 @@ def _cleared(
             futures[executor.submit(clear_day, day, scenario)] = key
         for future in as_completed(futures):
             error = future.exception()  # the executor's own, such as a worker that Dask lost
-            if isinstance(error, Exception) and not isinstance(error, BrokenExecutor):
-                yield futures[future], _failure(error)
-            else:
-                yield futures[future], future.result()
+            lost = isinstance(error, Exception) and not isinstance(error, BrokenExecutor)
+            yield futures[future], _failure(error) if lost else future.result()
     except BrokenExecutor as broken:
         raise SolveError("a worker was stopped, perhaps for lack of memory; try fewer") from broken
     finally:
@@ -168,7 +166,7 @@ def clear_day(day: Day, scenario: Scenario) -> Row:
         return _failure(error)
 
 
-def _failure(error: Exception) -> Row:
+def _failure(error: object) -> Row:
     return {"status": FAILED, "reason": f"{type(error).__name__}: {error}"}
 
 
