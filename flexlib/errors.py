@@ -12,10 +12,10 @@ class SolveError(RuntimeError):
     """A solve that did not end at an optimum. No numbers come back from it."""
 
 
-def require(what: str, value: object, kind: Any, wanted: str) -> None:
-    """Refuse a ``value`` that is not of this ``kind``."""
+def require(value: object, kind: Any, wanted: str) -> None:
+    """Refuse a ``value`` of another ``kind``, saying what is ``wanted`` and what came."""
     if not isinstance(value, kind):
-        raise InputError(f"{what} must be {wanted}, not {type(value).__name__}")
+        raise InputError(f"{wanted}, not {type(value).__name__}")
 
 
 def some(items: Iterable[object], most: int = 12) -> str:

@@ -39,13 +39,13 @@ class Problem:
     @classmethod
     def standard(cls, market: Market) -> "Problem":
         """Problem (1) as the loads bid it."""
-        require("market", market, Market, "a Market")
+        require(market, Market, "expected a Market")
         return cls(market, market.lower, market.upper, np.full(len(market.index), np.inf))
 
     @classmethod
     def inflexible(cls, market: Market) -> "Problem":
         """Problem (1) with each load held to its baseline."""
-        require("market", market, Market, "a Market")
+        require(market, Market, "expected a Market")
         return cls(market, market.baseline, market.baseline, np.full(len(market.index), np.inf))
 
     def within_reach(self, limit: Array) -> Array:

@@ -59,10 +59,6 @@ class Evidence:
         return dispatch(self.market)
 
 
-def _joined(*slacks: Array | float) -> Array:
-    return np.concatenate([np.ravel(slack) for slack in slacks])
-
-
 def forgone_profit(result: Dispatch) -> Array:
     """What each generator would gain, in dollars, by its own best response (4) to the price."""
     market, price = result.market, result.price.to_numpy()
@@ -79,38 +75,38 @@ def slacks(claim: str, e: Evidence) -> Array:
     match claim:
         case "Bids":
             bounds = e.demand - market.lower, market.upper - e.demand, market.capacity - generation
-            return _joined(*bounds, generation, -np.abs(e.shift.sum(axis=0))) / e.power
+            return np.concatenate([*bounds, generation, -abs(e.shift.sum(axis=0))], None) / e.power
         case "Constraints (9)":
             supply = offered(market, e.baseline.price.to_numpy() + TOLERANCE * e.price).sum(axis=1)
             room = (supply - e.demand.sum(axis=1))[e.cheap]
-            return _joined(room, e.shift[e.cheap], -e.shift[~e.cheap]) / e.power
+            return np.r_[room, e.shift[e.cheap].ravel(), -e.shift[~e.cheap].ravel()] / e.power
         case "Theorem 2.1":
             return np.diff([e.standard.cost, e.interim.cost, e.baseline.cost]) / e.money
         case "Theorem 3.2":
-            return -_joined(forgone_profit(e.baseline), forgone_profit(e.standard)) / e.money
+            return -np.r_[forgone_profit(e.baseline), forgone_profit(e.standard)] / e.money
         case "Lemma B.1":
             return (e.baseline.bills - e.interim.bills).to_numpy() / e.money
         case "Lemma B.2":
             return e.price_drop / e.price
         case "Definition 4.1":
             defined = e.price_drop @ e.interim.demand.to_numpy().sum(axis=1) * market.interval_hours
-            return _joined(e.outcome.surplus, -abs(e.outcome.surplus - defined)) / e.money
+            return np.r_[e.outcome.surplus, -abs(e.outcome.surplus - defined)] / e.money
         case "Price signs":
             return e.kappa * e.shift.sum(axis=1) / (e.price * e.power)
         case "Price total":
-            return _joined(-abs(e.loads["flexibility_payment"].sum() - e.outcome.surplus)) / e.money
+            return np.r_[-abs(e.loads["flexibility_payment"].sum() - e.outcome.surplus)] / e.money
         case "Theorem 4.3 (i)":
             return -np.abs(generation.sum(axis=1) - e.demand.sum(axis=1)) / e.power
         case "Theorem 4.3 (ii)":
             kept = e.loads["net_bill"].sum() - e.outcome.generators["revenue"].sum()
-            return _joined(-abs(kept)) / e.money
+            return np.r_[-abs(kept)] / e.money
         case "Theorem 4.3 (iii)":
-            return _joined(-forgone_profit(e.interim), e.outcome.generators["profit"]) / e.money
+            return np.r_[-forgone_profit(e.interim), e.outcome.generators["profit"]] / e.money
         case "Theorem 4.3 (iv)":
             return (e.loads["baseline_bill"] - e.loads["net_bill"]).to_numpy() / e.money
         case "Theorem 4.3 (v)":
             gain = e.gain_over_interim
-            return _joined(-gain[~e.moved], gain[e.moved].sum()) / e.money
+            return np.r_[-gain[~e.moved], gain[e.moved].sum()] / e.money
     raise KeyError(claim)
 
 
@@ -127,7 +123,7 @@ def verify(outcome: Outcome) -> pd.DataFrame:
     >>> verify(clear(market))["verdict"].unique().tolist()
     ['holds']
     """
-    require("outcome", outcome, Outcome, "the result of clear()")
+    require(outcome, Outcome, "verify takes the result of clear()")
     return checks_of(outcome)
 
 

@@ -11,7 +11,7 @@ from flexlib.cli import inputs, note
 from flexlib.cli.output import results_folder, write_csv, write_record
 from flexlib.errors import InputError, SolveError, some
 from flexlib.mechanism import FORGONE
-from flexlib.study.measures import CHECKS_FAILED, FAILED, MEASURES, NOISE, OK, REFUSED
+from flexlib.study.measures import CHECKS_FAILED, DESIGNS, FAILED, NOISE, OK, REFUSED
 from flexlib.study.scenario import Scenario, scenario_text
 from flexlib.study.sweep import find_files, listing, run_sweep
 from flexlib.study.workers import process_pool
@@ -84,21 +84,16 @@ def _notes(days: pd.DataFrame, scenario: Scenario, args: Namespace) -> Iterator[
 
 def _print_summary(days: pd.DataFrame, scenario: Scenario) -> None:
     cleared = days[days["baseline_cost"].notna()]
-    total = cleared[list(MEASURES)].sum()
+    total = cleared.sum(numeric_only=True)
     counts = ", ".join(f"{n:,} {status}" for status, n in days["status"].value_counts().items())
     print(f"Days:     {counts}")
     inputs.print_columns(days.attrs["columns"])
     inputs.print_scenario(scenario)
-    print(
-        f"\n{'Sum over cleared days':<24}{'baseline':>16}{'mechanism':>16}{'standard market':>18}"
-    )
-    for label, measure in (
-        ("generation cost ($)", "cost"),
-        ("loads' net bills ($)", "bills"),
-        ("curtailment (MWh)", "curtailment"),
-    ):
-        a, b, c = (total[f"{design}_{measure}"] for design in ("baseline", "flexible", "standard"))
-        print(f"{label:<24}{a:>z16,.0f}{b:>z16,.0f}{c:>z18,.0f}")
+    sums = [[total[f"{d}_{key}"] for d in DESIGNS] for key in ("cost", "bills", "curtailment")]
+    rows = ["generation cost ($)", "loads' net bills ($)", "curtailment (MWh)"]
+    header = pd.Index(["baseline", "mechanism", "standard market"], name="Sum over cleared days")
+    table = pd.DataFrame(sums, rows, header)
+    print("\n" + table.to_string(float_format="{:z,.0f}".format, col_space=17))
     raised = cleared.eval(f"standard_bills - baseline_bills > {NOISE} * abs(baseline_bills)").sum()
     held = (cleared["checks_held"] == cleared["checks_run"]).sum()
     print(

@@ -57,9 +57,9 @@ class Grid:
         storage: Iterable[Storage] | None = None,
         minimum: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        require("network", network, Network | None, "a Network")
+        require(network, Network | None, "network must be a Network")
         for name, given, unit in (("ramps", ramps, "MW per hour"), ("minimum", minimum, "MW")):
-            require(name, given, Mapping | pd.Series | None, f"a map from generators to {unit}")
+            require(given, Mapping | pd.Series | None, f"{name} must map generators to {unit}")
             vars(self)[name] = MappingProxyType({} if given is None else deepcopy(dict(given)))
         for name, rate in self.ramps.items():
             up_and_down(name, rate)

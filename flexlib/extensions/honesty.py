@@ -59,7 +59,7 @@ def misreport_gains(
     >>> misreport_gains(market, bids, "standard").loc["half"].to_dict()
     {'honest_bill': 8.0, 'bill': 5.0, 'gain': 3.0, 'undeliverable': 0.0}
     """
-    require("bids", bids, Mapping, "a map from a label to each Load that is tried")
+    require(bids, Mapping, "bids must map a label to each Load that is tried")
     if design not in ("mechanism", "standard", "incremental"):
         raise InputError(f"design must be mechanism, standard or incremental, not {design!r}")
     price = look_up(flexibility_price)
@@ -81,7 +81,7 @@ def misreport_gains(
 
 def with_bid(market: Market, bid: Load) -> Market:
     """The market as the operator sees it. The bid must ask for the load's true MWh."""
-    require("a bid", bid, Load, "a Load")
+    require(bid, Load, "a bid must be a Load")
     column, seen = position(market.loads, bid.name), _replaced(market, bid)
     asked, needed = (m.baseline[:, column].sum() for m in (seen, market))
     if abs(asked - needed) > power_tolerance(market):

@@ -33,7 +33,7 @@ class Layout:
         storage: Sequence[Storage],
         minimum: Mapping[str, ArrayLike],
     ) -> None:
-        require("market", market, Market, "a Market")
+        require(market, Market, "expected a Market")
         self.market, self.network = market, network or Network([], {}, ["grid"])
         self.has_network = network is not None
         owners, hours = [bid.unit for bid in market.generators], market.interval_hours

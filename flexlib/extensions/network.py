@@ -79,7 +79,7 @@ class Network:
         named = [] if buses is None else [buses] if isinstance(buses, str) else list(buses)
         if not (lines or named) or not all(isinstance(line, Line) for line in lines):
             raise InputError("lines must be a list of one or more Line")
-        require("bus_of", bus_of, Mapping | pd.Series, "a map from participants' names to buses")
+        require(bus_of, Mapping | pd.Series, "bus_of must map participants' names to buses")
         named += [bus for line in lines for bus in (line.start, line.end)]
         for name, bus in bus_of.items():
             if bus not in named:

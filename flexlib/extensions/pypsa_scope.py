@@ -31,7 +31,7 @@ def open_network(source: Any) -> Any:
             raise InputError(f"PyPSA cannot read {source}: {error}") from error
         finally:
             logger.setLevel(level)
-    require("network", source, pypsa.Network, "a pypsa.Network or its file")
+    require(source, pypsa.Network, "expected a pypsa.Network or its file")
     if source.has_scenarios or source.has_investment_periods:
         raise InputError("scenarios and investment periods are not modelled: take one of them")
     refuse(dict(_unmodelled(source)))

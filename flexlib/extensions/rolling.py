@@ -70,7 +70,7 @@ def clear_rolling(
 
 def expected_capacity(market: Market, forecast: Mapping[str, ArrayLike]) -> Array:
     """MW by the interval of the run, the interval in question and the generator."""
-    require("forecast", forecast, Mapping, "a map from generators' names to their expected MW")
+    require(forecast, Mapping, "forecast must map generators' names to their expected MW")
     length = len(market.index)
     expected = np.tile(market.capacity, (length, 1, 1))
     ahead = np.arange(length) > np.arange(length)[:, None]

@@ -38,7 +38,7 @@ def clear_on_network(
 
 def verify_with_ramps(outcome: GridOutcome) -> pd.DataFrame:
     """``flexlib.verify(outcome)``, for the outcome of any grid."""
-    require("outcome", outcome, GridOutcome, "from clear_with_ramps() or clear_on_network()")
+    require(outcome, GridOutcome, "expected the result of clear_with_ramps() or clear_on_network()")
     return verify(outcome)
 
 

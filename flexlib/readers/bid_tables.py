@@ -7,7 +7,6 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -39,18 +38,46 @@ _EXACTLY: dict[str, Any] = {"keep_default_na": False, "na_values": [""], "skip_b
 _EXACTLY |= {"skipinitialspace": True, "float_precision": "round_trip"}
 
 
-@dataclass(frozen=True)
 class BidTable:
-    """``kind`` is "generator" or "load". A blank number is NaN, and a blank time is empty."""
+    """The generators' or the loads' table, read with each cell checked by itself.
 
-    kind: str
-    source: str
-    lines: pd.Index  # each row's number, under the name "line" or "row"
-    names: Texts
-    times: Texts
-    time_header: str
-    numbers: dict[str, NDArray[np.float64]]
-    notes: list[str]
+    ``kind`` is "generator" or "load". A blank number is NaN, and a blank time is empty.
+    """
+
+    def __init__(self, source: Source, kind: str) -> None:
+        require(source, str | os.PathLike | pd.DataFrame, f"{kind}s must be a path or a DataFrame")
+        name = f"the {kind}s table" if isinstance(source, pd.DataFrame) else Path(source).name
+        try:
+            cells, table, delimiter = _cells(source, kind)
+            at, notes = _columns(table.header, kind)
+            notes += _unit_notes(table, at, kind)
+            numbers = {field: cells[at[field]].to_numpy() for field in at if field in _NUMBERS}
+            if texts := {field: x.tolist() for field, x in numbers.items() if x.dtype == object}:
+                values, more = parse_numbers(list(texts.values()), delimiter)
+                numbers, notes = numbers | dict(zip(texts, values.T, strict=True)), notes + more
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        kept, skipped = _without_totals(cells, at[kind], numbers[_REQUIRED[kind][-1]])
+        cells = cells[kept]
+
+        times = cells[at["time"]].to_numpy() if "time" in at else np.full(len(cells), "", object)
+        if "date" in at:
+            times = _each(cells[at["date"]], lambda x: x.removesuffix(" 00:00:00") + " ") + times
+        self.kind, self.source, self.names = kind, name, _each(cells[at[kind]], _name)
+        self.lines = cells.index  # each row's number, under the name "line" or "row"
+        self.times = _each(times, lambda cell: _GUARD.sub("", cell.strip()))
+        self.time_header = table.header[at["time"]] if "time" in at else ""
+        self.numbers = {field: column[kept] for field, column in numbers.items()}
+        self.notes = [f"{name}: {note}" for note in (*table.notes, *skipped, *notes)]
+
+        for row in np.flatnonzero(self.names == "")[:1]:
+            raise InputError(f"{self.place(row)}: the {kind} has no name.")
+        for field, column in self.numbers.items():
+            wrong = ~np.isfinite(column) if field in _REQUIRED[kind] else np.isinf(column)
+            for row in np.flatnonzero(wrong)[:1]:
+                given = cells[at[field]].to_numpy(object, na_value="")
+                cell, when = str(given[row])[:40], times[row] and f" at {times[row]}"
+                raise self.fault(row, f"needs a finite number for its {field}{when}, not {cell!r}.")
 
     def place(self, row: int) -> str:
         return f"{self.source}, {self.lines.name} {self.lines[row]}"
@@ -65,47 +92,6 @@ def flat(frame: pd.DataFrame) -> pd.DataFrame:
         frame = frame.rename_axis("time")
     levels = [name for name in frame.index.names if name is not None and name not in frame]
     return frame.reset_index(levels) if levels else frame
-
-
-def read_bid_table(source: Source, kind: str) -> BidTable:
-    """Read the generators' or the loads' table and check each cell by itself."""
-    require(f"{kind}s", source, str | os.PathLike | pd.DataFrame, "a file's path or a DataFrame")
-    name = f"the {kind}s table" if isinstance(source, pd.DataFrame) else Path(source).name
-    try:
-        cells, table, delimiter = _cells(source, kind)
-        at, notes = _columns(table.header, kind)
-        notes += _unit_notes(table, at, kind)
-        numbers = {field: cells[at[field]].to_numpy() for field in at if field in _NUMBERS}
-        if texts := [field for field in numbers if numbers[field].dtype == object]:
-            values, more = parse_numbers([numbers[field].tolist() for field in texts], delimiter)
-            numbers, notes = numbers | dict(zip(texts, values.T, strict=True)), notes + more
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    kept, skipped = _without_totals(cells, at[kind], numbers[_REQUIRED[kind][-1]])
-    cells = cells[kept]
-
-    times = cells[at["time"]].to_numpy() if "time" in at else np.full(len(cells), "", object)
-    if "date" in at:
-        times = _each(cells[at["date"]], lambda date: date.removesuffix(" 00:00:00") + " ") + times
-    bids = BidTable(
-        kind,
-        name,
-        cells.index,
-        _each(cells[at[kind]], _name),
-        _each(times, lambda cell: _GUARD.sub("", cell.strip())),
-        table.header[at["time"]] if "time" in at else "",
-        {field: column[kept] for field, column in numbers.items()},
-        [f"{name}: {note}" for note in (*table.notes, *skipped, *notes)],
-    )
-    for row in np.flatnonzero(bids.names == "")[:1]:
-        raise InputError(f"{bids.place(row)}: the {kind} has no name.")
-    for field, column in bids.numbers.items():
-        wrong = ~np.isfinite(column) if field in _REQUIRED[kind] else np.isinf(column)
-        for row in np.flatnonzero(wrong)[:1]:
-            given = cells[at[field]].to_numpy(object, na_value="")
-            cell, when = str(given[row])[:40], times[row] and f" at {times[row]}"
-            raise bids.fault(row, f"needs a finite number for its {field}{when}, not {cell!r}.")
-    return bids
 
 
 def _cells(source: Source, kind: str) -> tuple[pd.DataFrame, Table, str]:

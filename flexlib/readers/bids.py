@@ -9,7 +9,7 @@ import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
-from flexlib.readers.bid_tables import BidTable, Source, flat, read_bid_table
+from flexlib.readers.bid_tables import BidTable, Source, flat
 from flexlib.readers.horizon import Horizon, Ints, find_horizon
 from flexlib.readers.limits import check_market_size
 from flexlib.readers.vocabulary import message, refusal, words
@@ -37,7 +37,7 @@ def read_market(
     >>> read_market(units, homes)
     Market(generators: 1, loads: 1, intervals: 2 of 0.5 h)
     """
-    supply, demand = read_bid_table(generators, "generator"), read_bid_table(loads, "load")
+    supply, demand = BidTable(generators, "generator"), BidTable(loads, "load")
     tables = (demand, supply)
     cells = np.r_[demand.times, supply.times]
     timed, split = np.flatnonzero(cells != ""), len(demand.times)

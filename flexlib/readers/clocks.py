@@ -1,22 +1,21 @@
 """The two nights a year on which the wall clock is not a measure of time."""
 
-import calendar
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from flexlib.readers.times import DAY, HOUR, Ints, clock
 from flexlib.readers.vocabulary import message
 
+_ZONES = "America/New_York", "Europe/Berlin", "Australia/Sydney", "Pacific/Auckland"
+
 
 def clocks_may_change(date: dt.date, forward: bool) -> bool:
     """Whether North America, Europe, Australia or New Zealand moves its clocks on this date."""
-    if date.weekday() != calendar.SUNDAY:
-        return False
-    last = date.day + 7 > calendar.monthrange(date.year, date.month)[1]
-    week = -1 if last else (date.day + 6) // 7
-    sundays = {(3, 2), (3, -1), (9, -1), (10, 1)} if forward else {(11, 1), (10, -1), (4, 1)}
-    return (date.month, week) in sundays
+    midnights = (dt.datetime.combine(date, dt.time(), ZoneInfo(zone)) for zone in _ZONES)
+    lengths = {(start + dt.timedelta(1)).timestamp() - start.timestamp() for start in midnights}
+    return (DAY - HOUR if forward else DAY + HOUR) in lengths
 
 
 def infer_offsets(wall: Ints, step: int, date: dt.date | None) -> Ints:

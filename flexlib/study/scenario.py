@@ -62,8 +62,8 @@ class Scenario:
     flexibility_price: str
 
     def __post_init__(self) -> None:
-        require("name", self.name, str, "text")
-        require("costs", self.costs, Mapping, "a map from resources to $/MWh")
+        require(self.name, str, "name must be text")
+        require(self.costs, Mapping, "costs must map resources to $/MWh")
         if not isinstance(self.flexibility_price, str) or self.flexibility_price not in RULES:
             raise refusal("no_price_rule", rules=list(RULES), given=self.flexibility_price)
         checked = {key: _number(key, getattr(self, key), *rule) for key, rule in _RANGES.items()}
@@ -126,7 +126,7 @@ def _read(path: Path) -> dict[str, Any]:
         hint = f"Is it {close[0]}?" if close else f"Settings are {', '.join(known)}."
         raise InputError(f"{key!r} is not a setting. {hint}")
     costs = settings.get("costs", {})
-    require("costs", costs, dict, "a table (a line [costs], then lines such as gas = 35.5)")
+    require(costs, dict, "costs must be a table (a line [costs], then lines such as gas = 35.5)")
     for key in [key for key in costs if re.sub(r"[-\s]", "_", key.lower()) in known]:
         raise InputError(f"{key} stands under [costs]; move it above that line")
     return settings | {"costs": named_costs(costs.items())}

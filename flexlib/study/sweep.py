@@ -57,7 +57,7 @@ def run_sweep(
     >>> run_sweep(DATA / "examples" / "three-days.csv", load_scenario())["status"].tolist()
     ['ok', 'ok', 'refused']
     """
-    require("scenario", scenario, Scenario, "a Scenario, as from load_scenario()")
+    require(scenario, Scenario, "scenario must be a Scenario, as from load_scenario()")
     given = [sources] if isinstance(sources, str | os.PathLike | Day) else list(sources)
     files = find_files(source for source in given if not isinstance(source, Day))
     finished = journal.Journal(Path(os.devnull if resume is None else resume).expanduser())
