@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from flexlib import extensions
 from flexlib.cli import note
 from flexlib.cli.output import describe_file, results_folder, write_record
 from flexlib.cli.results import describe_market, print_outcome, write_outcome
@@ -45,13 +46,9 @@ def run(args: Namespace) -> int:
 
     with results_folder(args.out, list(files.values())) as folder:
         progress("the input")
-        grid = None
-        if args.pypsa or args.design != "paper":
-            from flexlib.extensions import Grid, from_pypsa  # slow to import
-
-            grid = Grid()
+        grid = None if args.design == "paper" else extensions.Grid()
         if args.pypsa:
-            market, grid = from_pypsa(args.pypsa, args.band or 0, on_note=tell)
+            market, grid = extensions.from_pypsa(args.pypsa, args.band or 0, on_note=tell)
         else:
             market = read_market(args.generators, args.loads, args.interval_hours, on_note=tell)
         outcome = (

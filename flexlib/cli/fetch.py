@@ -31,7 +31,7 @@ MOST_BYTES = 1_000_000
 MOST_SILENT = 2
 
 
-class FetchError(OSError):
+class FetchError(Exception):
     """A day that could not be had. The message says why."""
 
     wait = 0.0  # the seconds for which the server asks to be left alone
@@ -141,7 +141,7 @@ def _attempt(address: str, timeout: float, earlier: set[bytes]) -> bytes:
             while piece := reply.read1(65536):
                 data += piece
                 if len(data) > MOST_BYTES:
-                    break
+                    raise FetchError(f"it is over {MOST_BYTES:,} bytes, far more than a day")
                 if time.monotonic() > deadline:  # a trickle never trips the socket's time-out
                     raise TimeoutError
             # Without a length or chunks, a day that ends early must do so twice to be believed.
@@ -162,8 +162,6 @@ def _attempt(address: str, timeout: float, earlier: set[bytes]) -> bytes:
         if isinstance(cause, TimeoutError):
             raise NoAnswer(f"no whole answer came within {timeout:g} s") from None
         raise NoAnswer(f"the connection failed: {cause}") from None
-    if len(data) > MOST_BYTES:
-        raise FetchError(f"the answer is over {MOST_BYTES:,} bytes, far more than a day")
     if not whole:
         raise NoAnswer(f"the download was cut off after {len(data):,} bytes")
     return data

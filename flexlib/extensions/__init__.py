@@ -9,39 +9,7 @@
 Power is in MW, ramps in MW per hour, prices in $/MWh and money in dollars.
 """
 
-from flexlib.extensions import grid_checks  # noqa: F401  (gives flexlib.verify the grid's checks)
-from flexlib.extensions.grid import Grid
-from flexlib.extensions.grid_outcome import GridDispatch, GridOutcome
-from flexlib.extensions.honesty import misreport_gains
-from flexlib.extensions.network import Line, Network
-from flexlib.extensions.pypsa_import import from_pypsa
-from flexlib.extensions.rolling import clear_rolling
-from flexlib.extensions.shortcuts import (
-    clear_on_network,
-    clear_with_ramps,
-    dispatch_on_network,
-    dispatch_with_ramps,
-    verify_on_network,
-    verify_with_ramps,
-)
-from flexlib.extensions.stable_price import VALUE_PRICE
-from flexlib.extensions.storage import Storage
+import lazy_loader
 
-__all__ = [
-    "VALUE_PRICE",
-    "Grid",
-    "GridDispatch",
-    "GridOutcome",
-    "Line",
-    "Network",
-    "Storage",
-    "clear_on_network",
-    "clear_rolling",
-    "clear_with_ramps",
-    "dispatch_on_network",
-    "dispatch_with_ramps",
-    "from_pypsa",
-    "misreport_gains",
-    "verify_on_network",
-    "verify_with_ramps",
-]
+# The names in __init__.pyi load on first use, since only a grid needs the solvers.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -14,6 +14,7 @@ from flexlib import flexibility_price as designs
 from flexlib.bids import Market, require_distinct
 from flexlib.economic_dispatch import Dispatch, as_dispatch, solve
 from flexlib.errors import InputError, require
+from flexlib.extensions import grid_checks  # noqa: F401  (gives flexlib.verify the grid's checks)
 from flexlib.extensions.grid_mechanism import cheap_places, conclude, interim_problem
 from flexlib.extensions.grid_outcome import GridDispatch, GridOutcome, labelled
 from flexlib.extensions.layout import Layout, Ramps, up_and_down
@@ -58,8 +59,9 @@ class Grid:
         minimum: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         require(network, Network | None, "network must be a Network")
+        by_name = Mapping | pd.Series | None
         for name, given, unit in (("ramps", ramps, "MW per hour"), ("minimum", minimum, "MW")):
-            require(given, Mapping | pd.Series | None, f"{name} must map generators to {unit}")
+            require(given, by_name, f"{name} must map generators' names to {unit}")
             vars(self)[name] = MappingProxyType({} if given is None else deepcopy(dict(given)))
         for name, rate in self.ramps.items():
             up_and_down(name, rate)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -65,26 +66,22 @@ def read_market(
     wishes = [Load(name, **bid) for name, bid in _profiles(demand, slots[:split], index)]
     market = Market(offers, wishes, hours, index)
 
+    tell = on_note or partial(warnings.warn, stacklevel=2)
     for note in (*supply.notes, *demand.notes, *horizon.notes, *assumed):
-        if on_note:
-            on_note(note)
-        else:
-            warnings.warn(note, stacklevel=2)
+        tell(note)
     return market
 
 
-def _interval_hours(horizon: Horizon, given: float | None, header: str) -> tuple[float, list[str]]:
+def _interval_hours(horizon: Horizon, given: float | None, header: str) -> tuple[Any, list[str]]:
     index, hours = horizon.index, horizon.hours
     step = index[1] - index[0] if len(index) > 1 and index.dtype.kind in "if" else None
     if step and "hour" in words(header):
         hours = float(index[-1] - index[0]) / (len(index) - 1)
     if given is not None and hours and not np.isclose(given, hours, rtol=1e-2):
         raise InputError(f"interval_hours is {given:g}, but the times step by {hours:g} h.")
-    if known := hours or given:
-        return known, []
+    if hours or given is not None:  # the market refuses a length that is not positive
+        return hours or given, []
     how = "set interval_hours (--interval-hours)"
-    if given is not None:
-        raise InputError(f"interval_hours must be a positive number, not {given!r}.")
     if step not in (None, 1):
         raise InputError(f"the times step by {step:g}, in no stated unit: {how}.")
     return 1.0, [f"Each interval is taken to last one hour; if it does not, {how}."]

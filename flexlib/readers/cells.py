@@ -146,8 +146,7 @@ def _workbook(data: bytes, wanted: str) -> Grid:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > limits.MAX_UNPACKED_BYTES:
             raise refusal("unpacks_too_large", megabytes=limits.MAX_UNPACKED_BYTES / 1e6)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other things that are not read
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
                 for stored in (True, False)

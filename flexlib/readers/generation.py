@@ -12,7 +12,7 @@ import pandas as pd
 from flexlib.errors import InputError, some
 from flexlib.readers import cleaning
 from flexlib.readers.cells import read_grid
-from flexlib.readers.columns import Columns, read_columns
+from flexlib.readers.columns import Columns
 from flexlib.readers.dates import dates_in, meanings
 from flexlib.readers.layout import find_table
 from flexlib.readers.names import match_names
@@ -170,7 +170,7 @@ def _parse(
         lacked.setdefault(name, []).append(f"{path.name}: {error}")
     hints = dates_in(path.name) | dates_in(table.title) | ({wanted} if wanted else set())
     times = parse_times(cells, table.places, hints)
-    read = read_columns(table, timed, {at: roles[n] for at, n in told.items()}, grid.delimiter)
+    read = Columns(table, timed, {at: roles[n] for at, n in told.items()}, grid.delimiter)
     read.notes[:0] = [*table.notes, *times.notes]
     date = None if times.notes else _date_of(table.title, path.name, wanted)
     days, step = split_days(times, ending, date)

@@ -105,15 +105,14 @@ def side_by_side(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     Tables are in the paper's convention. ``NAME error`` is in per cent of the printed amount, or
     in percentage points for a change.
     """
-    printed = printed_table()
-    cells = pd.MultiIndex.from_product([printed.index, printed.columns], names=["total", "column"])
-    frame = pd.DataFrame({"role": [_ROLES.get(cell, "from predictions") for cell in cells]}, cells)
-    frame["printed"] = [printed.loc[cell] for cell in cells]
-    is_change = cells.get_level_values("column") == "change_percent"
+    printed = printed_table().rename_axis(columns="column").stack(future_stack=True)
+    roles = [_ROLES.get(cell, "from predictions") for cell in printed.index]
+    frame = pd.DataFrame({"role": roles, "printed": printed})
+    is_change = printed.index.get_level_values("column") == "change_percent"
     for name, table in tables.items():
-        frame[name] = [table.loc[cell] for cell in cells]
-        relative = 100 * (frame[name] / frame["printed"].replace(0, np.nan) - 1)
-        frame[f"{name} error"] = relative.where(~is_change, frame[name] - frame["printed"])
+        frame[name] = [table.loc[cell] for cell in printed.index]
+        relative = 100 * (frame[name] / printed.replace(0, np.nan) - 1)
+        frame[f"{name} error"] = relative.where(~is_change, frame[name] - printed)
     return frame
 
 

@@ -6,7 +6,6 @@ readings, settings or code has another key, so it is never found.
 
 import hashlib
 import json
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -54,22 +53,16 @@ class Journal:
                 path.write_bytes(HEADER)
             elif not stored.startswith(HEADER):
                 raise InputError(f"{path} is not a sweep's record of finished days: move it away")
-            elif not stored.endswith(b"\n"):
-                self._append(b"\n")
         except OSError as error:
             raise InputError(f"cannot keep finished days in {path}: {error.strerror}") from None
         for line in stored.splitlines()[1:]:
             checksum, _, entry = line.partition(b" ")
             # A line that was cut short or edited is skipped, and its day is cleared again.
             if checksum == _hash(entry).encode():
-                with suppress(ValueError, TypeError):
-                    self.results.update([json.loads(entry)])
+                self.results.update([json.loads(entry)])
 
     def add(self, key: str, result: dict[str, Any]) -> None:
         self.results[key] = result
         entry = json.dumps([key, result]).encode()
-        self._append(_hash(entry).encode() + b" " + entry + b"\n")
-
-    def _append(self, text: bytes) -> None:
-        with self.path.open("ab") as file:
-            file.write(text)
+        with self.path.open("ab") as file:  # on a new line, even if the last was cut short
+            file.write(b"\n" + _hash(entry).encode() + b" " + entry)

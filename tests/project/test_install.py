@@ -20,7 +20,8 @@ OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 STUDY = """
 import sys
 sys.modules.update({name: None for name in sys.argv[1:] if name not in sys.modules})
-import flexlib.cli, flexlib.extensions
+import flexlib.cli
+from flexlib.extensions import *
 print(flexlib.cli.__file__)
 sys.exit(flexlib.cli.main(["study", "--scenario", "calibrated", "--out", "results"]))
 """
