@@ -1,8 +1,6 @@
 """``python -m flexlib``."""
 
-import sys
-
 from flexlib.cli import main
 
 if __name__ == "__main__":
-    sys.exit(main())
+    raise SystemExit(main())

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import profiles, time_index
+from flexlib import profiles
 from flexlib.errors import InputError, some
 from flexlib.profiles import Array, Mask
 
@@ -29,7 +29,7 @@ class _Bid:
         arrays = {key: profiles.as_profile(value, f"{who}: {key}") for key, value in given.items()}
         profiles.common_length({f"{who}: {key}": array for key, array in arrays.items()})
         indexes = {f"{who}: {k}": v.index for k, v in given.items() if isinstance(v, pd.Series)}
-        vars(self).update(arrays, _index=time_index.common_index(indexes))
+        vars(self).update(arrays, _index=profiles.common_index(indexes))
         for key, array in arrays.items():
             self._refuse(~np.isfinite(array), key + " is {}, not a finite number,", array)
 
@@ -185,11 +185,11 @@ class Market:
         sides |= dict.fromkeys(("baseline", "lower", "upper"), self.loads)
         series = {f"{b._who()}: {k}": getattr(b, k) for k, side in sides.items() for b in side}
         length = profiles.common_length(series if labels is None else {"index": labels} | series)
-        labels = time_index.common_index({"index": labels} | {b._who(): b._index for b in bids})
+        labels = profiles.common_index({"index": labels} | {b._who(): b._index for b in bids})
         if labels is None:
             labels = pd.RangeIndex(length, name="interval")
         vars(self).update(
-            index=labels, interval_hours=time_index.interval_hours(interval_hours, labels)
+            index=labels, interval_hours=profiles.interval_hours(interval_hours, labels)
         )
         for key, side in sides.items():
             vars(self)[key] = profiles.side_by_side([getattr(b, key) for b in side], length)

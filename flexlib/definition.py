@@ -1,21 +1,28 @@
-"""The paper's optimisation problems and the tie rule, stated in CVXPY.
+"""The paper's optimisation problems and the tie rule, stated and solved in CVXPY.
 
 This is the definition. ``flexlib.fast`` reaches the same answers sooner and is tested against it.
 Power is measured here in units of the peak demand, which keeps the solvers' tolerances relative.
 """
 
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 
 import cvxpy as cp
 import numpy as np
 
-from flexlib.errors import SolveError
+from flexlib.errors import InputError, SolveError
 from flexlib.merit_order import cheapest_generation, kinks, offered
 from flexlib.prices import Prices
 from flexlib.problem import Problem, peak, power_tolerance, price_tolerance
 from flexlib.profiles import Array, ratio
-from flexlib.solvers import solve
+
+TOLERANCES = {
+    "HIGHS": ("primal_feasibility_tolerance", "dual_feasibility_tolerance"),
+    "CLARABEL": ("tol_gap_abs", "tol_gap_rel", "tol_feas"),
+}
+# Prices are read off the dispatch, so the solvers' usual 1e-8 is the last resort, not the aim.
+ACCURACIES = (1e-13, 1e-11, 1e-10, 1e-9, 1e-8)
 
 
 @dataclass(frozen=True)
@@ -146,3 +153,23 @@ def among_cheapest(problem: Problem, demand: Array) -> Array:
     with suppress(SolveError):  # then the price was only near that kink
         return apply(exact + blur)
     return apply(exact)
+
+
+def solve(
+    objective: cp.Minimize | cp.Maximize,
+    constraints: list[cp.Constraint],
+    solver: str,
+    accuracies: tuple[float, ...] = ACCURACIES,
+) -> float:
+    """The optimal value, to the finest accuracy that the solver reaches. Else ``SolveError``."""
+    if solver not in TOLERANCES:
+        raise InputError(f"solver must be one of {', '.join(TOLERANCES)} or None, not {solver!r}")
+    finest = 1e-10 if solver == "HIGHS" else 0.0  # HiGHS accepts nothing finer
+    for accuracy in (accuracy for accuracy in accuracies if accuracy >= finest):
+        problem = cp.Problem(objective, constraints)
+        with warnings.catch_warnings(), suppress(cp.SolverError):  # both are raised below
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            problem.solve(solver=solver, **dict.fromkeys(TOLERANCES[solver], accuracy))
+        if problem.status == cp.OPTIMAL:
+            return float(problem.value)
+    raise SolveError(f"{solver} found no optimum; its status is {problem.status or 'failed'}")

@@ -128,7 +128,7 @@ def minimise(objective: Objective, shifted: Array, surplus: float) -> Array:
     """§4.3.1 with the user's own f(κ). ``shifted`` is Δ in MWh, for every interval."""
     import cvxpy as cp  # CVXPY takes a second to import
 
-    from flexlib.solvers import solve
+    from flexlib.definition import solve
 
     kappa = cp.Variable(len(shifted), name="flexibility_price")
     f, sign, size = objective(kappa), np.sign(shifted), np.abs(shifted).sum()

@@ -20,7 +20,7 @@ MOVED = {
     "extensions.honesty": "flexbook.false_bids",
     "extensions.limit_cases": "flexbook.limit_cases",
     "extensions.price_scores": "flexbook.price_scores",
-    "extensions.ramping": "flexlib.extensions.shortcuts flexlib.extensions.grid_definition",
+    "extensions.ramping": "flexlib.extensions.grid flexlib.extensions.grid_definition",
     "extensions.rolling": "flexbook.forecasts",
     "extensions.stable_price": "flexbook.price_scores",
     "extensions.variants": "flexbook.variants flexbook.limit_cases flexbook.sizes flexlib.bids",

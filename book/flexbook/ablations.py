@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flexbook.samples import Sample
-from flexlib import definition, solvers
+from flexlib import definition
 from flexlib.claims.checks import TOLERANCE, Evidence, slacks
 from flexlib.economic_dispatch import Dispatch, by_interval, solve
 from flexlib.flexibility_price import RULES
@@ -39,7 +39,9 @@ def without_directions(outcome: Outcome) -> Outcome:
 def at_raw_duals(result: Dispatch, solver: str = "CLARABEL") -> Dispatch:
     """The same dispatch, priced at whichever optimal dual the solver returns."""
     stated = definition.economic_dispatch(result.problem)
-    solvers.solve(cp.Minimize(stated.cost), list(stated.constraints.values()), solver, (1e-9, 1e-8))
+    definition.solve(
+        cp.Minimize(stated.cost), list(stated.constraints.values()), solver, (1e-9, 1e-8)
+    )
     raw = stated.constraints["balance"].dual_value
     return replace(result, price=by_interval(result.market, raw, "price"))
 

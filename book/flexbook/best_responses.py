@@ -4,9 +4,8 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from flexlib.definition import demand_constraints
+from flexlib.definition import demand_constraints, solve
 from flexlib.settlement import Outcome
-from flexlib.solvers import solve
 
 
 def gain_within_bid(outcome: Outcome) -> pd.Series:

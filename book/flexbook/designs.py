@@ -11,10 +11,10 @@ from flexbook.near_ties import split_cheapest
 from flexbook.rts.results import read
 from flexbook.stored import read_results
 from flexlib import Dispatch, Load, Market, definition, dispatch
+from flexlib.definition import solve
 from flexlib.extensions import Grid
 from flexlib.merit_order import offered
 from flexlib.problem import Problem
-from flexlib.solvers import solve
 from flexlib.study import build_market, builtin_day, load_scenario
 
 STANDARD, PAPER, STEP_CAP, TWO = (

@@ -13,13 +13,13 @@ from flexbook.markets import seeded_market
 from flexbook.samples import Sample
 from flexlib.bids import Market
 from flexlib.claims.checks import TOLERANCE, Evidence, slacks
+from flexlib.definition import solve
 from flexlib.economic_dispatch import Dispatch
 from flexlib.flexibility_price import RULES
 from flexlib.mechanism import clear, settle
 from flexlib.merit_order import marginal_cost
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome, accounts
-from flexlib.solvers import solve
 
 LEAST_DUAL, PAPERS_PRICE = "least dual", "paper's price"
 # The steps on problem (1) alone. Its price is the dual (2); the paper's rule is for the mechanism.

@@ -1,4 +1,4 @@
-"""A market on a grid, under three designs. Not part of the paper."""
+"""A market on a grid, under three designs, and short ways to call it. Not part of the paper."""
 
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import flexibility_price as designs
 from flexlib.bids import Market, require_distinct
+from flexlib.claims.checks import verify
 from flexlib.economic_dispatch import Dispatch, as_dispatch, solve
 from flexlib.errors import InputError, require
 from flexlib.extensions import grid_checks  # noqa: F401  (gives flexlib.verify the grid's checks)
@@ -22,7 +22,8 @@ from flexlib.extensions.network import Network
 from flexlib.extensions.optimum import Optimum
 from flexlib.extensions.programme import Programme
 from flexlib.extensions.storage import Storage
-from flexlib.mechanism import clear, forgone
+from flexlib.flexibility_price import Design, look_up
+from flexlib.mechanism import FORGONE, clear, forgone
 from flexlib.problem import Problem
 
 DESIGNS = ("paper", "standard", "two-settlement")
@@ -86,7 +87,7 @@ class Grid:
         market: Market,
         design: str = "paper",
         *,
-        flexibility_price: designs.Design = "l2",
+        flexibility_price: Design = "l2",
         repair: bool = False,
         solver: str | None = None,
         progress: Progress = None,
@@ -130,8 +131,8 @@ class _Run:
     def standard(self) -> GridDispatch:
         return self.solve(Problem.standard(self.market), "problem (1)")
 
-    def paper(self, flexibility_price: designs.Design, repair: bool) -> GridOutcome:
-        pricing = designs.look_up(flexibility_price)
+    def paper(self, flexibility_price: Design, repair: bool) -> GridOutcome:
+        pricing = look_up(flexibility_price)
         if self.programme is None:  # Theorem 4.3 holds, so there is nothing to repair
             self.progress("constraints (9)")
             core = clear(self.market, pricing, solver=self.solver)
@@ -173,3 +174,42 @@ class _Run:
         result = GridDispatch(*solution, flow, charge, discharge, level, *limits, found)
         vars(result)["_grid"] = layout
         return result
+
+
+def dispatch_with_ramps(market: Market, ramps: Ramps) -> GridDispatch:
+    """``Grid(ramps=ramps).dispatch(market)``."""
+    return Grid(ramps=ramps).dispatch(market)
+
+
+def dispatch_on_network(market: Market, network: Network) -> GridDispatch:
+    """``Grid(network).dispatch(market)``."""
+    return Grid(network).dispatch(market)
+
+
+def clear_with_ramps(
+    market: Market, ramps: Ramps, flexibility_price: Design = "l2", *, repair: bool = False
+) -> GridOutcome:
+    """``Grid(ramps=ramps).clear(market)``, without the note on a saving that (9) forgoes."""
+    return _clear(Grid(ramps=ramps), market, flexibility_price, repair)
+
+
+def clear_on_network(
+    market: Market, network: Network, flexibility_price: Design = "l2", *, repair: bool = False
+) -> GridOutcome:
+    """``Grid(network).clear(market)``, without the note on a saving that (9) forgoes."""
+    return _clear(Grid(network), market, flexibility_price, repair)
+
+
+def verify_with_ramps(outcome: GridOutcome) -> pd.DataFrame:
+    """``flexlib.verify(outcome)``, for the outcome of any grid."""
+    require(outcome, GridOutcome, "expected the result of clear_with_ramps() or clear_on_network()")
+    return verify(outcome)
+
+
+verify_on_network = verify_with_ramps
+
+
+def _clear(grid: Grid, market: Market, price: Design, repair: bool) -> GridOutcome:
+    """Callers of these may take any note for a warning, so the one on a forgone saving goes."""
+    outcome = grid.clear(market, flexibility_price=price, repair=repair)
+    return replace(outcome, notes=tuple(n for n in outcome.notes if not n.startswith(FORGONE)))

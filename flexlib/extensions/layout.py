@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from flexlib import profiles, time_index
+from flexlib import profiles
 from flexlib.bids import Market
 from flexlib.errors import InputError, require
 from flexlib.extensions.network import Network, PowerFlow, marks
@@ -61,7 +61,7 @@ class Layout:
 
         def of_stores(key: str) -> Array:
             for store in storage:
-                time_index.common_index({"the market": market.index, store._who(): store._index})
+                profiles.common_index({"the market": market.index, store._who(): store._index})
             return self._table([(f"{s._who()}: {key}", getattr(s, key)) for s in storage])
 
         self.charge_power, self.power = of_stores("charge_power"), of_stores("power")
@@ -80,7 +80,7 @@ class Layout:
             columns.append(profiles.as_profile(values, what))
             profiles.common_length({"the market": index, what: columns[-1]})
             if isinstance(values, pd.Series):
-                time_index.common_index({"the market": index, what: values.index})
+                profiles.common_index({"the market": index, what: values.index})
         return profiles.side_by_side(columns, len(index))
 
     def _require_reachable(self, least: Array) -> None:

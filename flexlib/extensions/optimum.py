@@ -19,10 +19,10 @@ from scipy import sparse
 from flexlib.economic_dispatch import solve
 from flexlib.errors import InputError, SolveError
 from flexlib.extensions.grid_definition import economic_dispatch
-from flexlib.extensions.polyhedron import ZERO, Polyhedron, Rows, Simplex
+from flexlib.extensions.polyhedron import ZERO, Polyhedron, Simplex
 from flexlib.extensions.programme import DECISIONS, Programme, shortage
 from flexlib.problem import Problem, power_tolerance, price_scale
-from flexlib.profiles import Array, Mask
+from flexlib.profiles import Array, Ints, Mask
 
 
 class Optimum:
@@ -116,7 +116,7 @@ class Optimum:
         return {name: unscaled(np.r_[values, 0][at], self.scale) for name, at in self.at.items()}
 
 
-def _break_ties(programme: Programme, problem: Problem, held: Rows, point: Array) -> Array:
+def _break_ties(programme: Programme, problem: Problem, held: Ints, point: Array) -> Array:
     """The tie rule, from any one cheapest ``point``. All others agree with it in ``held``."""
     at, feasible = programme.at, programme.feasible(problem)
     target = programme.vector(demand=problem.market.baseline / programme.unit)

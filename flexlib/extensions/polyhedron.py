@@ -11,14 +11,12 @@ from itertools import product
 import clarabel
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from flexlib.errors import SolveError
-from flexlib.profiles import Array, Mask
+from flexlib.profiles import Array, Ints, Mask
 
-Rows = NDArray[np.intp]
 ZERO = 1e-9  # a slack or a multiplier below this counts as none
 Status = highspy.HighsModelStatus
 
@@ -37,18 +35,18 @@ class Polyhedron:
         lower = np.where(at - self.lower < ZERO, 0.0, -np.inf)
         return Polyhedron(self.matrix, lower, np.where(self.upper - at < ZERO, 0.0, np.inf))
 
-    def holding(self, rows: Rows | Mask, point: Array) -> "Polyhedron":
+    def holding(self, rows: Ints | Mask, point: Array) -> "Polyhedron":
         """The part that agrees with ``point`` in ``rows``."""
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[rows] = upper[rows] = (self.matrix @ point)[rows]
         return replace(self, lower=lower, upper=upper)
 
-    def nearest(self, point: Array, rows: Rows, target: Array | float, width: Array) -> Array:
+    def nearest(self, point: Array, rows: Ints, target: Array | float, width: Array) -> Array:
         """From one ``point`` to that with the least Σ (row − target)² / width; unique in those."""
         gap, wide = (self.matrix @ point)[rows] - target, width > ZERO
         return self.minimise(point, rows[wide], 1 / width[wide], gap[wide] / width[wide])
 
-    def minimise(self, point: Array, rows: Rows, curvature: Array, slope: Array) -> Array:
+    def minimise(self, point: Array, rows: Ints, curvature: Array, slope: Array) -> Array:
         """Step from ``point`` to the least Σ curvature × v² / 2 + slope × v; ``rows`` move by v."""
         # Most of the work is spared by finding first what the equalities leave free to move.
         equal, size = self.upper - self.lower < ZERO, len(point)

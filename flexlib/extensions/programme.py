@@ -10,9 +10,9 @@ from scipy import sparse
 
 from flexlib.errors import some
 from flexlib.extensions.layout import Layout
-from flexlib.extensions.polyhedron import ZERO, Polyhedron, Rows, Simplex
+from flexlib.extensions.polyhedron import ZERO, Polyhedron, Simplex
 from flexlib.problem import Problem, peak
-from flexlib.profiles import Array, Mask
+from flexlib.profiles import Array, Ints, Mask
 
 DECISIONS = "generation", "demand", "charge", "discharge", "level"
 
@@ -39,7 +39,7 @@ class Programme:
             "spilt": (0, no_limit),
         }
         self.size = sum(upper.size for _, upper in bounds.values())
-        self.at: dict[str, Rows] = {"flow": np.full(grid.capacity.shape, -1)}
+        self.at: dict[str, Ints] = {"flow": np.full(grid.capacity.shape, -1)}
         self.blocks: list[tuple[sparse.csr_array, sparse.csr_array, Array, Array]] = []
         self.simplex, self.count = Simplex(self.size), 0
         self.rising: Mask | None = None
@@ -137,7 +137,7 @@ class Programme:
         lower: ArrayLike,
         upper: Array,
         by_place: sparse.sparray | None = None,
-    ) -> Rows:
+    ) -> Ints:
         by_place = (upper.size, self.places) if by_place is None else by_place
         limits = (np.broadcast_to(x, upper.shape).ravel() / self.unit for x in (lower, upper))
         self.blocks.append((sparse.csr_array(matrix), sparse.csr_array(by_place), *limits))

@@ -10,8 +10,9 @@ import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
+from flexlib.profiles import Ints
 from flexlib.readers.bid_tables import BidTable, Source, flat
-from flexlib.readers.horizon import Horizon, Ints, find_horizon
+from flexlib.readers.horizon import Horizon, find_horizon
 from flexlib.readers.limits import check_market_size
 from flexlib.readers.vocabulary import message, refusal, words
 

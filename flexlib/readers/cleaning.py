@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, some
-from flexlib.profiles import Array
+from flexlib.profiles import Array, Ints
 from flexlib.readers.columns import Columns
 from flexlib.readers.names import RESOURCES, Column
 from flexlib.readers.numbers import BLANKS, DASHES
 from flexlib.readers.timeline import DayRows, lay_out
-from flexlib.readers.times import DAY, EPOCH, HOUR, Ints, clock
+from flexlib.readers.times import DAY, EPOCH, HOUR, clock
 from flexlib.readers.vocabulary import message, refusal
 
 # Bounds on one reading, as multiples of the total output that nine intervals in ten stay under.

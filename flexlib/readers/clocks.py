@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from flexlib.readers.times import DAY, HOUR, Ints, clock
+from flexlib.profiles import Ints
+from flexlib.readers.times import DAY, HOUR, clock
 from flexlib.readers.vocabulary import message
 
 _ZONES = "America/New_York", "Europe/Berlin", "Australia/Sydney", "Pacific/Auckland"

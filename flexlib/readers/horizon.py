@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from flexlib.profiles import Array, Ints
 from flexlib.readers.clocks import change_notes, infer_offsets
 from flexlib.readers.numbers import is_number, parse_numbers
 from flexlib.readers.times import DAY, EPOCH, HOUR, clock, parse_stamp, parse_times, usual_step
 from flexlib.readers.vocabulary import refusal
-
-Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def find_horizon(cells: NDArray[np.object_], owners: Ints, place: Callable[[int]
     return Horizon(pd.Index(distinct, name="time"), shared(np.arange(len(distinct))), None, [])
 
 
-def _numbered(numbers: NDArray[np.float64]) -> Horizon:
+def _numbered(numbers: Array) -> Horizon:
     labels, slots = np.unique(numbers, return_inverse=True)
     steps = np.diff(labels)
     for at in np.flatnonzero(steps > 1.1 * steps.min(initial=np.inf))[:1]:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, some
-from flexlib.profiles import Array
+from flexlib.profiles import Array, Ints
 from flexlib.readers.clocks import change_notes, infer_offsets
-from flexlib.readers.times import DAY, EPOCH, HOUR, Ints, Times, clock, usual_step
+from flexlib.readers.times import DAY, EPOCH, HOUR, Times, clock, usual_step
 from flexlib.readers.vocabulary import refusal
 
 # The steps of whole minutes that fit into a day, in seconds.

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flexlib.errors import InputError
+from flexlib.profiles import Ints
 from flexlib.readers.dates import meanings, settle
 from flexlib.readers.vocabulary import LISTS, message, refusal
-
-Ints = NDArray[np.int64]
 
 HOUR, DAY = 3600, 86400
 EPOCH = dt.date(1970, 1, 1)

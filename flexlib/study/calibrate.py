@@ -45,17 +45,13 @@ def with_inputs(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
     """
     costs = {**scenario.costs, **values}
     amplitude = costs.pop("amplitude", scenario.amplitude)
-    if "imports" not in values and _imports_at_mean(scenario):
+    if "imports" not in values and costs["imports"] == _conventional_mean(scenario.costs):
         costs["imports"] = _conventional_mean(costs)
     return replace(scenario, costs=costs, amplitude=amplitude)
 
 
 def _conventional_mean(costs: Mapping[str, float]) -> float:
     return round(sum(costs[name] for name in CONVENTIONAL) / len(CONVENTIONAL), 9)
-
-
-def _imports_at_mean(scenario: Scenario) -> bool:
-    return scenario.costs["imports"] == _conventional_mean(scenario.costs)
 
 
 def fit_inputs(day: Day, start: Scenario, inputs: Sequence[str] = INPUTS) -> dict[str, float]:
@@ -120,8 +116,8 @@ def calibrated_text(values: Mapping[str, float], start: Scenario, day: Day) -> s
     """The fit as a scenario file: every setting, with the fitted ones marked."""
     scenario = replace(with_inputs(start, values), name="calibrated")
     marks = {n if n == "amplitude" else f'"{n}"': "fitted" for n in values}
-    if "imports" not in values and _imports_at_mean(start):
-        marks['"imports"'] = "the mean of the four conventional costs (§5.1)"
+    if scenario.costs["imports"] == _conventional_mean(scenario.costs):
+        marks.setdefault('"imports"', "the mean of the four conventional costs (§5.1)")
     lines = [
         "# A FIT to three totals of the paper's Table 1, written by `flexlib calibrate`.",
         "# These are not the authors' inputs: other values fit as well.",

@@ -7,7 +7,7 @@ import pytest
 
 import flexlib
 from flexbook.markets import three_hours
-from flexlib import Generator, InputError, Load, Market, SolveError, fast, solvers
+from flexlib import Generator, InputError, Load, Market, SolveError, definition, fast
 
 GAS, HOMES = Generator("gas", 20, 5), Load("homes", [2, 2])
 HOURS = pd.date_range("2024-01-01", periods=2, freq="h")
@@ -87,7 +87,7 @@ def test_bids_are_immutable_copies():
 def test_a_solve_without_an_optimum_raises():
     x = cp.Variable()
     with pytest.raises(SolveError, match="infeasible"):
-        solvers.solve(cp.Minimize(x), [x >= 1, x <= 0], "HIGHS")
+        definition.solve(cp.Minimize(x), [x >= 1, x <= 0], "HIGHS")
     with pytest.raises(SolveError, match="unbounded"):
         flexlib.clear(three_hours(), lambda k: cp.Variable() + cp.sum(k))
 

@@ -9,7 +9,7 @@ from extensions.limit_helpers import assert_agrees_with_pypsa, close, failing
 from extensions.random_grids import random_grid, reordered
 
 import flexlib
-from flexlib import Generator, Market, solvers
+from flexlib import Generator, Market, definition
 from flexlib.extensions import Grid, Network
 from flexlib.extensions.grid_definition import economic_dispatch
 
@@ -78,19 +78,19 @@ def test_cost_ties_and_prices_follow_the_rules_stated_in_cvxpy(seed, design):
     rising = problem.upper > market.baseline if design == "paper" else None
     stated, _ = economic_dispatch(problem, result._grid, rising)
     named, dollars = stated.constraints, stated.unit * market.interval_hours
-    cost = solvers.solve(cp.Minimize(stated.cost), list(named.values()), "HIGHS")
+    cost = definition.solve(cp.Minimize(stated.cost), list(named.values()), "HIGHS")
     close(result.cost, cost * dollars)
 
     # A small enough second objective only chooses among the optima of a linear programme.
     width = (problem.upper - problem.lower).clip(1e-3) / stated.unit
     moved = cp.sum(cp.square(stated.demand - market.baseline / stated.unit) / width)
-    solvers.solve(cp.Minimize(1e3 * stated.cost + moved), list(named.values()), "CLARABEL")
+    definition.solve(cp.Minimize(1e3 * stated.cost + moved), list(named.values()), "CLARABEL")
     close(result.demand, stated.demand.value * stated.unit, 1e-3)
 
     # The least that loads can pay is what it saves to serve a little less of all their demand.
     demand, supply = named["balance"].args
     eased = named | {"balance": demand - 1e-4 * demand.value == supply}
-    less = solvers.solve(cp.Minimize(stated.cost), list(eased.values()), "HIGHS")
+    less = definition.solve(cp.Minimize(stated.cost), list(eased.values()), "HIGHS")
     close(result.bills.sum(), (cost - less) * dollars / 1e-4, 1e-2)
 
 
