@@ -108,7 +108,9 @@ def find_table(grid: Grid) -> Table:
         across = sum(bool(parse_stamp(cell)) for cell in row)
         downwards = any(":" in cell and parse_stamp(cell) for cell in below)
         if across > max(1, len(row) / 2) and not downwards and any(map(is_number, below)):
-            return _without_summaries(_turned(table_under(grid, at)))
+            table = table_under(grid, at)
+            dated = parse_stamp(table.rows[0][0])  # then "Total" in that column names no fuel
+            return _without_summaries(_turned(_without_summaries(table) if dated else table))
         filled = [cell for cell in row if cell]
         if len(filled) < 2 or any(map(is_number, filled)) or any(map(parse_stamp, filled)):
             continue

@@ -57,6 +57,13 @@ def test_the_same_hour_is_a_gap_on_an_ordinary_date(lines, read):
     assert "filled" in day.notes[0]
 
 
+@pytest.mark.parametrize(("name", "hours"), [("20060402.csv", 23), ("20060312.csv", 24)])
+def test_the_clocks_follow_the_rule_of_their_year(name, hours, lines, read):
+    """Until 2006, North America's clocks went forward in April, not in March."""
+    day = read(lines[:5] + lines[7:], name)
+    assert len(day.generation) * day.interval_hours == hours
+
+
 def test_a_repeated_hour_is_kept_in_its_order(lines, read):
     day = read([*lines[:5], "01:00,1,901", "01:30,2,902", *lines[5:]], "20201101.csv")
     assert len(day.generation) * day.interval_hours == 25

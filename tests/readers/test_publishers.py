@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -165,3 +166,11 @@ def test_a_time_of_publication_and_a_periods_number_are_passed_over(read):
     day = read(long(["10:30,10:00,21", "11:00,10:30,22"], header))
     assert day.generation.index.strftime("%R").tolist() == ["10:00", "10:30"]
     assert day.generation.sum().tolist() == [14, 201]
+
+
+def test_a_row_of_totals_under_ercots_dates_is_skipped(read):
+    lines = (FILES / "ercot.csv").read_text("utf-8").splitlines()
+    sums = np.sum([np.array(line.split(",")[3:], float) for line in lines[1:]], axis=0)
+    day = read([*lines, ",".join(["Total", "", "", *map(str, sums)])])
+    assert day.generation.equals(read(lines).generation)
+    assert "Totals and averages were skipped: line 6." in day.notes
