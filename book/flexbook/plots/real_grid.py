@@ -10,6 +10,8 @@ from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from flexbook.designs import TWO
+from flexbook.plots.designs import COLOURS
 from flexbook.rts import data
 from flexbook.rts.rows import full_lines
 from flexlib.extensions.grid_outcome import GridDispatch
@@ -103,7 +105,7 @@ def savings_and_gaps(days: pd.DataFrame) -> Figure:
     series = {
         ("paper", "fixed"): ("mechanism, fixed prices", style.MECHANISM),
         ("paper", "relaxed"): ("mechanism, relaxed prices", style.ORANGE),
-        ("two-settlement", "fixed"): ("two-settlement", style.STANDARD),
+        ("two-settlement", "fixed"): ("two-settlement", COLOURS[TWO]),
     }
     for offset, (rules, (label, colour)) in enumerate(series.items(), -1):
         rows = days[(days[["design", "pricing"]] == rules).all(axis=1)]
