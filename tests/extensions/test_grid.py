@@ -122,6 +122,14 @@ def test_a_note_says_when_constraints_9_forgo_most_of_the_saving():
     assert not Grid(ramps={"gas": 9}).clear(three_hours()).notes
 
 
+def test_a_near_tie_is_named_on_a_grid_as_it_is_without_one():
+    units = [Generator("sun", 0, [0, 2]), Generator("wind", 0.01, [0, 9]), Generator("gas", 20, 9)]
+    market = Market(units, [Load("fleet", 2, lower=0, upper=4)])
+    note = Grid(ramps={"gas": 9}).clear(market).notes[-1]
+    assert "the next offer is only 0.01 $/MWh higher" in note
+    assert note == flexlib.clear(market).notes[-1]
+
+
 def test_the_repair_protects_loads_under_any_flexibility_price():
     units = [Generator("g", [3, 8, 3], 20), Generator("h", [4, 4, 3], [4, 3, 0])]
     loads = [Load("a", [0, 2, 0], 0, [4, 4, 2]), Load("b", [1, 2, 3])]

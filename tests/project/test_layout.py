@@ -69,13 +69,23 @@ def test_help_loads_no_numerical_library():
     assert not {"numpy", "pandas", "cvxpy", "matplotlib"} & set(run.stdout.split())
 
 
+def test_the_extensions_load_a_solver_only_for_a_grid():
+    code = "import sys; from flexlib.extensions import {}; print(*sys.modules)"
+    for names, loads in (("VALUE_PRICE, clear_rolling, misreport_gains", False), ("Grid", True)):
+        run = subprocess.run([sys.executable, "-c", code.format(names)], capture_output=True)
+        assert run.returncode == 0, run.stderr
+        assert (b"cvxpy" in run.stdout.split()) == loads
+
+
 @pytest.mark.parametrize("package", ["", ".study", ".readers", ".figures", ".extensions"])
 def test_the_manual_lists_exactly_the_public_names(package):
     page = (BOOK / "reference" / "api.md").read_text(encoding="utf-8")
     listed = re.findall(
         rf"^\.\. auto\w+:: flexlib{re.escape(package)}\.(\w+)\b(?!\.)", page, re.MULTILINE
     )
-    assert sorted(listed) == sorted(import_module(f"flexlib{package}").__all__)
+    module = import_module(f"flexlib{package}")
+    assert sorted(listed) == sorted(module.__all__)
+    assert all(hasattr(module, name) for name in listed)
 
 
 def test_one_version_number():

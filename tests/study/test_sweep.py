@@ -109,6 +109,15 @@ def test_an_edited_or_cut_off_record_is_cleared_again(expected, cleared, tmp_pat
     assert cleared == [1, 2, 3, 4, 1, 4]
 
 
+def test_a_record_whose_lines_all_end_in_a_break_is_continued(expected, cleared, tmp_path):
+    kept = tmp_path / "kept"
+    run_sweep(DAYS[:2], SCENARIO, resume=kept)
+    kept.write_bytes(b"".join(line + b"\n" for line in kept.read_bytes().splitlines() if line))
+    for _ in range(2):
+        assert_frame_equal(run_sweep(DAYS, SCENARIO, resume=kept), expected)
+    assert cleared == [1, 2, 3, 4]
+
+
 def test_another_file_is_not_taken_for_a_record(tmp_path):
     (tmp_path / "thesis.txt").write_text("Chapter 1")
     with pytest.raises(flexlib.InputError, match="not a sweep's record"):
