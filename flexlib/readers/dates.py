@@ -20,8 +20,8 @@ Meanings = tuple[dt.date | None, dt.date | None]
 
 
 def _date(year: str, month: str | int, day: str) -> dt.date | None:
-    full_year = 1970 + (int(year) + 30) % 100 if len(year) == 2 else int(year)
     try:
+        full_year = 1970 + (int(year) + 30) % 100 if len(year) == 2 else int(year)
         return dt.date(full_year, int(month), int(day)) if 1900 < full_year < 2200 else None
     except (ValueError, OverflowError):
         return None
