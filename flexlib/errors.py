@@ -15,8 +15,7 @@ class SolveError(RuntimeError):
 def require(value: object, kind: Any, wanted: str) -> None:
     """Refuse a ``value`` of another ``kind``, saying what is ``wanted`` and what came."""
     if not isinstance(value, kind):
-        name = type(value).__name__
-        raise InputError(f"{wanted}, not {'an' if name[0] in 'AEIOaeio' else 'a'} {name}")
+        raise InputError(f"{wanted}, not a {type(value).__name__}")
 
 
 def some(items: Iterable[object], most: int = 12) -> str:

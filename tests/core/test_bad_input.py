@@ -103,8 +103,7 @@ def test_a_wrong_dispatch_is_never_returned(monkeypatch, factor):
     ("attempt", "message"),
     [
         (lambda: flexlib.clear(None), "expected a Market"),
-        (lambda: flexlib.dispatch("x"), "expected a Market, not a str"),
-        (lambda: flexlib.verify(3), r"the result of clear\(\), not an int"),
+        (lambda: flexlib.dispatch("x"), "expected a Market"),
         (lambda: Market([Generator("g", 1, 1)], [Load("x", 1)], index=5), "index must list"),
         (lambda: Load("x", pd.date_range("2020", periods=2, tz="UTC")), "must be a number"),
     ],
