@@ -44,6 +44,7 @@ class Evidence:
     def __init__(self, outcome: Outcome) -> None:
         self.outcome, self.market = outcome, outcome.market
         self.baseline, self.interim, self.loads = outcome.baseline, outcome.interim, outcome.loads
+        self.generators = outcome.generators
         self.demand, self.cheap = outcome.demand.to_numpy(), outcome.cheap.to_numpy()
         self.shift = self.demand - self.market.baseline
         self.kappa = outcome.flexibility_price.to_numpy()
@@ -98,10 +99,10 @@ def slacks(claim: str, e: Evidence) -> Array:
         case "Theorem 4.3 (i)":
             return -np.abs(generation.sum(axis=1) - e.demand.sum(axis=1)) / e.power
         case "Theorem 4.3 (ii)":
-            kept = e.loads["net_bill"].sum() - e.outcome.generators["revenue"].sum()
+            kept = e.loads["net_bill"].sum() - e.generators["revenue"].sum()
             return np.r_[-abs(kept)] / e.money
         case "Theorem 4.3 (iii)":
-            return np.r_[-forgone_profit(e.interim), e.outcome.generators["profit"]] / e.money
+            return np.r_[-forgone_profit(e.interim), e.generators["profit"]] / e.money
         case "Theorem 4.3 (iv)":
             return (e.loads["baseline_bill"] - e.loads["net_bill"]).to_numpy() / e.money
         case "Theorem 4.3 (v)":

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
+from joblib import cpu_count
 
 from flexlib.cli import inputs, note
 from flexlib.cli.output import results_folder, write_csv, write_record
@@ -27,7 +28,7 @@ def run(args: Namespace) -> int:
     files, reading = _files(args.paths, out), inputs.reading_from(args)
     with results_folder(out):  # refuses an unusable folder before the long work
         pass
-    with nullcontext() if args.workers == 1 else process_pool(args.workers) as pool:
+    with process_pool(args.workers) if (args.workers or cpu_count()) > 1 else nullcontext() as pool:
         kept = out / RESUME
         days = run_sweep(files, scenario, executor=pool, resume=kept, progress=True, **reading)
 

@@ -74,7 +74,7 @@ def _checks(outcome: GridOutcome) -> pd.DataFrame:
         "Gains add up": ("the gains and the rent add up to the saving", -abs(gains.sum() - saving)),
     }
     if outcome.design == "two-settlement":
-        sellers = outcome.generators, outcome.storage
+        sellers = e.generators, outcome.storage
         units, stores = ((x["profit"] - x["baseline_profit"]) / e.money for x in sellers)
         loads = (e.loads["baseline_bill"] - e.loads["net_bill"]) / e.money
         rows |= {
@@ -97,7 +97,7 @@ def _of_the_paper(outcome: GridOutcome, e: Evidence) -> pd.DataFrame:
     room = cheap_places(before)[1] - (e.shift * rising).sum(axis=1)
     defined = after._worth("loads", before.price - after.price).sum()
     paid = by_place(outcome.flexibility_price) * (e.shift @ grid.loads)
-    sellers = pd.concat([outcome.generators, outcome.storage]) / e.money
+    sellers = pd.concat([e.generators, outcome.storage]) / e.money
     kept = e.loads["net_bill"].sum() / e.money - sellers["revenue"].sum()
     must_run = np.r_[(grid.minimum @ grid.steps).any(axis=0), np.zeros(len(after.storage), bool)]
     restated = {

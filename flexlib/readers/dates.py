@@ -21,7 +21,7 @@ Meanings = tuple[dt.date | None, dt.date | None]
 
 def _date(year: str, month: str | int, day: str) -> dt.date | None:
     try:
-        full_year = 1970 + (int(year) + 30) % 100 if len(year) == 2 else int(year)
+        full_year = {2: 1970 + (int(year) + 30) % 100, 4: int(year)}.get(len(year), 0)
         return dt.date(full_year, int(month), int(day)) if 1900 < full_year < 2200 else None
     except (ValueError, OverflowError):
         return None

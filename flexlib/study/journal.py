@@ -41,7 +41,7 @@ def key(day: Day, scenario: Scenario) -> str:
 
 
 class Journal:
-    """Results by key. With the null device as ``path`` they are kept in memory only."""
+    """Results by key. Each is added to the file at ``path`` as it comes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -60,7 +60,7 @@ def run_sweep(
     require(scenario, Scenario, "scenario must be a Scenario, as from load_scenario()")
     given = [sources] if isinstance(sources, str | os.PathLike | Day) else list(sources)
     files = find_files(source for source in given if not isinstance(source, Day))
-    finished = journal.Journal(Path(os.devnull if resume is None else resume).expanduser())
+    finished = None if resume is None else journal.Journal(Path(resume).expanduser())
 
     days: list[Day | RefusedDay] = [source for source in given if isinstance(source, Day)]
     lacked: dict[str, list[str]] = {}
@@ -70,7 +70,7 @@ def run_sweep(
         if len(refusals) == len(files):
             raise InputError(refusals[0])
     keys = {day: journal.key(day, scenario) for day in days if isinstance(day, Day)}
-    results = dict(finished.results)
+    results = dict(finished.results) if finished else {}
     waiting = {key: day for day, key in keys.items() if key not in results}
     if progress and (reused := sum(key in results for key in keys.values())):
         print(f"resuming: {reused} of {len(keys)} days are done", file=sys.stderr)
@@ -81,7 +81,7 @@ def run_sweep(
     ):
         for key, result in cleared:
             results[key] = result
-            if result["status"] == OK:  # a failure may not come again, so it gets another try
+            if finished and result["status"] == OK:  # a failure may not recur, so it is tried again
                 finished.add(key, result)
             bar.update()
 

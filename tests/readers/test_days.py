@@ -166,3 +166,9 @@ def test_day_and_month_are_never_guessed(read, save):
     assert [day.date.day for day in read_generation(save(two))] == [1, 2]
     with pytest.raises(InputError, match="'01/02/2024' may be 2024-01-02 or 2024-02-01"):
         read([line.replace("02/02/", "05/02/") for line in two])
+
+
+@pytest.mark.parametrize("date", ["2.7.02020", "2.7.202", "2.7." + "2" * 5000], ids=len)
+def test_a_year_has_two_digits_or_four(date, lines, save):
+    with pytest.raises(InputError, match="is not a date"):
+        read_generation(save(lines), date)

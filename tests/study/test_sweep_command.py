@@ -105,3 +105,9 @@ def test_help_loads_neither_numpy_nor_pandas():
     )
     shown = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert all(name in shown.stdout for name in ("sweep", "fetch", "calibrate"))
+
+
+def test_on_one_core_no_worker_is_started(tmp_path, monkeypatch):
+    monkeypatch.setattr("flexlib.cli.sweep.cpu_count", lambda: 1)
+    monkeypatch.setattr("flexlib.cli.sweep.process_pool", lambda _: pytest.fail("started"))
+    assert main(["sweep", str(THREE_DAYS), "--out", str(tmp_path)]) == 0
