@@ -38,7 +38,7 @@ test: $(WITH)-test ## Run the tests and doctests, and verify the stored outputs
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
 	$(BIN)/python -m pytest -q -n auto --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
 
-test-released: $(WITH)-test ## Run the released chapters, from git's history, on today's library
+test-released: $(WITH)-test ## Hold today's library to each release: its chapters, names, flags and files
 	$(BIN)/python -m pytest -q -n auto tests/released
 
 refresh: $(WITH)-book ## Store new outputs, for all chapters or for CHAPTERS="book/..."
