@@ -2,6 +2,7 @@
 
 - A ``Grid`` with a ``Network`` of ``Line``, ramp limits and ``Storage``, under three designs.
 - A market and its grid from a PyPSA network: ``from_pypsa``.
+- Loads from a table of charging sessions: ``loads_from_sessions``.
 - A flexibility price that is easy to explain: ``VALUE_PRICE``.
 - What a false bid gains: ``misreport_gains``.
 - Clearing on forecasts, one interval at a time: ``clear_rolling``.

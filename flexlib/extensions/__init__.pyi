@@ -13,5 +13,6 @@ from .network import Line as Line
 from .network import Network as Network
 from .pypsa_import import from_pypsa as from_pypsa
 from .rolling import clear_rolling as clear_rolling
+from .sessions import loads_from_sessions as loads_from_sessions
 from .stable_price import VALUE_PRICE as VALUE_PRICE
 from .storage import Storage as Storage
