@@ -15,7 +15,7 @@ from dataclasses import replace
 
 from flexbook.display import say, show
 from flexbook.plots.theory import oversupply
-from flexbook.stored import read_results
+from flexbook.surveys.stored_results import read_results
 from flexlib.study import builtin_day, load_scenario, measures, run_study
 
 day, stated = builtin_day(), load_scenario("stated")

@@ -18,7 +18,7 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.plots.theory import bills_by_design, figure1
-from flexbook.proofs import best_profits
+from flexbook.surveys.proofs import best_profits
 from flexlib import Generator, InputError, Load, Market
 from flexlib.settlement import accounts
 

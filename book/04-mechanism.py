@@ -17,11 +17,11 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook.best_responses import gain_within_step_5
 from flexbook.display import say, show, table
-from flexbook.markets import counterexample, three_hours
+from flexbook.examples.markets import counterexample, three_hours
 from flexbook.plots.theory import bills_by_design, money
-from flexbook.samples import cleared
+from flexbook.surveys.best_responses import gain_within_step_5
+from flexbook.surveys.counted_runs import cleared
 from flexlib import Generator, Load, Market
 from flexlib.study import builtin_day, load_scenario, run_study
 

@@ -17,11 +17,11 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook.ablations import paid_with_full_sums
 from flexbook.display import say, show, table
 from flexbook.plots.theory import flexibility_prices
-from flexbook.proofs import properties_kept
-from flexbook.samples import cleared
+from flexbook.surveys.ablations import paid_with_full_sums
+from flexbook.surveys.counted_runs import cleared
+from flexbook.surveys.proofs import properties_kept
 from flexlib import Generator, InputError, Load, Market
 from flexlib.study import build_market, builtin_day, load_scenario
 

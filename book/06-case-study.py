@@ -22,10 +22,10 @@ from dataclasses import replace
 import pandas as pd
 
 import flexlib
-from flexbook import case_study
 from flexbook.display import say, show, table
-from flexbook.measures import section_5_2
-from flexbook.stored import read_results
+from flexbook.surveys import case_study
+from flexbook.surveys.stored_results import read_results
+from flexbook.surveys.study_measures import section_5_2
 from flexlib.figures import figure2, figure3
 from flexlib.study import build_market, load_scenario, measures, read_day
 from flexlib.study.market import split_demand

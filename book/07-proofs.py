@@ -16,10 +16,10 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook import ablations, proofs
 from flexbook.display import say, source, table
-from flexbook.markets import counterexample, seeded_market, three_hours, two_dear_intervals
-from flexbook.samples import Sample, cleared
+from flexbook.examples.markets import counterexample, seeded_market, three_hours, two_dear_intervals
+from flexbook.surveys import ablations, proofs
+from flexbook.surveys.counted_runs import Sample, cleared
 from flexlib import InputError
 from flexlib.settlement import accounts
 
@@ -53,7 +53,7 @@ def what_breaks(outcome):
 # right for every market. The arguments in the text do that.
 #
 # Proofs go wrong at ties and kinks, where two costs are equal or demand sits exactly at a capacity. So our
-# markets, from `flexbook.markets`, are made of small whole numbers, where those are the rule. A
+# markets, from `flexbook.examples.markets`, are made of small whole numbers, where those are the rule. A
 # quarter have quadratic costs.
 #
 # At a kink the price needs a rule, and we run the survey with two. The **paper's price**, from the proof

@@ -13,9 +13,9 @@ scenario = "stated"
 # %% tags=["prose"]
 # Set-up
 from flexbook.display import say
-from flexbook.near_ties import near_tie
 from flexbook.rts.results import headline, kept, sampled
-from flexbook.year import headlines
+from flexbook.surveys.near_ties import near_tie
+from flexbook.surveys.year import headlines
 from flexlib.study import build_market, builtin_day, load_scenario
 
 tie = near_tie(build_market(builtin_day(), load_scenario(scenario)))

@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook.calibration import greatest_cost_share, misses, plainly
 from flexbook.display import say, show, table
 from flexbook.plots.calibration import errors_figure
-from flexbook.stored import read_results, scenario_digest
+from flexbook.surveys.calibration import greatest_cost_share, misses, plainly
+from flexbook.surveys.stored_results import read_results, scenario_digest
 from flexlib.study import builtin_day, calibrate, load_scenario, measures, read_day, run_study
 
 day = read_day(measured_file) if measured_file else builtin_day()

@@ -20,13 +20,21 @@ from dataclasses import replace
 import numpy as np
 
 import flexlib
-from flexbook import near_ties
 from flexbook.display import say, show, table
-from flexbook.markets import seeded_market
-from flexbook.measures import hurt, percentages
+from flexbook.examples.markets import seeded_market
 from flexbook.plots.sensitivity import bills_map, near_tie_figure, prices_figure, responses_figure
-from flexbook.sensitivity import FUEL, compare, designs_table, headlines, tally, vary, with_fuel
-from flexbook.stored import read_results, scenario_digest
+from flexbook.surveys import near_ties
+from flexbook.surveys.sensitivity import (
+    FUEL,
+    compare,
+    designs_table,
+    headlines,
+    tally,
+    vary,
+    with_fuel,
+)
+from flexbook.surveys.stored_results import read_results, scenario_digest
+from flexbook.surveys.study_measures import hurt, percentages
 from flexlib import Generator, Load, Market
 from flexlib.study import builtin_day, load_scenario, read_day, run_study
 from flexlib.study.measures import compare_designs

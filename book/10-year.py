@@ -12,12 +12,12 @@ results_file = None  # your own sweep's days.csv; None takes the stored year
 # Set-up
 import pandas as pd
 
-from flexbook import year
 from flexbook.display import say, show, table
-from flexbook.measures import hurt, percentages
-from flexbook.own_data import show_notes
+from flexbook.display.own_data import show_notes
 from flexbook.plots.year import calendars, ranking
-from flexbook.stored import read_results, scenario_digest
+from flexbook.surveys import year
+from flexbook.surveys.stored_results import read_results, scenario_digest
+from flexbook.surveys.study_measures import hurt, percentages
 from flexlib.locations import DATA
 from flexlib.study import builtin_day, load_scenario, run_sweep
 

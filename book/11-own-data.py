@@ -26,7 +26,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.own_data import (
+from flexbook.display.own_data import (
     EXAMPLES,
     head,
     shell,

@@ -21,11 +21,11 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook import ablations
-from flexbook import markets as small
-from flexbook.best_responses import gain_within_bid, gain_within_step_5
 from flexbook.display import say, table
-from flexbook.samples import cleared
+from flexbook.examples import markets as small
+from flexbook.surveys import ablations
+from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
+from flexbook.surveys.counted_runs import cleared
 from flexlib import Generator, Load, Market
 from flexlib.merit_order import marginal_cost
 from flexlib.settlement import accounts

@@ -23,10 +23,10 @@ scenario = "stated"
 # The paper's day
 from flexbook.display import say, show
 from flexbook.ledger import tally
-from flexbook.near_ties import near_tie
 from flexbook.plots.overview import overview
 from flexbook.rts.results import headline
-from flexbook.year import headlines
+from flexbook.surveys.near_ties import near_tie
+from flexbook.surveys.year import headlines
 from flexlib.study import builtin_day, load_scenario, measures, run_study
 
 outcome = run_study(builtin_day(), load_scenario(scenario))

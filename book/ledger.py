@@ -12,7 +12,7 @@ markets = 120  # seeded markets on which to try the general claims
 # Set-up
 from flexbook.display import markdown, say
 from flexbook.ledger import entries
-from flexbook.ledger.parts import judge_all
+from flexbook.ledger.all_claims import judge_all
 from flexbook.ledger.runs import Runs
 
 # %%

@@ -14,8 +14,6 @@ Power is in MW, prices in $/MWh and money in dollars.
 [1.0, 3.0]
 """
 
-import sys
-
 import lazy_loader
 
 from flexlib import moved
@@ -23,4 +21,4 @@ from flexlib import moved
 __version__ = "1.0.0"
 # The names in __init__.pyi load on first use, so that `flexlib --help` does not wait for pandas.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-sys.meta_path.insert(0, moved.Forwarding)
+moved.install()

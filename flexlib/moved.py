@@ -1,71 +1,150 @@
-"""Names that downloaded chapters import from flexlib, and the modules that hold them.
+"""Where the names of earlier releases now live, for downloaded chapters and stored pickles.
 
-flexlib itself uses none of them. A listed module is loaded only when such a name is asked for.
+Nothing in the project imports by these paths, and a new home is loaded only when one is used.
+
+- A module or package that is gone is stood in for by ``Forwarder``. That comes last among Python's
+  finders, so it is asked only for what could not be found.
+- A module that remains but has lost names ends in ``__getattr__ = moved.forward(__name__)``, which
+  Python calls only for a name that the module lacks.
 """
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# A module of flexlib, whether or not it has a file, and where to look for the names that it lacks.
+# "old.module": the modules in which to look for its names, in order.
+# "old.module:name": ["new.module:new_name"], for one name that has changed.
 MOVED = {
-    "claims.ablations": "flexbook.ablations",
-    "claims.ledger": "flexbook.released",
-    "claims.markets": "flexbook.markets",
-    "claims.proofs": "flexbook.proofs",
-    "extensions.counterexamples": "flexbook.counterexamples",
-    "extensions.forecasts": "flexlib.extensions.rolling",
-    "extensions.guarantees": "flexbook.guarantees",
-    "extensions.honesty": "flexbook.false_bids",
-    "extensions.limit_cases": "flexbook.limit_cases",
-    "extensions.price_scores": "flexbook.price_scores",
-    "extensions.ramping": "flexlib.extensions.grid flexlib.extensions.grid_definition",
-    "extensions.rolling": "flexbook.forecasts",
-    "extensions.stable_price": "flexbook.price_scores",
-    "extensions.variants": "flexbook.variants flexbook.limit_cases flexbook.sizes flexlib.bids",
-    "figures.calibration": "flexbook.plots.calibration",
-    "figures.case_study": "flexbook.plots.overview",
-    "figures.explorer_views": "flexbook.explorer_views",
-    "figures.forecast_error": "flexbook.plots.open_questions",
-    "figures.limits": "flexbook.plots.open_questions",
-    "figures.misreports": "flexbook.plots.open_questions",
-    "figures.notebook": "flexbook.released flexbook.display",
-    "figures.price_designs": "flexbook.plots.open_questions",
-    "figures.sensitivity": "flexbook.plots.sensitivity",
-    "figures.theory": "flexbook.plots.theory",
-    "figures.year": "flexbook.plots.year",
-    "study.calibrate": "flexbook.calibration",
-    "study.designs": "flexlib.study.measures",
-    "study.fit": "flexlib.study.day",
-    "study.measures": "flexbook.measures",
-    "study.sensitivity": "flexbook.sensitivity",
-    "study.stored": "flexbook.stored",
-    "study.summary": "flexlib.study.measures flexbook.measures",
+    # Modules of flexlib that remain, but have lost names.
+    "flexlib.extensions.honesty": ["flexbook.surveys.false_bids"],
+    "flexlib.extensions.rolling": ["flexbook.surveys.forecasts"],
+    "flexlib.extensions.stable_price": ["flexbook.surveys.price_scores"],
+    "flexlib.figures.case_study": ["flexbook.plots.overview"],
+    "flexlib.study.calibrate": ["flexbook.surveys.calibration"],
+    "flexlib.study.measures": ["flexbook.surveys.study_measures"],
+    # Modules of flexlib that are gone.
+    "flexlib.claims.ablations": ["flexbook.surveys.ablations"],
+    "flexlib.claims.ledger": ["flexbook.display.glue"],
+    "flexlib.claims.markets": ["flexbook.examples.markets"],
+    "flexlib.claims.proofs": ["flexbook.surveys.proofs"],
+    "flexlib.extensions.counterexamples": ["flexbook.examples.counterexamples"],
+    "flexlib.extensions.forecasts": ["flexlib.extensions.rolling"],
+    "flexlib.extensions.guarantees": ["flexbook.surveys.guarantees"],
+    "flexlib.extensions.limit_cases": ["flexbook.examples.grids"],
+    "flexlib.extensions.price_scores": ["flexbook.surveys.price_scores"],
+    "flexlib.extensions.ramping": ["flexlib.extensions.grid", "flexlib.extensions.grid_definition"],
+    "flexlib.extensions.variants": [
+        "flexbook.examples.changed_market",
+        "flexbook.examples.grids",
+        "flexbook.surveys.argument_checks",
+        "flexlib.bids",
+    ],
+    "flexlib.figures.calibration": ["flexbook.plots.calibration"],
+    "flexlib.figures.explorer_views": ["flexbook.explorer_views"],
+    "flexlib.figures.forecast_error": ["flexbook.plots.open_questions"],
+    "flexlib.figures.limits": ["flexbook.plots.open_questions"],
+    "flexlib.figures.misreports": ["flexbook.plots.open_questions"],
+    "flexlib.figures.notebook": ["flexbook.display.glue", "flexbook.display"],
+    "flexlib.figures.price_designs": ["flexbook.plots.open_questions"],
+    "flexlib.figures.sensitivity": ["flexbook.plots.sensitivity"],
+    "flexlib.figures.theory": ["flexbook.plots.theory"],
+    "flexlib.figures.year": ["flexbook.plots.year"],
+    "flexlib.study.designs": ["flexlib.study.measures"],
+    "flexlib.study.fit": ["flexlib.study.day"],
+    "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
+    "flexlib.study.stored": ["flexbook.surveys.stored_results"],
+    "flexlib.study.summary": ["flexlib.study.measures", "flexbook.surveys.study_measures"],
+    # Modules of flexbook that are gone.
+    "flexbook.ablations": ["flexbook.surveys.ablations"],
+    "flexbook.account": ["flexbook.display.figure_text"],
+    "flexbook.best_responses": ["flexbook.surveys.best_responses"],
+    "flexbook.calibration": ["flexbook.surveys.calibration"],
+    "flexbook.case_study": ["flexbook.surveys.case_study"],
+    "flexbook.counterexamples": ["flexbook.examples.counterexamples"],
+    "flexbook.designs": ["flexbook.surveys.designs"],
+    "flexbook.false_bids": ["flexbook.surveys.false_bids"],
+    "flexbook.forecasts": ["flexbook.surveys.forecasts"],
+    "flexbook.gains": ["flexbook.surveys.two_settlement_proof"],
+    "flexbook.guarantees": ["flexbook.surveys.guarantees"],
+    "flexbook.ledger.parts": ["flexbook.ledger.all_claims"],
+    "flexbook.limit_cases": ["flexbook.examples.grids"],
+    "flexbook.markets": ["flexbook.examples.markets"],
+    "flexbook.measures": ["flexbook.surveys.study_measures"],
+    "flexbook.near_ties": ["flexbook.surveys.near_ties"],
+    "flexbook.own_data": ["flexbook.display.own_data"],
+    "flexbook.parts": ["flexbook.surveys.theorem_parts"],
+    "flexbook.price_scores": ["flexbook.surveys.price_scores"],
+    "flexbook.proofs": ["flexbook.surveys.proofs"],
+    "flexbook.prose": ["flexbook.display.prose"],
+    "flexbook.released": ["flexbook.display.glue"],
+    "flexbook.samples": ["flexbook.surveys.counted_runs"],
+    "flexbook.sensitivity": ["flexbook.surveys.sensitivity"],
+    "flexbook.side_payments": ["flexbook.surveys.side_payments"],
+    "flexbook.sizes": ["flexbook.surveys.argument_checks"],
+    "flexbook.stored": ["flexbook.surveys.stored_results"],
+    "flexbook.trials": ["flexbook.surveys.guarantees_by_setting"],
+    "flexbook.variants": ["flexbook.examples.changed_market"],
+    "flexbook.year": ["flexbook.surveys.year"],
 }
 
 
-class Forwarding(SourceFileLoader):
-    """Runs a module's own file, if it has one, and looks its other names up in ``MOVED``."""
+def forward(module: str) -> Callable[[str], object]:
+    """A ``__getattr__`` for ``module`` that looks up in ``MOVED`` the names which it has lost."""
+
+    def look_up(name: str) -> object:
+        if renamed := MOVED.get(f"{module}:{name}"):
+            home, new_name = renamed[0].split(":")
+            return getattr(import_module(home), new_name)
+        # Names such as __path__ and __file__ describe one module, and are not another's to give.
+        if not name.startswith("__"):
+            for place in map(import_module, MOVED.get(module, [])):
+                if hasattr(place, name):
+                    return getattr(place, name)
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    return look_up
+
+
+class _StandIn(ModuleType):
+    """A module that is gone. It holds nothing, and gives the names of its new homes."""
+
+    def __getattr__(self, name: str) -> object:
+        if name == "__all__":  # what `from module import *` asks for
+            return [known for known in dir(self) if not known.startswith("_")]
+        return forward(self.__name__)(name)
+
+    def __dir__(self) -> list[str]:
+        homes = map(import_module, MOVED.get(self.__name__, []))
+        prefix = f"{self.__name__}:"
+        renamed = {old.removeprefix(prefix) for old in MOVED if old.startswith(prefix)}
+        return sorted(renamed.union(*map(dir, homes)))
+
+
+class Forwarder(MetaPathFinder, Loader):
+    """Finds the modules that ``MOVED`` lists, and the packages that held them."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if path is None:  # flexlib and flexbook themselves are either installed or not
+            return None
+        modules = {old.partition(":")[0] for old in MOVED}
+        is_package = any(module.startswith(f"{name}.") for module in modules)
+        if name in modules or is_package:
+            return ModuleSpec(name, self, is_package=is_package)
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _StandIn(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
-        def look_up(name: str) -> object:
-            homes = MOVED[self.name.removeprefix("flexlib.")].split()
-            for home in map(import_module, () if name.startswith("_") else homes):
-                if hasattr(home, name):
-                    return getattr(home, name)
-            raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
+        """A stand-in has no code to run."""
 
-        if self.path:
-            super().exec_module(module)
-        vars(module)["__getattr__"] = look_up
 
-    @classmethod
-    def find_spec(
-        cls, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        if not (name.startswith("flexlib.") and name.removeprefix("flexlib.") in MOVED):
-            return None
-        spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
-        spec.loader = cls(name, spec.origin or "")
-        return spec
+def install() -> None:
+    """Put a ``Forwarder`` after Python's other finders, unless one is there."""
+    if not any(isinstance(finder, Forwarder) for finder in sys.meta_path):
+        sys.meta_path.append(Forwarder())

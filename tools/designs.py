@@ -10,10 +10,10 @@ import argparse
 import pandas as pd
 from tqdm import tqdm
 
-from flexbook.designs import CAISO, ONE_BUS, scores
 from flexbook.rts.data import YEAR
 from flexbook.rts.market import rts_day
-from flexbook.stored import FOLDER
+from flexbook.surveys.designs import CAISO, ONE_BUS, scores
+from flexbook.surveys.stored_results import FOLDER
 from flexlib import InputError, SolveError
 from flexlib.locations import measured_folder
 from flexlib.study import build_market, load_scenario, read_day

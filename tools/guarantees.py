@@ -11,8 +11,8 @@ from itertools import repeat
 
 import pandas as pd
 
-from flexbook.guarantees import STORED, STORED_SEEDS, search
-from flexbook.trials import SETTINGS
+from flexbook.surveys.guarantees import STORED, STORED_SEEDS, search
+from flexbook.surveys.guarantees_by_setting import SETTINGS
 from flexlib.study.workers import process_pool
 
 

@@ -26,8 +26,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from flexbook.sensitivity import compare, with_fuel
-from flexbook.stored import FOLDER, scenario_digest
+from flexbook.surveys.sensitivity import compare, with_fuel
+from flexbook.surveys.stored_results import FOLDER, scenario_digest
 from flexlib.errors import InputError
 from flexlib.locations import DATA, measured_folder
 from flexlib.study import Day, Scenario, load_scenario, measures, read_day, run_study, run_sweep

@@ -15,7 +15,7 @@ from tqdm import tqdm
 import flexbook
 import flexlib
 from flexbook.rts import data, rows
-from flexbook.stored import FOLDER
+from flexbook.surveys.stored_results import FOLDER
 from flexlib.cli.output import results_folder
 from flexlib.study.journal import Journal
 from flexlib.study.workers import process_pool

@@ -21,13 +21,20 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.markets import seeded_market
-from flexbook.parts import listed
+from flexbook.display.prose import number
+from flexbook.examples.changed_market import with_data
+from flexbook.examples.markets import seeded_market
 from flexbook.plots.open_questions import schedules, two_instabilities
-from flexbook.price_scores import DESIGNS, SCORES, beats, has_surplus, score_prices, shapley_values
-from flexbook.prose import number
-from flexbook.sizes import require_size
-from flexbook.variants import with_data
+from flexbook.surveys.argument_checks import require_size
+from flexbook.surveys.price_scores import (
+    DESIGNS,
+    SCORES,
+    beats,
+    has_surplus,
+    score_prices,
+    shapley_values,
+)
+from flexbook.surveys.theorem_parts import listed
 from flexlib import Generator, Load, Market
 from flexlib.extensions import VALUE_PRICE
 from flexlib.study import build_market, builtin_day, load_scenario

@@ -22,17 +22,17 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.false_bids import (
+from flexbook.examples.markets import seeded_market
+from flexbook.plots.open_questions import gains_by_size
+from flexbook.surveys.argument_checks import require_size, require_sizes
+from flexbook.surveys.false_bids import (
     clear_incremental,
     false_baseline,
     gains_where_served,
     scaled_band,
     verify_misreport,
 )
-from flexbook.markets import seeded_market
-from flexbook.parts import failing, listed, losers
-from flexbook.plots.open_questions import gains_by_size
-from flexbook.sizes import require_size, require_sizes
+from flexbook.surveys.theorem_parts import failing, listed, losers
 from flexlib import Generator, Load, Market
 from flexlib.extensions import VALUE_PRICE, misreport_gains
 from flexlib.study import build_market, builtin_day, load_scenario

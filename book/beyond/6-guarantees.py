@@ -14,9 +14,16 @@ markets = 1  # fresh seeded markets for each setting, added to the stored ones
 # Set-up
 
 from flexbook.display import say, table
-from flexbook.guarantees import PROVED, STORED_SEEDS, count_failures, in_words, read_search, tally
-from flexbook.limit_cases import ramp_counterexample
-from flexbook.parts import PARTS, failing, listed
+from flexbook.examples.grids import ramp_counterexample
+from flexbook.surveys.guarantees import (
+    PROVED,
+    STORED_SEEDS,
+    count_failures,
+    in_words,
+    read_search,
+    tally,
+)
+from flexbook.surveys.theorem_parts import PARTS, failing, listed
 from flexlib import Generator, Load, Market, verify
 from flexlib.extensions import Grid
 

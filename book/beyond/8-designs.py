@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook import designs
-from flexbook.designs import DESIGNS, PAPER, STANDARD, STEP_CAP, TWO, settle_all
 from flexbook.display import say, show, table
-from flexbook.gains import survey as survey_gains
-from flexbook.markets import counterexample, three_hours
+from flexbook.examples.markets import counterexample, three_hours
 from flexbook.plots.designs import bills_against_offer, shares_kept
+from flexbook.surveys import designs
+from flexbook.surveys.designs import DESIGNS, PAPER, STANDARD, STEP_CAP, TWO, settle_all
+from flexbook.surveys.two_settlement_proof import survey as survey_gains
 from flexlib import Generator, Load, Market
 from flexlib.extensions import Grid
 from flexlib.study import build_market, builtin_day, load_scenario

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexbook.account import OFFSET
+from flexbook.display.figure_text import OFFSET
 
 HINT = (
     "The sliders need scripts, which do not run here. In JupyterLab, run this notebook or choose "

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from flexbook.display.prose import number
+from flexbook.examples.markets import counterexample
 from flexbook.explorer import Panel, Series, Slider, View, explorer, still
-from flexbook.markets import counterexample
-from flexbook.prose import number
 from flexlib.economic_dispatch import dispatch
 from flexlib.errors import InputError
 from flexlib.figures import style

@@ -15,9 +15,9 @@ from dataclasses import replace
 import pandas as pd
 
 from flexbook.display import say, table
-from flexbook.prose import number
-from flexbook.sensitivity import with_fuel
-from flexbook.stored import read_results
+from flexbook.display.prose import number
+from flexbook.surveys.sensitivity import with_fuel
+from flexbook.surveys.stored_results import read_results
 from flexlib import problem
 from flexlib.claims import checks
 from flexlib.study import build_market, builtin_day, load_scenario, market, measures, run_study

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from flexlib import moved
 from flexlib.bids import Load, Market, position
 from flexlib.economic_dispatch import Dispatch, dispatch
 from flexlib.errors import InputError, require
@@ -95,3 +96,6 @@ def with_bid(market: Market, bid: Load) -> Market:
 def _replaced(market: Market, bid: Load) -> Market:
     loads = [bid if load.name == bid.name else load for load in market.loads]
     return Market(market.generators, loads, market.interval_hours, market.index)
+
+
+__getattr__ = moved.forward(__name__)

@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib import flexibility_price as designs
+from flexlib import moved
 from flexlib.bids import Generator, Load, Market, position
 from flexlib.economic_dispatch import as_dispatch, by_interval, solve
 from flexlib.errors import InputError, require
@@ -133,3 +134,6 @@ def _replan(
         return within(day.lower, day.upper, unlimited)
     except InputError as error:
         raise InputError(f"the forecast put off more than can be served: {error}") from None
+
+
+__getattr__ = moved.forward(__name__)

@@ -6,6 +6,7 @@ energy. The pivot m sets the signs and changes no bill, since each load's shifts
 
 import numpy as np
 
+from flexlib import moved
 from flexlib.flexibility_price import Priced, Rule, Shifts, least_max_norm
 
 
@@ -32,3 +33,6 @@ VALUE_PRICE = Rule(_value_price)
 >>> outcome.flexibility_price.round(6).tolist()
 [-15.0, 15.0]
 """
+
+
+__getattr__ = moved.forward(__name__)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from flexlib import moved
 from flexlib.bids import Market, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
@@ -131,3 +132,6 @@ def figure3(outcome: Outcome) -> Figure:
     below.set(title="Flexibility price", ylabel=r"\$/MWh")
     style.legend(figure)
     return figure
+
+
+__getattr__ = moved.forward(__name__)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from flexlib import moved
 from flexlib.errors import InputError
 from flexlib.profiles import Array
 from flexlib.readers.limits import check_market_size
@@ -127,3 +128,6 @@ def calibrated_text(values: Mapping[str, float], start: Scenario, day: Day) -> s
         mark = marks.get(line.partition(" = ")[0])
         lines.append(f"{line}  # {mark}" if mark else line)
     return "\n".join(lines) + "\n"
+
+
+__getattr__ = moved.forward(__name__)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flexlib import moved
 from flexlib.claims.checks import HOLDS, Evidence, verdicts
 from flexlib.economic_dispatch import Dispatch, dispatch
 from flexlib.locations import DATA
@@ -126,3 +127,6 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         **{name: round(float(values[name]), digits) + 0.0 for name, digits in MEASURES.items()},
         **{name: int(values[name]) for name in COUNTS},
     }
+
+
+__getattr__ = moved.forward(__name__)

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import flexlib
-from flexbook import designs
-from flexbook.designs import CAISO, DESIGNS, ONE_BUS, PAPER, STEP_CAP, TWO, settle_all
-from flexbook.markets import counterexample, seeded_market, two_dear_intervals
-from flexbook.stored import read_results
+from flexbook.examples.markets import counterexample, seeded_market, two_dear_intervals
+from flexbook.surveys import designs
+from flexbook.surveys.designs import CAISO, DESIGNS, ONE_BUS, PAPER, STEP_CAP, TWO, settle_all
+from flexbook.surveys.stored_results import read_results
 from tools.designs import row
 
 

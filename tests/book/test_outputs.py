@@ -8,10 +8,10 @@ from matplotlib.colors import to_hex
 
 import flexlib
 from flexbook import display
-from flexbook.account import fingerprint
+from flexbook.display.figure_text import fingerprint
+from flexbook.display.glue import Ledger
+from flexbook.display.prose import number
 from flexbook.explorer import Panel, Series, Slider, View, explorer
-from flexbook.prose import number
-from flexbook.released import Ledger
 from flexlib.figures import case_study, figure2, style
 
 
@@ -35,7 +35,7 @@ def test_numbers_as_text(value, spec, text):
 
 def test_names_stay_text_in_a_table(monkeypatch):
     bundles = []
-    monkeypatch.setattr(display, "display", lambda bundle, raw: bundles.append(bundle))
+    monkeypatch.setattr(display.outputs, "display", lambda bundle, raw: bundles.append(bundle))
     display.table(pd.DataFrame({"<i>": ["<b>"]}, ["<script>"]))
     page = bundles[0]["text/html"]
     assert all(f"&lt;{tag}&gt;" in page and f"<{tag}>" not in page for tag in ("i", "b", "script"))

@@ -4,7 +4,7 @@ import pytest
 from markdown_it import MarkdownIt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from flexbook.prose import Marked, filled
+from flexbook.display.prose import Marked, filled
 from tools.myst import as_myst, for_the_book
 
 

@@ -4,8 +4,8 @@ import pytest
 from browser import test_jupyterlab
 from playwright.sync_api import expect
 
+from flexbook.display.prose import number
 from flexbook.explorer import HINT
-from flexbook.prose import number
 from flexlib.study import builtin_day, load_scenario, run_study
 
 PAGE = "book/explore.html"

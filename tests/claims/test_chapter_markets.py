@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import flexlib
-from flexbook import markets
+from flexbook.examples import markets
 from tools.chapters import BOOK
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import flexlib
-from flexbook import ablations, markets, proofs
-from flexbook.released import Ledger
+from flexbook.display.glue import Ledger
+from flexbook.examples import markets
+from flexbook.surveys import ablations, proofs
 from flexlib.claims.checks import CLAIMS
 
 GOOD = flexlib.clear(markets.three_hours())

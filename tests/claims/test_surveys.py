@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import flexlib
-from flexbook import ablations, markets, proofs
-from flexbook.best_responses import gain_within_bid, gain_within_step_5
-from flexbook.samples import Sample, cleared
+from flexbook.examples import markets
+from flexbook.surveys import ablations, proofs
+from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
+from flexbook.surveys.counted_runs import Sample, cleared
 from flexlib import Generator, InputError, Load, Market, SolveError
 
 SHORT = Market([Generator("gas", 1, 1)], [Load("load", 2)])

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import flexlib
-from flexbook.markets import three_hours
+from flexbook.examples.markets import three_hours
 from flexlib import Generator, InputError, Load, Market, SolveError, definition, fast
 
 GAS, HOMES = Generator("gas", 20, 5), Load("homes", [2, 2])

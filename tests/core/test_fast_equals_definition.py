@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from strategies import rescaled
 
 import flexlib
-from flexbook.markets import seeded_market
+from flexbook.examples.markets import seeded_market
 from tools import bench, peers
 
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import flexlib
-from flexbook.markets import seeded_market, three_hours
+from flexbook.examples.markets import seeded_market, three_hours
 from flexlib import Generator, Load, Market
 
 

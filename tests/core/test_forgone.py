@@ -6,7 +6,7 @@ from hypothesis import given
 from strategies import markets
 
 import flexlib
-from flexbook.markets import seeded_market, three_hours, two_dear_intervals
+from flexbook.examples.markets import seeded_market, three_hours, two_dear_intervals
 from flexlib import Generator, Load, Market
 from flexlib.mechanism import FORGONE
 from flexlib.merit_order import cost_floor

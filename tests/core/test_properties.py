@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from strategies import markets, rescaled
 
 import flexlib
-from flexbook.proofs import STEPS, survey
+from flexbook.surveys.proofs import STEPS, survey
 from flexlib import Generator, Load, Market
 from flexlib.flexibility_price import RULES
 

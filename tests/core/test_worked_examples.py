@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import flexlib
-from flexbook import markets
+from flexbook.examples import markets
 from flexlib import Generator, Load, Market
 
 SOLVERS = [None, "HIGHS", "CLARABEL"]

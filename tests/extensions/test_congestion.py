@@ -12,8 +12,8 @@ from extensions.limit_helpers import (
 )
 
 import flexlib
-from flexbook.limit_cases import coarsened, line_counterexample, seeded_network, three_regions
-from flexbook.markets import three_hours
+from flexbook.examples.grids import coarsened, line_counterexample, seeded_network, three_regions
+from flexbook.examples.markets import three_hours
 from flexlib import Generator, InputError, Load, Market
 from flexlib.extensions import (
     Line,

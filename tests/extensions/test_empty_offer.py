@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flexbook.false_bids import false_baseline, gains_where_served, scaled_band
-from flexbook.limit_cases import tight_grid
-from flexbook.markets import seeded_market, three_hours
-from flexbook.variants import with_data
+from flexbook.examples.changed_market import with_data
+from flexbook.examples.grids import tight_grid
+from flexbook.examples.markets import seeded_market, three_hours
+from flexbook.surveys.false_bids import false_baseline, gains_where_served, scaled_band
 from flexlib import Generator, InputError, Market, clear, dispatch
 from flexlib.extensions import VALUE_PRICE, Grid, Network, clear_rolling
 from flexlib.flexibility_price import RULES

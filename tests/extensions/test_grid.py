@@ -8,7 +8,7 @@ import pytest
 from extensions.limit_helpers import close, failing
 
 import flexlib
-from flexbook.markets import seeded_market, three_hours
+from flexbook.examples.markets import seeded_market, three_hours
 from flexlib import Generator, InputError, Load, Market
 from flexlib.extensions import Grid, Line, Network, Storage, clear_with_ramps
 from flexlib.extensions.grid import DESIGNS

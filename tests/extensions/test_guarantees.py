@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 import flexlib
-from flexbook import trials
-from flexbook.guarantees import (
+from flexbook.surveys import guarantees_by_setting
+from flexbook.surveys.guarantees import (
     PROVED,
     STORED_SEEDS,
     count_failures,
@@ -13,7 +13,7 @@ from flexbook.guarantees import (
     search,
     tally,
 )
-from flexbook.parts import PARTS, failing
+from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import Generator, InputError, Load, Market, SolveError
 from flexlib.extensions import Grid, Line, Network
 
@@ -38,7 +38,7 @@ def test_every_proved_cell_bites_and_never_fails(stored):
                 assert stored[f"bites {part}"][row] >= 5, (row, part)
 
 
-@pytest.mark.parametrize("setting", trials.SETTINGS)
+@pytest.mark.parametrize("setting", guarantees_by_setting.SETTINGS)
 def test_a_sample_of_the_stored_search(setting):
     marks = read_search().loc[[setting]]
     busiest = max(
@@ -59,7 +59,7 @@ def test_a_case_that_cannot_be_run_is_counted(monkeypatch):
     def broken(*arguments, **options):
         raise SolveError("no answer")
 
-    monkeypatch.setattr(trials, "clear_rolling", broken)
+    monkeypatch.setattr(guarantees_by_setting, "clear_rolling", broken)
     counts = tally(search("forecast error", [0, 1]))
     assert counts[["cases", "not run", "no outcome", "i"]].to_numpy().tolist() == 3 * [[2, 2, 0, 0]]
 
@@ -69,7 +69,7 @@ def test_a_broken_mechanism_shows_in_the_table_despite_the_proof(monkeypatch):
         outcome = flexlib.clear(market, *design)
         return replace(outcome, flexibility_price=outcome.flexibility_price / 2)
 
-    monkeypatch.setattr(trials, "clear", stingy)
+    monkeypatch.setattr(guarantees_by_setting, "clear", stingy)
     words = in_words(tally(search("the paper's", [None])))
     assert words.iloc[0, :2].tolist() == ["proved (1)", "✗ 1"]
 
@@ -87,8 +87,8 @@ def test_against_a_baseline_with_its_own_rebate_a_load_loses():
     )
     outcome = Grid(network).clear(market, repair=True)
     assert outcome.operator.tolist() == pytest.approx([60, 0], abs=1e-6)
-    assert trials.money_failures(outcome) == set()
-    assert trials.money_failures(outcome, rebate=True) == {"(iv)"}
+    assert guarantees_by_setting.money_failures(outcome) == set()
+    assert guarantees_by_setting.money_failures(outcome, rebate=True) == {"(iv)"}
 
 
 def test_the_cut_protects_loads_under_a_price_with_the_wrong_signs():

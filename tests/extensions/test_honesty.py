@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from flexbook.counterexamples import baseline_counterexample, hiding_counterexample
-from flexbook.false_bids import (
+from flexbook.examples.counterexamples import baseline_counterexample, hiding_counterexample
+from flexbook.examples.markets import counterexample, seeded_market, three_hours
+from flexbook.surveys.false_bids import (
     clear_incremental,
     false_baseline,
     gains_where_served,
     scaled_band,
     verify_misreport,
 )
-from flexbook.markets import counterexample, seeded_market, three_hours
 from flexlib import InputError, Load, clear, dispatch, verify
 from flexlib.extensions.honesty import misreport_gains, with_bid
 

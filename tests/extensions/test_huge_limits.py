@@ -3,7 +3,7 @@
 import pytest
 
 import flexlib
-from flexbook.markets import three_hours
+from flexbook.examples.markets import three_hours
 from flexlib.extensions import Line, Network, dispatch_on_network, dispatch_with_ramps
 
 SMALL = three_hours()

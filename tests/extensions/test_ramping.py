@@ -13,8 +13,8 @@ from extensions.limit_helpers import (
 )
 
 import flexlib
-from flexbook.limit_cases import coarsened, ramp_counterexample, ramps_by_capacity, seeded_ramps
-from flexbook.markets import seeded_market, three_hours
+from flexbook.examples.grids import coarsened, ramp_counterexample, ramps_by_capacity, seeded_ramps
+from flexbook.examples.markets import seeded_market, three_hours
 from flexlib import Generator, InputError, Load, Market
 from flexlib.extensions import clear_with_ramps, dispatch_with_ramps, verify_with_ramps
 from flexlib.flexibility_price import RULES

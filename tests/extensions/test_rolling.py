@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flexbook.counterexamples import forecast_counterexample
-from flexbook.forecasts import make_whole, noisy_forecast
-from flexbook.markets import seeded_market, three_hours
-from flexbook.price_scores import TAPERED_PRICE
+from flexbook.examples.counterexamples import forecast_counterexample
+from flexbook.examples.markets import seeded_market, three_hours
+from flexbook.surveys.forecasts import make_whole, noisy_forecast
+from flexbook.surveys.price_scores import TAPERED_PRICE
 from flexlib import Generator, InputError, Load, Market, clear, verify
 from flexlib.extensions.rolling import clear_rolling
 from flexlib.extensions.stable_price import VALUE_PRICE

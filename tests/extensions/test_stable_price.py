@@ -3,10 +3,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from flexbook.limit_cases import coarsened
-from flexbook.markets import counterexample, seeded_market, three_hours
-from flexbook.price_scores import TAPERED_PRICE, has_surplus, score_prices, shapley_values
-from flexbook.variants import with_data
+from flexbook.examples.changed_market import with_data
+from flexbook.examples.grids import coarsened
+from flexbook.examples.markets import counterexample, seeded_market, three_hours
+from flexbook.surveys.price_scores import TAPERED_PRICE, has_surplus, score_prices, shapley_values
 from flexlib import Generator, InputError, Load, Market, clear, verify
 from flexlib.extensions.stable_price import VALUE_PRICE
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from flexbook import counterexamples, limit_cases
+from flexbook.examples import counterexamples, grids
 from tools.chapters import BOOK
 
 ARRAYS = ("cost", "capacity", "quadratic", "baseline", "lower", "upper")
@@ -25,8 +25,8 @@ def defined(chapter, name):
     [
         ("2-honesty", "two_hours", counterexamples.baseline_counterexample),
         ("2-honesty", "three_hours", counterexamples.hiding_counterexample),
-        ("3-ramping", "market", limit_cases.ramp_counterexample),
-        ("4-congestion", "market", limit_cases.line_counterexample),
+        ("3-ramping", "market", grids.ramp_counterexample),
+        ("4-congestion", "market", grids.line_counterexample),
         ("5-rolling", "no_sun", counterexamples.forecast_counterexample),
     ],
 )

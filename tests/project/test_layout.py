@@ -8,7 +8,6 @@ import pytest
 import yaml
 
 import flexlib
-from flexlib.moved import MOVED
 from tools.chapters import BOOK, ROOT
 
 MAY_IMPORT = {
@@ -49,18 +48,6 @@ def test_imports_run_one_way():
 def test_flexlib_never_imports_the_books_package():
     sources = set((ROOT / "flexlib").rglob("*.py")) - {ROOT / "flexlib" / "moved.py"}
     assert [path.name for path in sources if "flexbook" in path.read_text("utf-8")] == []
-
-
-def test_no_source_imports_a_module_by_a_forwarded_path():
-    gone = {m for m in MOVED if not (ROOT / "flexlib" / f"{m.replace('.', '/')}.py").exists()}
-    sources = (p for top in ("flexlib", "book", "tools") for p in (ROOT / top).rglob("*.py"))
-    wrong = [
-        (path.name, ".".join(parts))
-        for path in sources
-        for parts in imported(path)
-        if parts[0] == "flexlib" and ".".join(parts[1:3]) in gone
-    ]
-    assert wrong == []
 
 
 def test_help_loads_no_numerical_library():

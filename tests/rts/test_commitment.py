@@ -10,7 +10,7 @@ from flexbook.commitment.examples import checked, counterexample, seeded
 from flexbook.commitment.fleet import Fleet, Unit
 from flexbook.commitment.program import Limits, relaxed_cost
 from flexbook.commitment.schedule import Schedule
-from flexbook.markets import three_hours
+from flexbook.examples.markets import three_hours
 from flexbook.rts import data
 from flexbook.rts.committed import committed_days
 from flexlib import Generator, InputError, Load, Market, SolveError

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import flexlib
-from flexbook.calibration import greatest_cost_share
+from flexbook.surveys.calibration import greatest_cost_share
 from flexlib.cli import main
 from flexlib.locations import DATA
 from flexlib.study import build_market, builtin_day, calibrate, load_scenario, read_day, run_study

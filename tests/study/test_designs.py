@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import flexlib
-from flexbook.measures import hurt, percentages
-from flexbook.sensitivity import tally, vary, with_fuel
-from flexbook.stored import read_results
+from flexbook.surveys.sensitivity import tally, vary, with_fuel
+from flexbook.surveys.stored_results import read_results
+from flexbook.surveys.study_measures import hurt, percentages
 from flexlib.study import builtin_day, load_scenario, read_day, run_study
 from flexlib.study.measures import compare_designs, summarise
 

@@ -2,8 +2,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import flexlib
-from flexbook.markets import seeded_market
-from flexbook.near_ties import clear_with_tolerance, near_tie, split_cheapest, survey
+from flexbook.examples.markets import seeded_market
+from flexbook.surveys.near_ties import clear_with_tolerance, near_tie, split_cheapest, survey
 from flexlib import Generator, Load, Market
 from flexlib.study import build_market, builtin_day, load_scenario
 

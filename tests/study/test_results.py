@@ -8,8 +8,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import flexlib
-from flexbook.stored import FOLDER, read_results, scenario_digest
-from flexbook.year import cleared_days, headline, headlines, marked_day, read_sweep
+from flexbook.surveys.stored_results import FOLDER, read_results, scenario_digest
+from flexbook.surveys.year import cleared_days, headline, headlines, marked_day, read_sweep
 from flexlib.study import load_scenario, read_day
 from flexlib.study.calibrate import fit_inputs
 from flexlib.study.day import read_fit

@@ -9,7 +9,7 @@ import pandas as pd
 from flexbook.commitment.designs import DESIGNS, CommittedMarket
 from flexbook.commitment.fleet import Unit
 from flexbook.commitment.schedule import PRICINGS
-from flexbook.sizes import require_size
+from flexbook.surveys.argument_checks import require_size
 from flexlib import Generator, Load, Market
 from flexlib.claims.checks import HOLDS
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from flexbook.commitment.designs import DESIGNS, CommittedMarket
 from flexbook.commitment.schedule import PRICINGS
-from flexbook.prose import number
+from flexbook.display.prose import number
 from flexbook.rts.results import fails
 
 NAMES = {"paper": "mechanism"}

@@ -3,8 +3,8 @@
 import json
 
 from flexbook.ledger import TALLY
+from flexbook.ledger.all_claims import judge_all
 from flexbook.ledger.entries import count
-from flexbook.ledger.parts import judge_all
 from flexbook.ledger.runs import Runs
 
 if __name__ == "__main__":

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from flexbook import ablations
+from flexbook.examples.markets import counterexample, stepped_supply, strictly_convex
 from flexbook.ledger.entries import BUILT_IN, HOLDS, SLIP, Entry, words
 from flexbook.ledger.market import SLIPS
 from flexbook.ledger.runs import Runs
-from flexbook.markets import counterexample, stepped_supply, strictly_convex
-from flexbook.proofs import PAPERS_PRICE
+from flexbook.surveys import ablations
+from flexbook.surveys.proofs import PAPERS_PRICE
 from flexlib import clear
 from flexlib.settlement import accounts
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexbook.calibration import greatest_cost_share
 from flexbook.ledger.entries import (
     AS_READ,
     BUILT_IN,
@@ -17,8 +16,9 @@ from flexbook.ledger.entries import (
     words,
 )
 from flexbook.ledger.runs import Runs
-from flexbook.measures import section_5_2
-from flexbook.stored import read_results
+from flexbook.surveys.calibration import greatest_cost_share
+from flexbook.surveys.stored_results import read_results
+from flexbook.surveys.study_measures import section_5_2
 from flexlib import Market, clear
 from flexlib.study import load_scenario, measures, run_study
 from flexlib.study.market import split_demand

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from flexbook.prose import Marked, filled
+from flexbook.display.prose import Marked, filled
 
 HOLDS, AS_READ, SLIP, TOO_STRONG = "holds", "holds as we read it", "slip", "too strong"
 DIFFERS, UNSETTLED, UNCHECKED = "differs", "not settled", "not checked"

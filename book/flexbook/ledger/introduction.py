@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from flexbook.examples.markets import counterexample
 from flexbook.ledger.entries import AS_READ, HOLDS, SLIP, UNCHECKED, UNSETTLED, Entry, words
 from flexbook.ledger.runs import Runs
-from flexbook.markets import counterexample
-from flexbook.near_ties import near_tie
-from flexbook.stored import read_results
+from flexbook.surveys.near_ties import near_tie
+from flexbook.surveys.stored_results import read_results
 from flexlib import dispatch
 from flexlib.settlement import accounts
 from flexlib.study import measures, run_study

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flexbook import proofs
-from flexbook.ablations import paid_with_full_sums
-from flexbook.best_responses import gain_within_bid, gain_within_step_5
-from flexbook.counterexamples import hiding_counterexample
+from flexbook.examples.counterexamples import hiding_counterexample
+from flexbook.examples.markets import four_hours
 from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, TOO_STRONG, Entry, words
 from flexbook.ledger.market import SLIPS
 from flexbook.ledger.runs import Runs
-from flexbook.markets import four_hours
+from flexbook.surveys import proofs
+from flexbook.surveys.ablations import paid_with_full_sums
+from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
 from flexlib import clear, definition
 from flexlib.extensions import misreport_gains
 from flexlib.flexibility_price import RULES

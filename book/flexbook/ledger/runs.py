@@ -1,9 +1,9 @@
 """The runs that several parts of the ledger draw on."""
 
-from flexbook import proofs
+from flexbook.examples.markets import counterexample, three_hours
 from flexbook.ledger.entries import HOLDS, UNCHECKED, Entry, words
-from flexbook.markets import counterexample, three_hours
-from flexbook.samples import cleared
+from flexbook.surveys import proofs
+from flexbook.surveys.counted_runs import cleared
 from flexlib import clear, dispatch
 from flexlib.study import builtin_day, load_scenario, run_study
 

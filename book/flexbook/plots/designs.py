@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from flexbook.designs import PAPER, STANDARD, STEP_CAP, TWO
+from flexbook.surveys.designs import PAPER, STANDARD, STEP_CAP, TWO
 from flexlib.figures import style
 
 COLOURS = {

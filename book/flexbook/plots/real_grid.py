@@ -10,10 +10,10 @@ from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from flexbook.designs import TWO
 from flexbook.plots.designs import COLOURS
 from flexbook.rts import data
 from flexbook.rts.rows import full_lines
+from flexbook.surveys.designs import TWO
 from flexlib.extensions.grid_outcome import GridDispatch
 from flexlib.figures import style
 

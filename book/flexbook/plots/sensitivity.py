@@ -9,8 +9,8 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from flexbook.measures import percentages
-from flexbook.near_ties import NearTie, clear_with_tolerance
+from flexbook.surveys.near_ties import NearTie, clear_with_tolerance
+from flexbook.surveys.study_measures import percentages
 from flexlib.economic_dispatch import dispatch
 from flexlib.figures import style
 from flexlib.figures.case_study import steps

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from flexbook.stored import read_results
+from flexbook.surveys.stored_results import read_results
 
 DESIGNS = ("paper", "standard", "two-settlement")
 PARTIES = ["loads", "generators", "storage", "operator"]

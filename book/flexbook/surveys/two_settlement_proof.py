@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from flexbook.limit_cases import tight_grid
-from flexbook.samples import Sample
-from flexbook.sizes import require_size
+from flexbook.examples.grids import tight_grid
+from flexbook.surveys.argument_checks import require_size
+from flexbook.surveys.counted_runs import Sample
 from flexlib.extensions.grid_outcome import GridDispatch
 
 NOISE = 1e-6  # dollars

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from flexbook.markets import kinked_market, seeded_market
+from flexbook.examples.markets import kinked_market, seeded_market
 from flexlib.errors import InputError, SolveError
 from flexlib.mechanism import clear
 from flexlib.settlement import Outcome

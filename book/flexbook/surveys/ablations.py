@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from flexbook.samples import Sample
+from flexbook.surveys.counted_runs import Sample
 from flexlib import definition
 from flexlib.claims.checks import TOLERANCE, Evidence, slacks
 from flexlib.economic_dispatch import Dispatch, by_interval, solve

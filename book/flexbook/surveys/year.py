@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from flexbook.measures import hurt, percentages
-from flexbook.stored import read_results
+from flexbook.surveys.stored_results import read_results
+from flexbook.surveys.study_measures import hurt, percentages
 from flexlib.errors import InputError
 from flexlib.study.measures import COUNTS, MEASURES, OK
 

@@ -9,10 +9,19 @@ from contextlib import suppress
 
 import pandas as pd
 
-from flexbook.parts import PARTS
-from flexbook.sizes import require_size
-from flexbook.stored import FOLDER
-from flexbook.trials import BITES, CUT, FAILED, NONE, SETTINGS, STANDARD, TWO, UNJUDGED
+from flexbook.surveys.argument_checks import require_size
+from flexbook.surveys.guarantees_by_setting import (
+    BITES,
+    CUT,
+    FAILED,
+    NONE,
+    SETTINGS,
+    STANDARD,
+    TWO,
+    UNJUDGED,
+)
+from flexbook.surveys.stored_results import FOLDER
+from flexbook.surveys.theorem_parts import PARTS
 from flexlib.errors import InputError, SolveError
 
 STORED = FOLDER / "guarantees.csv"

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from flexbook.measures import percentages
+from flexbook.surveys.study_measures import percentages
 from flexlib.errors import InputError, SolveError
 from flexlib.settlement import Outcome
 from flexlib.study.calibrate import with_inputs

@@ -10,8 +10,8 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from flexbook.side_payments import with_side_payments
-from flexbook.sizes import require_size
+from flexbook.surveys.argument_checks import require_size
+from flexbook.surveys.side_payments import with_side_payments
 from flexlib.bids import Load, Market, position
 from flexlib.claims.checks import TOLERANCE, Evidence, slacks, verdicts
 from flexlib.economic_dispatch import by_interval, dispatch, solve
@@ -33,7 +33,7 @@ def true_bid(market: Market, load: str) -> tuple[Array, Array, Array]:
 def scaled_band(market: Market, load: str, factor: float) -> Load:
     """The load's bid, in MW, with its band times ``factor``: below 1 hides, above 1 overstates.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> scaled_band(three_hours(), "fleet", 0.5).upper.tolist()
     [2.0, 3.5, 2.0]
     """
@@ -50,7 +50,7 @@ def false_baseline(market: Market, load: str, share: float = 1.0, *, careful: bo
     cost most at the true baseline prices. Where cheap output is rationed, a lower baseline wins
     less of it. So a ``careful`` one is lowered only where the honest bid gets all it asks for.
 
-    >>> from flexbook.markets import counterexample
+    >>> from flexbook.examples.markets import counterexample
     >>> false_baseline(counterexample(0.25), "load").baseline.tolist()
     [1.5, 2.5]
     """
@@ -78,7 +78,7 @@ def clear_incremental(market: Market, bid: Load | None = None) -> Outcome:
     ``loads`` is the whole gap between a load's energy at the baseline price and its bill.
     A false ``bid`` enters the dispatch and the bills, and the outcome's baseline stays true.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> clear_incremental(three_hours()).loads["net_bill"].round(6).tolist()
     [40.0, 80.0, 100.0]
     """
@@ -103,7 +103,7 @@ def verify_misreport(
     ``repair`` the market is cleared by ``clear_incremental``. Without it, a false baseline beyond
     capacity leaves the mechanism with no outcome, and raises ``InputError``.
 
-    >>> from flexbook.counterexamples import baseline_counterexample
+    >>> from flexbook.examples.counterexamples import baseline_counterexample
     >>> checks = verify_misreport(*baseline_counterexample())
     >>> checks.index[checks["verdict"] == "FAILS"].tolist()
     ['Theorem 4.3 (iv)']
@@ -124,7 +124,7 @@ def verify_misreport(
 def gains_where_served(market: Market, bids: Mapping[object, Load], design: str) -> pd.DataFrame:
     """``misreport_gains``, with a row of NaN for each bid that leaves the design no outcome.
 
-    >>> from flexbook.markets import counterexample
+    >>> from flexbook.examples.markets import counterexample
     >>> bids = {"too much": Load("load", [0, 4], lower=0, upper=4)}
     >>> gains_where_served(counterexample(1), bids, "mechanism")["gain"].tolist()
     [nan]

@@ -1,7 +1,4 @@
-"""What a chapter uses to show sentences, figures and tables, in forms that nbval can compare.
-
-Importing this module needs the book's tools, and sets the book's style for the whole process.
-"""
+"""Sentences, figures and tables as a cell's outputs, in forms that nbval can compare."""
 
 import html
 import inspect
@@ -14,8 +11,8 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from flexbook.account import account
-from flexbook.prose import filled, number, unbroken
+from flexbook.display.figure_text import account
+from flexbook.display.prose import filled, number, unbroken
 from flexlib.figures import style
 
 matplotlib.style.use(style.SHEET)

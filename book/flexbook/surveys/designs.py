@@ -6,10 +6,10 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from flexbook.markets import counterexample
-from flexbook.near_ties import split_cheapest
+from flexbook.examples.markets import counterexample
 from flexbook.rts.results import read
-from flexbook.stored import read_results
+from flexbook.surveys.near_ties import split_cheapest
+from flexbook.surveys.stored_results import read_results
 from flexlib import Dispatch, Load, Market, definition, dispatch
 from flexlib.definition import solve
 from flexlib.extensions import Grid

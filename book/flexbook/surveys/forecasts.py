@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from flexbook.parts import failing, share_kept
-from flexbook.side_payments import with_side_payments
-from flexbook.sizes import require_size
+from flexbook.surveys.argument_checks import require_size
+from flexbook.surveys.side_payments import with_side_payments
+from flexbook.surveys.theorem_parts import failing, share_kept
 from flexlib.bids import Market, position
 from flexlib.claims.checks import verify
 from flexlib.errors import InputError
@@ -25,7 +25,7 @@ def noisy_forecast(market: Market, generator: str, error: float, seed: int = 0) 
     ``error`` is the relative standard deviation one hour ahead. It grows with the square root
     of the lead time, and a forecast is cut off below at zero.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> noisy_forecast(three_hours(), "solar", error=0.1)["solar"][:, 1].round(1).tolist()
     [8.9, 9.0, 9.0]
     """
@@ -42,7 +42,7 @@ def make_whole(outcome: Outcome) -> Outcome:
 
     The column ``side_payment`` of ``loads`` has the dollars. No load loses, but the operator does.
 
-    >>> from flexbook.counterexamples import forecast_counterexample
+    >>> from flexbook.examples.counterexamples import forecast_counterexample
     >>> from flexlib.extensions import clear_rolling
     >>> outcome = make_whole(clear_rolling(*forecast_counterexample()))
     >>> outcome.loads["side_payment"].round(6).tolist()
@@ -63,7 +63,7 @@ def rolling_days(
     baseline bill of the flexible load that fares worst. ``surplus`` and ``refund`` are in dollars.
     ``failing`` lists parts of Theorem 4.3. A day with no outcome fails (i), and has no numbers.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> rolling_days(three_hours(), "solar", [], 0)["saving"].round(2).tolist()
     [1.0, 0.58]
     """

@@ -8,9 +8,9 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from flexbook.ablations import with_papers_price
-from flexbook.markets import seeded_market
-from flexbook.samples import Sample
+from flexbook.examples.markets import seeded_market
+from flexbook.surveys.ablations import with_papers_price
+from flexbook.surveys.counted_runs import Sample
 from flexlib.bids import Market
 from flexlib.claims.checks import TOLERANCE, Evidence, slacks
 from flexlib.definition import solve

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from flexbook.display import picture
-from flexbook.prose import in_words
+from flexbook.display.outputs import picture
+from flexbook.display.prose import in_words
 
 HOLDS, GIVEN, DIFFERS, UNCHECKED = "holds", "holds given a rule", "differs", "cannot be checked"
 VERDICTS = (HOLDS, GIVEN, DIFFERS, UNCHECKED)

@@ -12,8 +12,8 @@ from contextlib import chdir, redirect_stderr, redirect_stdout
 import pandas as pd
 from matplotlib.figure import Figure
 
-from flexbook.display import markdown, table
-from flexbook.prose import escaped
+from flexbook.display.outputs import markdown, table
+from flexbook.display.prose import escaped
 from flexlib.cli import main
 from flexlib.figures import style
 from flexlib.locations import DATA

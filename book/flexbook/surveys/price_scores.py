@@ -10,8 +10,8 @@ from math import comb
 import numpy as np
 import pandas as pd
 
-from flexbook.sizes import require_size
-from flexbook.variants import with_data
+from flexbook.examples.changed_market import with_data
+from flexbook.surveys.argument_checks import require_size
 from flexlib.bids import Market
 from flexlib.economic_dispatch import solve
 from flexlib.errors import InputError
@@ -43,7 +43,7 @@ TAPERED_PRICE = Rule(_tapered_price)
 """The value price, faded out where little shifts, so that κ/S is continuous in the shifts.
 
 >>> import flexlib
->>> from flexbook.markets import three_hours
+>>> from flexbook.examples.markets import three_hours
 >>> flexlib.clear(three_hours(), TAPERED_PRICE).flexibility_price.round(6).tolist()
 [-45.0, 45.0, -45.0]
 """
@@ -65,7 +65,7 @@ def shapley_values(market: Market) -> pd.DataFrame:
     A coalition offers its flexibility while all others keep to their baselines. It is worth the
     ``surplus`` S that results, or the generation ``cost_saved``.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> shapley_values(three_hours())["surplus"].round(6).tolist()
     [270.0, 0.0, 0.0]
     """
@@ -128,7 +128,7 @@ def score_prices(
       the payments to be in proportion to each column of ``shapley_values``. Both are NaN where
       more than 12 loads can shift.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> score_prices(three_hours(), draws=2).loc[["l2", "value"], "magnitude"].round(2).tolist()
     [1.33, 1.0]
     """

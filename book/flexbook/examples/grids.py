@@ -4,8 +4,8 @@ from itertools import cycle
 
 import numpy as np
 
-from flexbook.markets import seeded_market
-from flexbook.sizes import require_size
+from flexbook.examples.markets import seeded_market
+from flexbook.surveys.argument_checks import require_size
 from flexlib.bids import Generator, Load, Market
 from flexlib.economic_dispatch import dispatch
 from flexlib.errors import InputError
@@ -125,7 +125,7 @@ def three_regions(market: Market, capacity: float) -> Network:
 def coarsened(market: Market, hours: float) -> Market:
     """The market in intervals of ``hours``, each with the mean of the bids that it covers.
 
-    >>> from flexbook.markets import three_hours
+    >>> from flexbook.examples.markets import three_hours
     >>> coarsened(three_hours(), 3).capacity.tolist()
     [[3.0, 5.0, 9.0]]
     """

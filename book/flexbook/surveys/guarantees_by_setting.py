@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from flexbook import counterexamples, limit_cases
 from flexbook.commitment import examples
 from flexbook.commitment.designs import CommittedMarket
-from flexbook.false_bids import clear_incremental, false_baseline, verify_misreport
-from flexbook.forecasts import make_whole
-from flexbook.markets import seeded_market, three_hours
-from flexbook.parts import PARTS, failing
-from flexbook.price_scores import TAPERED_PRICE
+from flexbook.examples import counterexamples, grids
+from flexbook.examples.markets import seeded_market, three_hours
+from flexbook.surveys.false_bids import clear_incremental, false_baseline, verify_misreport
+from flexbook.surveys.forecasts import make_whole
+from flexbook.surveys.price_scores import TAPERED_PRICE
+from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import InputError, Load, Market, Outcome, clear, dispatch, verify
 from flexlib.claims.checks import HOLDS, TOLERANCE, Evidence
 from flexlib.extensions import VALUE_PRICE, Grid, Network, Storage, clear_rolling
@@ -104,9 +104,7 @@ def _whole_saving(outcomes: dict[str, GridOutcome], truth: Outcome | None = None
 def _market(seed: int | None) -> Market:
     if seed is None:
         return three_hours()
-    return (
-        limit_cases.tight_market(seed) if seed % 4 else seeded_market(seed, quadratic=seed % 8 > 0)
-    )
+    return grids.tight_market(seed) if seed % 4 else seeded_market(seed, quadratic=seed % 8 > 0)
 
 
 def _paper(seed: int | None) -> Trials:
@@ -165,9 +163,9 @@ def _forecast_error(seed: int | None) -> Trials:
 
 def _on_a_grid(seed: int | None, *, lines: bool, ramps: bool, storage: bool) -> Trials:
     if seed is not None:
-        market, grid = limit_cases.tight_grid(seed, lines=lines, ramps=ramps, storage=storage)
+        market, grid = grids.tight_grid(seed, lines=lines, ramps=ramps, storage=storage)
     else:
-        market, network = limit_cases.line_counterexample(homes=True)
+        market, network = grids.line_counterexample(homes=True)
         stores = [Storage("store", power=0.25, energy=1)] * storage
         bus_of = dict(network.bus_of)
         bus_of.update({store.name: "plant" for store in stores})

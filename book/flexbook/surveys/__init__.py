@@ -1,0 +1,1 @@
+"""The chapters' experiments, most of them over many markets or days, and their tables."""
