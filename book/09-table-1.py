@@ -20,7 +20,7 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.plots.calibration import errors_figure
-from flexbook.surveys.calibration import greatest_cost_share, misses, plainly
+from flexbook.surveys.calibration import greatest_cost_share, largest_errors, with_short_labels
 from flexbook.surveys.stored_results import read_results, scenario_digest
 from flexlib.study import builtin_day, calibrate, load_scenario, measures, read_day, run_study
 
@@ -150,7 +150,7 @@ table(pd.DataFrame(settings), ".3f")
 # %% tags=["prose"]
 # The cells, and where the fit falls short
 assert (cells.loc[TOTALS, "calibrated error"].abs() < 1).all()
-table(plainly(cells), SIGNED)
+table(with_short_labels(cells), SIGNED)
 show(
     errors_figure(cells),
     """The five independent totals against the printed ones. The hollow circles are on target by
@@ -189,7 +189,7 @@ say(
 
 # %% tags=["prose"]
 # Other pairs of costs
-missed = misses(fits)
+missed = largest_errors(fits)
 judged = pd.DataFrame(
     {
         "renewables ($/MWh)": fits["renewables"],
@@ -256,7 +256,7 @@ say(
 # Both scenarios on the built-in day
 live = {n: measures.table_as_printed(run_study(builtin_day(), s)) for n, s in scenarios.items()}
 rerun = calibrate.side_by_side(live)
-table(plainly(rerun.loc[[*TOTALS, PAYMENT]]), SIGNED)
+table(with_short_labels(rerun.loc[[*TOTALS, PAYMENT]]), SIGNED)
 apart = (rerun.loc[TOTALS, list(live)] / cells.loc[TOTALS, list(live)] - 1).abs().max(axis=None)
 assert apart < 0.005
 say(

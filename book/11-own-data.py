@@ -26,15 +26,9 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.display.own_data import (
-    EXAMPLES,
-    head,
-    shell,
-    show_columns,
-    show_notes,
-    south_australia,
-    spare_by_day,
-)
+from flexbook.display.own_data import EXAMPLES, head, shell, show_columns, show_notes
+from flexbook.plots.year import spare_by_day
+from flexbook.surveys.stored_results import south_australia
 from flexlib.figures import figure2
 from flexlib.readers import read_days, read_market
 from flexlib.study import load_scenario, measures, read_day, run_study

@@ -159,7 +159,11 @@ def main() -> None:
         ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
         ("sweep of the 366 days of 2020 (s)", year_seconds(), 120),
     ]
-    kept = [{"what": a, "measured": round(b, 3), "target": c} for a, b, c in targets if b]
+    kept = [
+        {"what": what, "measured": round(measured, 3), "target": target}
+        for what, measured, target in targets
+        if measured is not None
+    ]
     for line in kept:
         print("{what}: {measured} (target: at most {target})".format(**line))
     versions = {name: version(name) for name in ("numpy", "cvxpy", "highspy", "pypsa")}

@@ -57,7 +57,8 @@ def compare_grids() -> list[dict[str, Any]]:
 
 
 def grid_targets(rows: list[dict[str, Any]]) -> list[tuple[str, float, float]]:
-    ours, theirs = ({r["grid"]: r for r in rows if r["tool"] == t} for t in ("flexlib", "PyPSA"))
+    ours = {row["grid"]: row for row in rows if row["tool"] == "flexlib"}
+    theirs = {row["grid"]: row for row in rows if row["tool"] == "PyPSA"}
     targets = [
         (f"{case}: time against PyPSA", ours[case]["seconds"] / theirs[case]["seconds"], most)
         for case, most in ((RTS, 0.5), (SCIGRID, 1))

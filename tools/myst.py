@@ -71,12 +71,17 @@ def _parts(cell: NotebookNode, position: int) -> Iterator[NotebookNode]:
         tags.append("remove-input")
     if "solution" in tags:
         tags.append("hide-cell")
-    folded = "hide-cell" in tags
-    runs = [] if folded else [(kind, list(run)) for kind, run in groupby(cell.outputs, _kind)]
-    own = cell.outputs if folded else runs.pop(0)[1] if runs and runs[0][0] == "result" else []
+    # A folded cell keeps all its outputs, and another the results that come before any prose.
+    own, runs = [], []
+    if "hide-cell" in tags:
+        own = cell.outputs
+    else:
+        runs = [(kind, list(run)) for kind, run in groupby(cell.outputs, _kind)]
+        if runs and runs[0][0] == "result":
+            _, own = runs.pop(0)
     if own or "remove-input" not in tags:
-        prompt = [text for tag, text in PROMPTS.items() if tag in tags][-1:]
-        names = {"code_prompt_show": prompt[0], "code_prompt_hide": "Hide"} if prompt else {}
+        prompts = [text for tag, text in PROMPTS.items() if tag in tags]
+        names = {"code_prompt_show": prompts[-1], "code_prompt_hide": "Hide"} if prompts else {}
         yield new_code_cell(cell.source, outputs=own, metadata={"tags": tags, "mystnb": names})
     for count, (kind, outputs) in enumerate(runs):
         if kind == "result":  # MyST-NB skips a cell that has no source

@@ -36,11 +36,13 @@ def rts_network(date: str, copies: int = 1) -> Any:
     network = quiet_pypsa().Network()
     network.set_snapshots(pd.date_range(date, periods=24, freq="h"))
     network.add("Carrier", "AC")
+    marks = ["", *(f"/{n}" for n in range(1, copies))]  # each copy's names end in its own mark
     for n, day in enumerate(pd.date_range(date, periods=copies)):
-        _add_rts(network, day, f"/{n}" if n else "")
-        for start, end in TIES if n else ():
-            ends = {"bus0": start + f"/{n - 1}" * (n > 1), "bus1": f"{end}/{n}"}
-            network.add("Line", f"tie {start}/{n}", **ends, **TIE)
+        _add_rts(network, day, marks[n])
+        if n > 0:
+            for start, end in TIES:
+                ends = {"bus0": start + marks[n - 1], "bus1": end + marks[n]}
+                network.add("Line", f"tie {start}{marks[n]}", **ends, **TIE)
     return network
 
 

@@ -55,7 +55,9 @@ FITS = [("stated", (*pair, "amplitude")) for pair in combinations(RESOURCES, 2)]
 FITS += [(start, INPUTS) for start in STARTS if start != "stated"]
 TOTALS = (*measures.INDEPENDENT_TOTALS, ("flexibility_payment", "flexible"))
 
-GRID = list(product([n / 10 for n in range(10, 31, 2)], [n / 20 for n in range(1, 13)]))
+RENEWABLE_SCALES = [tenths / 10 for tenths in range(10, 31, 2)]
+AMPLITUDES = [twentieths / 20 for twentieths in range(1, 13)]
+GRID = list(product(RENEWABLE_SCALES, AMPLITUDES))
 VARIANTS = {"with fuel": with_fuel(STATED), "unscaled": replace(STATED, renewable_scale=1)}
 BRIEF = [
     "status",
@@ -75,10 +77,10 @@ def _digests(day: Day, scenario: Scenario) -> dict[str, str]:
 
 
 def table_1(day: Day, calibrated: Scenario) -> pd.DataFrame:
-    tables = {
-        name: measures.table_as_printed(run_study(day, s)).round(6).assign(**_digests(day, s))
-        for name, s in {"stated": STATED, "calibrated": calibrated}.items()
-    }
+    tables = {}
+    for name, scenario in {"stated": STATED, "calibrated": calibrated}.items():
+        table = measures.table_as_printed(run_study(day, scenario))
+        tables[name] = table.round(6).assign(**_digests(day, scenario))
     return pd.concat(tables, names=["scenario"]).reset_index()
 
 
@@ -99,7 +101,10 @@ def fit_row(day: Day, start: str, values: Mapping[str, float]) -> dict[str, obje
 
 
 def settings(day: Day, points: Iterable[tuple[float, float]] = GRID) -> pd.DataFrame:
-    cases = {(x, a): replace(STATED, renewable_scale=x, amplitude=a) for x, a in points}
+    cases = {
+        (scale, amplitude): replace(STATED, renewable_scale=scale, amplitude=amplitude)
+        for scale, amplitude in points
+    }
     rows = compare(day, cases)[BRIEF].rename_axis(["renewable_scale", "amplitude"]).reset_index()
     return rows.join(pd.DataFrame([_digests(day, scenario) for scenario in cases.values()]))
 
@@ -113,7 +118,7 @@ def year(days: list[Day], scenario: Scenario, executor: Executor | None = None) 
 
 
 def year_variants(days: list[Day], executor: Executor | None = None) -> pd.DataFrame:
-    rows = [year(days, s, executor).assign(case=case) for case, s in VARIANTS.items()]
+    rows = [year(days, scenario, executor).assign(case=case) for case, scenario in VARIANTS.items()]
     more = ["standard_cost", "surplus", "baseline_curtailment"]
     columns = ["case", "date", *BRIEF, *more, "input_digest", "scenario_digest"]
     return pd.concat(rows, ignore_index=True)[columns]
@@ -130,8 +135,10 @@ def rebuild(folder: Path) -> dict[Path, str]:
     day = days[YEAR.index(PAPERS_DAY)]
     values = fit_inputs(day, STATED)
     with process_pool() as pool:
-        found = [pool.submit(fit_inputs, day, STARTS[start], inputs) for start, inputs in FITS]
-        fits = [fit_row(day, s, fit.result()) for (s, _), fit in zip(FITS, found, strict=True)]
+        searches = [
+            (start, pool.submit(fit_inputs, day, STARTS[start], inputs)) for start, inputs in FITS
+        ]
+        fits = [fit_row(day, start, search.result()) for start, search in searches]
         tables = {
             "table-1": table_1(day, with_inputs(STATED, values)),
             "fits": pd.DataFrame(fits),
@@ -144,14 +151,14 @@ def rebuild(folder: Path) -> dict[Path, str]:
         print(f"peak-shares.csv and real-market.csv are NOT rebuilt: {beside} lacks {absent[0]}")
     else:
         tables |= context.tables(beside, [folder / name for name in YEAR])
-    return {
+    files = {
         BUILT_IN: json.dumps(fit_day(day), indent=1) + "\n",
         CALIBRATED: calibrated_text(values, STATED, day),
-        **{
-            FOLDER / f"{name}.csv": t.to_csv(index=False, float_format="%.12g", lineterminator="\n")
-            for name, t in tables.items()
-        },
     }
+    for name, table in tables.items():
+        text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+        files[FOLDER / f"{name}.csv"] = text
+    return files
 
 
 def main() -> None:

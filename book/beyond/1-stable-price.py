@@ -21,7 +21,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.display.prose import number
+from flexbook.display.prose import listed, number
 from flexbook.examples.changed_market import with_data
 from flexbook.examples.markets import seeded_market
 from flexbook.plots.open_questions import schedules, two_instabilities
@@ -34,7 +34,6 @@ from flexbook.surveys.price_scores import (
     score_prices,
     shapley_values,
 )
-from flexbook.surveys.theorem_parts import listed
 from flexlib import Generator, Load, Market
 from flexlib.extensions import VALUE_PRICE
 from flexlib.study import build_market, builtin_day, load_scenario

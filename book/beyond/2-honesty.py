@@ -22,6 +22,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
+from flexbook.display.prose import listed
 from flexbook.examples.markets import seeded_market
 from flexbook.plots.open_questions import gains_by_size
 from flexbook.surveys.argument_checks import require_size, require_sizes
@@ -32,7 +33,7 @@ from flexbook.surveys.false_bids import (
     scaled_band,
     verify_misreport,
 )
-from flexbook.surveys.theorem_parts import failing, listed, losers
+from flexbook.surveys.theorem_parts import failing, losers
 from flexlib import Generator, Load, Market
 from flexlib.extensions import VALUE_PRICE, misreport_gains
 from flexlib.study import build_market, builtin_day, load_scenario

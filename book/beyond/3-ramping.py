@@ -18,11 +18,12 @@ import numpy as np
 import pandas as pd
 
 from flexbook.display import say, show, source, table
+from flexbook.display.prose import listed
 from flexbook.examples.grids import coarsened
 from flexbook.plots.open_questions import day_with_ramps
 from flexbook.surveys.argument_checks import require_size, require_sizes
 from flexbook.surveys.counted_runs import Sample
-from flexbook.surveys.theorem_parts import failing, listed, losers, share_kept
+from flexbook.surveys.theorem_parts import failing, losers, share_kept
 from flexlib import Generator, InputError, Load, Market, verify
 from flexlib.extensions import Grid
 from flexlib.extensions.grid_definition import ramp_constraints

@@ -21,11 +21,12 @@ import numpy as np
 import pandas as pd
 
 from flexbook.display import say, show, table
+from flexbook.display.prose import listed
 from flexbook.examples.grids import coarsened
 from flexbook.plots.open_questions import nodal_prices, who_gains
 from flexbook.surveys.argument_checks import require_size, require_sizes
 from flexbook.surveys.counted_runs import Sample
-from flexbook.surveys.theorem_parts import failing, listed, losers, share_kept
+from flexbook.surveys.theorem_parts import failing, losers, share_kept
 from flexlib import Generator, Load, Market, verify
 from flexlib.extensions import Grid, Line, Network
 from flexlib.study import build_market, builtin_day, load_scenario

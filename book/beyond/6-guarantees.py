@@ -14,6 +14,7 @@ markets = 1  # fresh seeded markets for each setting, added to the stored ones
 # Set-up
 
 from flexbook.display import say, table
+from flexbook.display.prose import listed
 from flexbook.examples.grids import ramp_counterexample
 from flexbook.surveys.guarantees import (
     PROVED,
@@ -23,7 +24,7 @@ from flexbook.surveys.guarantees import (
     read_search,
     tally,
 )
-from flexbook.surveys.theorem_parts import PARTS, failing, listed
+from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import Generator, Load, Market, verify
 from flexlib.extensions import Grid
 

@@ -21,12 +21,12 @@ import numpy as np
 import pandas as pd
 
 from flexbook.display import say, show, table
+from flexbook.display.prose import listed
 from flexbook.plots.real_grid import price_map, savings_by_day, share_by_case, telling_hours
 from flexbook.rts import results, tables
 from flexbook.rts.market import offers, rts_day
 from flexbook.rts.results import fails, kept
 from flexbook.rts.rows import full_lines
-from flexbook.surveys.theorem_parts import listed
 from flexlib import Generator, Load, Market
 from flexlib.extensions import Grid, Line, Network
 

@@ -45,7 +45,7 @@ def vanished(monkeypatch):
 def test_an_old_module_gives_the_names_of_its_homes_and_no_others(old):
     module = import_module(old)
     for home in map(import_module, MODULES[old]):
-        own = [name for name in vars(home) if not name.startswith("_")]
+        own = [name for name in dir(home) if not name.startswith("_")]
         assert own
         assert [name for name in own if not hasattr(module, name)] == []
     assert not hasattr(module, "no_such_name")

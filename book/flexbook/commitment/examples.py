@@ -38,14 +38,18 @@ def seeded(seed: int) -> Case:
     loads = []
     for j, flexible in enumerate([True, True, False]):
         baseline = draw(1, 4, length)
-        down, up = flexible * draw(0, 1, (2, length)) * baseline
-        loads.append(Load(f"load {j}", baseline, baseline - down, baseline + up))
+        down, up = draw(0, 1, (2, length)) * baseline
+        bounds = (baseline - down, baseline + up) if flexible else (None, None)
+        loads.append(Load(f"load {j}", baseline, *bounds))
     sunny = np.arange(length) == random.integers(length)
     offers = [Generator("solar", 0, draw(0, 3, length) + 12 * sunny), Generator("peaker", 40, 24)]
     units = {}
     for name in ("coal", "gas")[: random.integers(1, 3)]:
-        offers.append(Generator(name, draw(10, 25), capacity := draw(4, 10)))
-        units[name] = Unit(draw(0.2, 0.5) * capacity, draw(20, 120), draw(0, 10, length))
+        cost, capacity = draw(10, 25), draw(4, 10)
+        offers.append(Generator(name, cost, capacity))
+        units[name] = Unit(
+            minimum=draw(0.2, 0.5) * capacity, start_cost=draw(20, 120), no_load=draw(0, 10, length)
+        )
     return Market(offers, loads), units
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from highspy import Highs, HighsModelStatus, HighsVarType
 
-from flexbook.commitment.fleet import Fleet
+from flexbook.commitment.fleet import Fleet, Unit
 from flexlib import InputError, SolveError
 from flexlib.problem import Problem, peak
 from flexlib.profiles import Array
@@ -41,18 +41,27 @@ class _Program:
         market, hours = fleet.market, fleet.market.interval_hours
         kind = HighsVarType.kInteger if whole else HighsVarType.kContinuous
         self.generation = self.variables(0, market.capacity, cost * hours)
-        self.on = self.variables(0, 1, np.column_stack([*fleet.no_load.values()]) * hours, kind)
+        no_load = np.column_stack(list(fleet.no_load.values()))
+        self.on = self.variables(0, 1, no_load * hours, kind)
         for (name, unit), on in zip(fleet.units.items(), self.on.T, strict=True):
-            start = self.variables(0, 1, np.full(len(on), unit.start_cost))
-            stop = self.variables(0, 1, np.zeros(len(on)))
-            for t, now in enumerate(on):
-                steps = self.generation[t, fleet.steps[name]]
-                for step, width in zip(steps, market.capacity[t, fleet.steps[name]], strict=True):
-                    highs.addConstr(step <= width * now)  # (1d)
-                highs.addConstr(highs.qsum(steps) >= unit.minimum * now)
-                highs.addConstr(start[t] - stop[t] == now - (on[t - 1] if t else int(unit.was_on)))
-                highs.addConstr(highs.qsum(start[: t + 1][-unit.up :]) <= now)
-                highs.addConstr(highs.qsum(stop[: t + 1][-unit.down :]) <= 1 - now)
+            steps = fleet.steps[name]
+            self._add_unit(unit, on, self.generation[:, steps], market.capacity[:, steps])
+
+    def _add_unit(self, unit: Unit, on: np.ndarray, output: np.ndarray, widths: Array) -> None:
+        """One unit's limits. ``output`` and ``widths`` have a column for each step of its offer."""
+        highs = self.highs
+        start = self.variables(0, 1, np.full(len(on), unit.start_cost))
+        stop = self.variables(0, 1, np.zeros(len(on)))
+        for t, is_on in enumerate(on):
+            for step, width in zip(output[t], widths[t], strict=True):
+                highs.addConstr(step <= width * is_on)  # (1d)
+            highs.addConstr(highs.qsum(output[t]) >= unit.minimum * is_on)
+            was_on = on[t - 1] if t > 0 else int(unit.was_on)
+            highs.addConstr(start[t] - stop[t] == is_on - was_on)
+            # A unit that started lately is still on, and one that stopped lately is still off.
+            recent_starts, recent_stops = start[: t + 1][-unit.up :], stop[: t + 1][-unit.down :]
+            highs.addConstr(highs.qsum(recent_starts) <= is_on)
+            highs.addConstr(highs.qsum(recent_stops) <= 1 - is_on)
 
     def variables(
         self,

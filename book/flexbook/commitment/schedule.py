@@ -30,11 +30,12 @@ class Schedule:
 
         Minimum outputs are offered below every cost, so that they are all taken.
         """
-        market, least = self.fleet.market, self.fleet.must_run(self.on)
-        room = self.fleet.capacity(self.on) - least
-        first = Generator("minimum", market.cost.min() - 1 - np.ptp(market.cost), least.sum(axis=1))
-        rest = [Generator(f"{k}", cost, room[:, k]) for k, cost in enumerate(market.cost.T)]
-        fixed = Market([first, *rest], market.loads, market.interval_hours, market.index)
+        market, must_run = self.fleet.market, self.fleet.must_run(self.on)
+        room = self.fleet.capacity(self.on) - must_run
+        below_every_cost = market.cost.min() - 1 - np.ptp(market.cost)
+        offers = [Generator("minimum", below_every_cost, must_run.sum(axis=1))]
+        offers += [Generator(f"step {k}", cost, room[:, k]) for k, cost in enumerate(market.cost.T)]
+        fixed = Market(offers, market.loads, market.interval_hours, market.index)
         limits = self.problem.lower, self.problem.upper, self.problem.ceiling
         return economic_dispatch.solve(Problem(fixed, *limits))
 
@@ -70,8 +71,11 @@ class Schedule:
         """
         if pricing not in PRICINGS:
             raise InputError(f"pricing must be one of {', '.join(PRICINGS)}, not {pricing!r}")
-        market, fixed = self.fleet.market, pricing == "fixed"
-        price = self._fixed.price.to_numpy().clip(market.cost.min()) if fixed else self._relaxed
+        market = self.fleet.market
+        if pricing == "fixed":  # the made-up cost of the minimum outputs must not set a price
+            price = self._fixed.price.to_numpy().clip(min=market.cost.min())
+        else:
+            price = self._relaxed
         return pd.Series(price, market.index, name="price")
 
     @cached_property

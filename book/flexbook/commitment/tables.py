@@ -71,12 +71,7 @@ def make_whole_totals(days: pd.DataFrame) -> pd.DataFrame:
         for design, run in runs.groupby("design"):
             owed, cost, bill, forgone = run[["make_whole", "cost", "net_bill", "forgone"]].sum()
             lost = fails(run, "(iv)", "failed_if_made_whole").sum()
-            rows[pricing, NAMES.get(design, design)] = [
-                owed,
-                owed / cost,
-                bill + owed,
-                lost,
-                forgone,
-            ]
+            name = NAMES.get(design, design)
+            rows[pricing, name] = [owed, owed / cost, bill + owed, lost, forgone]
     index = pd.MultiIndex.from_tuples(rows, names=["prices", "design"])
     return pd.DataFrame(list(rows.values()), index, list(TOTALS))

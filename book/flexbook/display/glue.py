@@ -48,7 +48,12 @@ class Ledger:
 
     def test(self, claim: str, label: str, true: object, evidence: str, rule: str = "") -> None:
         """Record a claim that holds, perhaps given a ``rule``, if ``true``; else it differs."""
-        verdict = DIFFERS if not true else GIVEN if rule else HOLDS
+        if not true:
+            verdict = DIFFERS
+        elif rule:
+            verdict = GIVEN
+        else:
+            verdict = HOLDS
         self.entries.append(Entry(claim, verdict, f"{evidence} {rule}".strip(), label))
 
     def cannot_test(self, claim: str, label: str, why: str) -> None:
@@ -61,11 +66,9 @@ class Ledger:
     def next_table(self) -> str:
         """The entries made since the last call, as a MyST table."""
         fresh, self._shown = self.entries[self._shown :], len(self.entries)
-        rows = [
-            f"| {{ref}}`{e.claim} <{e.label}>` "
-            f'| <span class="verdict {e.verdict.split()[-1]}">{e.verdict}</span> | {e.evidence} |'
-            for e in fresh
-        ]
-        return "\n".join(["| Claim | Verdict | Evidence |", "|---|---|---|", *rows]).replace(
-            "$", r"\$"
-        )
+        rows = ["| Claim | Verdict | Evidence |", "|---|---|---|"]
+        for entry in fresh:
+            claim = f"{{ref}}`{entry.claim} <{entry.label}>`"
+            badge = f'<span class="verdict {entry.verdict.split()[-1]}">{entry.verdict}</span>'
+            rows.append(f"| {claim} | {badge} | {entry.evidence} |")
+        return "\n".join(rows).replace("$", r"\$")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from inspect import cleandoc
 from numbers import Integral, Real
 
@@ -30,18 +30,30 @@ def number(value: object, spec: str = ",.2f") -> str:
         return "–"
     if math.isinf(value):
         return "∞" if float(value) > 0 else "−∞"
-    dollars, spec = spec.startswith("$"), spec.removeprefix("$")
+    currency = "$" if spec.startswith("$") else ""
+    spec = spec.removeprefix(currency)
+    # Ten decimals and nine digits are kept, so that a solver's last bits cannot tip a rounding.
     steady = float(f"{round(float(value), 10):.9g}")
     text = format(steady, spec)
     if not any(digit in text for digit in "123456789"):
         text = format(0.0, spec.replace("+", ""))
     sign = text[0] if text[0] in "+-" else ""
-    return sign.replace("-", "−") + "$" * dollars + text.removeprefix(sign)
+    return sign.replace("-", "−") + currency + text.removeprefix(sign)
 
 
 def in_words(value: object, spec: str | None = None) -> str:
     """A value as text. Without a ``spec``, whole numbers in full and others to four digits."""
     return number(value, spec or (",.0f" if isinstance(value, Integral) else ",.4g"))
+
+
+def listed(words: Iterable[str]) -> str:
+    """A list for a sentence.
+
+    >>> listed(["(ii)", "(iv)", "(v)"]), listed([])
+    ('(ii), (iv) and (v)', 'none')
+    """
+    *first, last = list(words) or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def escaped(text: str) -> str:

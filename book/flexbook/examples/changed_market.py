@@ -4,6 +4,9 @@ from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
 from flexlib.profiles import Array
 
+OF_GENERATORS = ("cost", "capacity", "quadratic")
+OF_LOADS = ("baseline", "lower", "upper")
+
 
 def with_data(market: Market, **changed: Array) -> Market:
     """The market with some of its arrays replaced, such as ``capacity=`` or ``upper=`` in MW.
@@ -12,17 +15,27 @@ def with_data(market: Market, **changed: Array) -> Market:
     >>> with_data(market, capacity=2 * market.capacity).capacity.tolist()
     [[10.0]]
     """
-
-    def columns(bids: tuple, *keys: str) -> zip:
-        tables = (changed.get(key, getattr(market, key)).T for key in keys)
-        return zip((bid.name for bid in bids), *tables, strict=True)
-
-    offers, needs = ("cost", "capacity", "quadratic"), ("baseline", "lower", "upper")
-    if unknown := sorted(changed.keys() - {*offers, *needs}):
-        raise InputError(f"a market has no {unknown[0]!r}, only {', '.join(offers + needs)}")
+    known = OF_GENERATORS + OF_LOADS
+    if unknown := sorted(changed.keys() - set(known)):
+        raise InputError(f"a market has no {unknown[0]!r}, only {', '.join(known)}")
+    arrays = {name: changed.get(name, getattr(market, name)) for name in known}
     generators, loads = market.generators, market.loads
-    if changed.keys() & offers:
-        generators = tuple(Generator(*bid) for bid in columns(generators, *offers))
-    if changed.keys() & needs:
-        loads = tuple(Load(*bid) for bid in columns(loads, *needs))
+    if changed.keys() & OF_GENERATORS:
+        generators = generators_from(market, *(arrays[name] for name in OF_GENERATORS))
+    if changed.keys() & OF_LOADS:
+        loads = loads_from(market, *(arrays[name] for name in OF_LOADS))
     return Market(generators, loads, market.interval_hours, market.index)
+
+
+def generators_from(
+    market: Market, cost: Array, capacity: Array, quadratic: Array
+) -> tuple[Generator, ...]:
+    """The market's generators with other data. Each array has a column for each of them."""
+    columns = zip(market.generators, cost.T, capacity.T, quadratic.T, strict=True)
+    return tuple(Generator(bid.name, *data) for bid, *data in columns)
+
+
+def loads_from(market: Market, baseline: Array, lower: Array, upper: Array) -> tuple[Load, ...]:
+    """The market's loads with other data. Each array has a column for each of them."""
+    columns = zip(market.loads, baseline.T, lower.T, upper.T, strict=True)
+    return tuple(Load(bid.name, *data) for bid, *data in columns)

@@ -13,7 +13,7 @@ def baseline_counterexample(*, stuck: bool = False) -> tuple[Market, Load]:
     ([2.0, 2.0], [3.0, 1.0])
     """
     units = [Generator("solar", 0, [0, 9]), Generator("gas", 20, 4), Generator("peaker", 50, 9)]
-    lower, upper = [1 + stuck, 1], [3, 3 - stuck]
+    lower, upper = ([2, 1], [3, 2]) if stuck else ([1, 1], [3, 3])
     loads = [Load("fleet", 2, lower, upper), Load("homes", baseline=2)]
     return Market(units, loads), Load("fleet", [3, 1], lower, upper)
 

@@ -4,6 +4,7 @@ from itertools import cycle
 
 import numpy as np
 
+from flexbook.examples.changed_market import generators_from, loads_from
 from flexbook.examples.markets import seeded_market
 from flexbook.surveys.argument_checks import require_size
 from flexlib.bids import Generator, Load, Market
@@ -17,8 +18,10 @@ Ramps = dict[str, float]
 
 def ramp_counterexample(*, homes: bool = False) -> tuple[Market, Ramps]:
     """Two hours, one generator and one load, which loses by shifting. ``homes`` do not shift."""
-    loads = [Load("fleet", baseline=[4, 2], lower=0, upper=6), Load("homes", [0.5, 0])]
-    return Market([Generator("gas", cost=[10, 30], capacity=9)], loads[: 1 + homes]), {"gas": 4}
+    loads = [Load("fleet", baseline=[4, 2], lower=0, upper=6)]
+    if homes:
+        loads.append(Load("homes", baseline=[0.5, 0]))
+    return Market([Generator("gas", cost=[10, 30], capacity=9)], loads), {"gas": 4}
 
 
 def line_counterexample(*, homes: bool = False) -> tuple[Market, Network]:
@@ -39,11 +42,12 @@ def seeded_ramps(seed: int, *, quadratic: bool = False) -> tuple[Market, Ramps]:
 def seeded_network(seed: int, *, quadratic: bool = False) -> tuple[Market, Network]:
     """``seeded_market`` on one line or a triangle of 1 to 4 MW, with a dear unit at each bus."""
     market, draw = seeded_market(seed, quadratic=quadratic), np.random.default_rng([seed, 2])
-    pairs = ["AB", "BC", "CA"][: draw.choice([1, 3])]
-    lines = [
-        Line(a, b, int(draw.integers(1, 5)), int(draw.integers(1, 3))) for a, b in map(tuple, pairs)
-    ]
-    buses = sorted(set("".join(pairs)))
+    ends = [("A", "B"), ("B", "C"), ("C", "A")][: draw.choice([1, 3])]
+    lines = []
+    for start, end in ends:
+        capacity, reactance = int(draw.integers(1, 5)), int(draw.integers(1, 3))
+        lines.append(Line(start, end, capacity, reactance))
+    buses = sorted({bus for pair in ends for bus in pair})
     bus_of = {bid.name: str(draw.choice(buses)) for bid in market.generators + market.loads}
     peakers = [Generator(f"peaker {bus}", 9, market.baseline.sum(axis=1).max()) for bus in buses]
     bus_of |= {unit.name: bus for unit, bus in zip(peakers, buses, strict=True)}
@@ -62,11 +66,14 @@ def tight_market(seed: int) -> Market:
         usual, down, up = draw(1, 4, (3, length))
         loads.append(Load(f"load {j}", usual, (usual - down).clip(0), usual + up))
     loads.append(Load("homes", draw(1, 3, length)))
-    total, sunny = sum(load.baseline for load in loads), np.arange(length) == draw(length)
+    total = sum(load.baseline for load in loads)
+    sunny = np.arange(length) == draw(length)
     plenty = total @ sunny + draw(1, 5)
-    units = [Generator("cheap", 0, np.where(sunny, plenty, draw(0, 3, length)))]
+    weak = Generator("cheap", cost=0, capacity=np.where(sunny, plenty, draw(0, 3, length)))
     if draw(2):
-        units = [Generator("cheap", ~sunny * draw(4, 10, length), plenty)]
+        units = [Generator("cheap", np.where(sunny, 0, draw(4, 10, length)), capacity=plenty)]
+    else:
+        units = [weak]
     units += [Generator(f"unit {i}", draw(1, 8), draw(1, 4)) for i in range(2)]
     missing = np.max(total - sum(unit.capacity for unit in units))
     return Market([*units, Generator("backup", 10, max(missing, 0) + draw(0, 2))], loads)
@@ -80,26 +87,39 @@ def tight_grid(
     The cheap unit is at bus A of one line or a triangle. Each bus has a dear unit without limits.
     """
     market, draw = tight_market(seed), np.random.default_rng([seed, 4])
-    usual = dispatch(Market(market.generators, [Load("all", market.baseline.sum(axis=1))]))
-    output, spare = usual.generation, draw.integers(1, 4, 2) / 2
+    one_load = Load("all", market.baseline.sum(axis=1))
+    cheap_output = dispatch(Market(market.generators, [one_load])).generation["cheap"]
+    spare_ramp, spare_line = draw.integers(1, 4, 2) / 2
     buses = "ABC"[: draw.integers(2, 4)] if lines else "A"
-    peakers = [Generator(f"peaker {bus}", 12, 30) for bus in buses]
+    peakers = [Generator(f"peaker {bus}", cost=12, capacity=30) for bus in buses]
     market = Market([*market.generators, *peakers], market.loads)
-    starts: list[float | str] = [0, "cyclic"]
-    efficiency, start = draw.choice([0.8, 1]), starts[draw.integers(2)]
-    store = Storage("store", *draw.integers(1, 4, 2), charge_efficiency=efficiency, initial=start)
-    steps = output.diff().abs().max()
-    rates = {"cheap": steps["cheap"] + spare[0] / 2, "unit 0": draw.integers(1, 4)}
+
+    # The store and the ramps are drawn even if they are not wanted, so that a seed gives the same
+    # limits whichever others go with them.
+    store = _seeded_store(draw)
+    stores = [store] if storage else []
+    steepest = cheap_output.diff().abs().max()
+    rates = {"cheap": steepest + spare_ramp / 2, "unit 0": draw.integers(1, 4)}
 
     network = None
     if lines:
-        names = [bid.name for bid in market.generators + market.loads] + ["store"] * storage
+        names = [party.name for party in [*market.generators, *market.loads, *stores]]
         bus_of = {name: str(draw.choice(list(buses[1:]))) for name in names}
-        bus_of |= {"cheap": "A"} | {f"peaker {bus}": bus for bus in buses}
-        width = output["cheap"].max() / (len(buses) - 1) + spare[1]
-        loop = [Line("B", "C", reactance=2)] * (len(buses) - 2)
-        network = Network([*(Line("A", bus, width) for bus in buses[1:]), *loop], bus_of)
-    return market, Grid(network, rates if ramps else None, [store] * storage)
+        bus_of["cheap"] = "A"
+        bus_of |= {f"peaker {bus}": bus for bus in buses}
+        capacity = cheap_output.max() / (len(buses) - 1) + spare_line
+        joined = [Line("A", bus, capacity) for bus in buses[1:]]
+        if len(buses) == 3:
+            joined.append(Line("B", "C", reactance=2))
+        network = Network(joined, bus_of)
+    return market, Grid(network, rates if ramps else None, stores)
+
+
+def _seeded_store(draw: np.random.Generator) -> Storage:
+    efficiency = draw.choice([0.8, 1])
+    initial: float | str = "cyclic" if draw.integers(2) else 0
+    power, energy = draw.integers(1, 4, 2)
+    return Storage("store", power, energy, charge_efficiency=efficiency, initial=initial)
 
 
 def ramps_by_capacity(market: Market, share: float) -> Ramps:
@@ -136,11 +156,11 @@ def coarsened(market: Market, hours: float) -> Market:
             f"{length} intervals of {market.interval_hours:.4g} h do not group into {hours:g} h"
         )
 
-    def means(bids: tuple, *tables: Array) -> zip:
-        grouped = (table.reshape(length // step, step, -1).mean(axis=1).T for table in tables)
-        return zip((bid.name for bid in bids), *grouped, strict=True)
+    def means(table: Array) -> Array:
+        return table.reshape(length // step, step, -1).mean(axis=1)
 
-    offers = means(market.generators, market.cost, market.capacity, market.quadratic)
-    needs = means(market.loads, market.baseline, market.lower, market.upper)
-    generators, loads = [Generator(*bid) for bid in offers], [Load(*bid) for bid in needs]
+    generators = generators_from(
+        market, *map(means, (market.cost, market.capacity, market.quadratic))
+    )
+    loads = loads_from(market, *map(means, (market.baseline, market.lower, market.upper)))
     return Market(generators, loads, hours, market.index[::step])

@@ -45,16 +45,20 @@ def four_hours(plant_shift: float = 1) -> Market:
     The fleet moves 2 MW from the first hour to the third. The plant moves ``plant_shift`` MW from
     the last hour to the second, which is just enough to turn the peaker off.
     """
-    up, down = np.eye(4)[[1, 3]] * plant_shift
     return Market(
         generators=[
             Generator("solar", cost=0, capacity=[0, 9, 10, 0]),
-            Generator("gas", cost=20, capacity=5 + np.array([0, 0, 0, 1]) - down),
+            Generator("gas", cost=20, capacity=[5, 5, 5, 6 - plant_shift]),
             Generator("peaker", cost=50, capacity=9),
         ],
         loads=[
             Load("fleet", baseline=2, lower=[0, 2, 2, 2], upper=[2, 2, 4, 2]),
-            Load("plant", baseline=3, lower=3 - down, upper=3 + up),
+            Load(
+                "plant",
+                baseline=3,
+                lower=[3, 3, 3, 3 - plant_shift],
+                upper=[3, 3 + plant_shift, 3, 3],
+            ),
             Load("homes", baseline=1),
         ],
     )
@@ -70,8 +74,11 @@ def seeded_market(seed: int, *, quadratic: bool = False) -> Market:
     loads = []
     for j in range(draw(1, 5)):
         baseline = draw(0, 4, length)
-        down, up = draw(0, 3, (2, length)) * (j == 0 or draw(4) > 0)
-        loads.append(Load(f"load {j}", baseline, (baseline - down).clip(0), baseline + up))
+        down, up = draw(0, 3, (2, length))
+        if j == 0 or draw(4) > 0:  # the first load can shift, and three in four of the others
+            loads.append(Load(f"load {j}", baseline, (baseline - down).clip(0), baseline + up))
+        else:
+            loads.append(Load(f"load {j}", baseline))
 
     total = sum(load.baseline for load in loads)
     sunny = np.arange(length) == draw(length)
@@ -82,7 +89,8 @@ def seeded_market(seed: int, *, quadratic: bool = False) -> Market:
         slope = draw(0, 3) / 4 if quadratic else 0
         units.append(Generator(f"unit {i}", cost, draw(1, 4), quadratic=slope))
     missing = np.max(total - sum(unit.capacity for unit in units))
-    units.append(Generator("backup", draw(5, 8), max(missing, 0) + draw(0, 3), 0.25 * quadratic))
+    cost, capacity = draw(5, 8), max(missing, 0) + draw(0, 3)
+    units.append(Generator("backup", cost, capacity, quadratic=0.25 if quadratic else 0))
     return Market(units, loads)
 
 

@@ -1,5 +1,6 @@
 """Figures for the chapters on prices, honesty, ramp limits, congestion and rolling clearing."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +18,7 @@ from flexlib.settlement import Outcome
 @style.styled()
 def schedules(outcomes: Mapping[str, Outcome]) -> Figure:
     """A panel for each design's κ over the horizon, three to a row and each on its own scale."""
-    rows = -(-len(outcomes) // 3)
+    rows = math.ceil(len(outcomes) / 3)
     figure, grid = style.panels(rows, 3, height=2.1 * rows, sharex=True, squeeze=False)
     for axes, (name, outcome) in zip(grid.flat, outcomes.items(), strict=False):
         edges = style.time_axis(axes, outcome.market)
@@ -57,7 +58,8 @@ def gains_by_size(gains: pd.Series) -> Figure:
         len(bands), len(lies), height=2.4 * len(bands), sharex=True, sharey="col", squeeze=False
     )
     for (band, lie, design), series in gains.groupby(["band", "lie", "design"], sort=False):
-        axes, (colour, look) = grid[bands.get_loc(band), lies.get_loc(lie)], looks[design]
+        axes = grid[bands.get_loc(band), lies.get_loc(lie)]
+        colour, look = looks[design]
         counts = series.index.get_level_values("loads")
         axes.plot(counts, series.to_numpy(), look, color=colour, label=design, ms=4)
         axes.set(title=f"{lie}, band {band}", xscale="log")

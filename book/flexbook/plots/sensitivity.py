@@ -74,7 +74,8 @@ def bills_map(rows: pd.DataFrame) -> Figure:
     image = axes.imshow(change, cmap="RdBu_r", norm=limits, origin="lower", aspect="auto")
     for (y, x), value in np.ndenumerate(change.to_numpy()):
         ink = "white" if abs(value) > 0.6 * FULL_COLOUR else style.BLACK
-        text = f"{value:+.{int(abs(value) < 9.95)}f}".replace("-", "−")
+        decimals = 1 if abs(value) < 9.95 else 0
+        text = f"{value:+.{decimals}f}".replace("-", "−")
         axes.text(x, y, text, ha="center", va="center", color=ink, fontsize=8.5)
     axes.set_xticks(range(change.shape[1]), [f"{value:.2f}" for value in change.columns])
     axes.set_yticks(range(change.shape[0]), [f"{value:.1f}" for value in change.index])
@@ -89,8 +90,10 @@ def near_tie_figure(found: NearTie, savings: pd.DataFrame) -> Figure:
     """The split offers under the day's demand, and the savings of ``near_ties.by_parts``."""
     market = found.market
     figure, (day, curves) = style.panels(1, 2, height=3.7)
-    edges, tops = style.time_axis(day, market), market.capacity.cumsum(axis=1) / 1000
-    demand, cheap = market.baseline.sum(axis=1) / 1000, clear_with_tolerance(market, 0).cheap
+    edges = style.time_axis(day, market)
+    tops = market.capacity.cumsum(axis=1) / 1000
+    demand = market.baseline.sum(axis=1) / 1000
+    cheap = clear_with_tolerance(market, 0).cheap
     widest = int((tops[:, found.parts - 1] - demand).argmax())
     for part in reversed(range(found.parts)):
         shade = colormaps["Greens"](0.15 + 0.4 * part / found.parts)

@@ -1,5 +1,6 @@
 """The figures of the chapters on §1 to §4."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -35,7 +36,10 @@ def merit_orders(baseline: Dispatch, standard: Dispatch) -> Figure:
     market = baseline.market
     figure, axes = style.panels(1, len(market.index), sharex=True, sharey=True)
     names = baseline.generation.columns
-    looks = {"baseline": ("o", style.BASELINE), "standard market": ("D", style.STANDARD)}
+    points = [
+        ("baseline", baseline, "o", style.BASELINE),
+        ("standard market", standard, "D", style.STANDARD),
+    ]
     for t, panel in enumerate(axes):
         start = 0.0
         for i in np.argsort(market.cost[t]):
@@ -44,9 +48,7 @@ def merit_orders(baseline: Dispatch, standard: Dispatch) -> Figure:
                 look = {"color": colour, "linewidth": 5, "solid_capstyle": "butt"}
                 panel.plot(span, [market.cost[t, i]] * 2, label=names[i], **look)
             start = span[1]
-        for (label, (mark, colour)), result in zip(
-            looks.items(), (baseline, standard), strict=True
-        ):
+        for label, result, mark, colour in points:
             point = result.demand.iloc[t].sum(), result.price.iloc[t]
             panel.plot(*point, mark, color=colour, mec="white", markersize=9, label=label)
         panel.set(title=f"Hour {market.index[t]}", xlabel="Power (MW)", ylabel=r"\$/MWh")
@@ -131,11 +133,13 @@ def _box(axes: Axes, left: float, right: float, bottom: float, top: float, text:
 
 def flexibility_prices(outcomes: Mapping[str, Outcome]) -> Figure:
     """The total shift, then κ under each design, each on its own scale."""
-    figure, axes = style.panels(-(-(len(outcomes) + 1) // 2), 2, height=6.2, sharex=True)
+    rows = math.ceil((len(outcomes) + 1) / 2)
+    figure, axes = style.panels(rows, 2, height=6.2, sharex=True)
     first = next(iter(outcomes.values()))
     shift = first.demand.sum(axis=1) - first.market.baseline.sum(axis=1)
     series = {"The total shift Δ": (shift / 1000, "GW", style.MECHANISM)}
-    series |= {k: (o.flexibility_price, r"κ (\$/MWh)", style.PURPLE) for k, o in outcomes.items()}
+    for name, outcome in outcomes.items():
+        series[name] = (outcome.flexibility_price, r"κ (\$/MWh)", style.PURPLE)
     for panel, (title, (values, unit, colour)) in zip(axes.flat, series.items(), strict=False):
         panel.axhline(0, color=style.GREY, linewidth=0.8)
         steps(panel, style.time_axis(panel, first.market), values, title, color=colour)

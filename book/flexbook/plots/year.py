@@ -1,4 +1,4 @@
-"""Many days: on a calendar, and in order of size."""
+"""Many days: on a calendar, in order of size, and week by week."""
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,10 @@ def calendars(values: pd.DataFrame, marked: pd.Timestamp, *, signed: bool = Fals
     edges = np.arange(weeks[-1] + 2), np.arange(8)
     for axes, (title, series) in zip(column.flat, values.reindex(days).items(), strict=True):
         cells, blank = np.full((2, 7, weeks[-1] + 1), np.nan)
-        cells[days.day_of_week, weeks], blank[days.day_of_week, weeks] = series, 0
-        most = np.nanmax([(values if signed else series).abs().max(axis=None), 1e-9])
+        cells[days.day_of_week, weeks] = series
+        blank[days.day_of_week, weeks] = 0
+        on_one_scale = values if signed else series
+        most = np.nanmax([on_one_scale.abs().max(axis=None), 1e-9])
         axes.pcolormesh(*edges, blank, cmap=ListedColormap([NO_VALUE]), edgecolor="white", lw=0.6)
         mesh = axes.pcolormesh(
             *edges,
@@ -63,5 +65,21 @@ def ranking(values: pd.DataFrame, marked: pd.Timestamp) -> Figure:
         label = f"{marked.day} {marked.month_name()}"
         axes.plot(rank, series[marked], "o", color=style.RED, ms=7, label=label)
         axes.set(title=str(title), xlabel="Rank of the day")
+    style.legend(figure)
+    return figure
+
+
+def spare_by_day(days: pd.DataFrame) -> Figure:
+    """Each day's spare renewable output without and with flexibility, a panel for each week."""
+    figure, axes = style.panels(1, 2, height=3.3, sharey=True)
+    for panel, (week, own) in zip(axes, days.groupby("week"), strict=True):
+        at = own.index.day.to_numpy()
+        for side, label, shift, colour in (
+            ("baseline", "at the baseline", -0.2, style.BASELINE),
+            ("flexible", "with flexibility", 0.2, style.MECHANISM),
+        ):
+            panel.bar(at + shift, own[f"{side}_spare_mwh"] / 1000, 0.38, color=colour, label=label)
+        panel.set(title=week, xlabel="Day of the month", xticks=at)
+    axes[0].set(ylabel="Spare renewable output (GWh)")
     style.legend(figure)
     return figure

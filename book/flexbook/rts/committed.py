@@ -16,7 +16,8 @@ def committed_days(*dates: object, band: float = 0.1) -> tuple[Market, dict[str,
     """
     offers, units, thermal = [], {}, data.thermal()
     for name, (output, cost) in data.cost_curves().items():
-        slopes, unit = np.diff(cost) / np.diff(output), thermal.loc[name]
+        unit = thermal.loc[name]
+        slopes = np.diff(cost) / np.diff(output)
         widths = np.diff(output[1:], prepend=0)  # the first step reaches down to zero
         offers.append(Generator.stepped(name, zip(slopes.round(9), widths, strict=True)))
         units[name] = Unit(
@@ -27,7 +28,8 @@ def committed_days(*dates: object, band: float = 0.1) -> tuple[Market, dict[str,
             down=int(unit["hours_down"]),
             was_on=True,
         )
-    weather, demand = (pd.concat(map(read, dates)) for read in (data.free_output, data.demand))
+    weather = pd.concat(map(data.free_output, dates))
+    demand = pd.concat(map(data.demand, dates))
     free = Generator("sun, wind and water", 0, weather.sum(axis=1))
     regions = demand.T.groupby(data.buses()["region"]).sum().T
     return Market([*offers, free], banded(regions, band), index=regions.index), units

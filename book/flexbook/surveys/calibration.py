@@ -36,15 +36,20 @@ def greatest_cost_share(day: Day, scenario: Scenario) -> float:
     return float(max(shares))
 
 
-def plainly(cells: pd.DataFrame) -> pd.DataFrame:
+def with_short_labels(cells: pd.DataFrame) -> pd.DataFrame:
     """Rows of ``calibrate.side_by_side`` with short labels, and the role last."""
-    labels = [f"{total}, {column}".replace("_percent", " (%)") for total, column in cells.index]
-    labels = [re.sub("generation_|flexibility_|demand_(?=utility)", "", text) for text in labels]
-    frame = cells.set_axis([text.replace("_", " ").replace(" (", "\u00a0(") for text in labels])
+    labels = [_short_label(total, column) for total, column in cells.index]
+    frame = cells.set_axis(labels)
     return frame.drop(columns="role").assign(role=frame["role"].replace(_ROLES))
 
 
-def misses(fits: pd.DataFrame) -> pd.DataFrame:
+def _short_label(total: str, column: str) -> str:
+    total = re.sub("generation_|flexibility_|demand_(?=utility)", "", total)
+    column = column.replace("_percent", "\N{NO-BREAK SPACE}(%)")
+    return f"{total}, {column}".replace("_", " ")
+
+
+def largest_errors(fits: pd.DataFrame) -> pd.DataFrame:
     """Each fit's largest error in the ``fitted`` totals and in all ``five``, in per cent."""
     printed = printed_table()
     errors = pd.DataFrame(

@@ -29,3 +29,12 @@ def read_results(name: str) -> pd.DataFrame:
     texts = {"input_digest": str, "scenario_digest": str, "period": str}
     frame = pd.read_csv(FOLDER / f"{name}.csv", dtype=texts)
     return frame.assign(date=pd.to_datetime(frame["date"])) if "date" in frame else frame
+
+
+def south_australia() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """South Australia's results by day, and their sums by week and case."""
+    days = read_results("south-australia")
+    days["week"] = days["date"].dt.strftime("%b %Y")
+    weeks = days.drop(columns=["date", "input_digest"]).groupby(["week", "case"]).sum()
+    weeks["saving"] = 1 - weeks["flexible_cost"] / weeks["baseline_cost"]
+    return days.set_index("date"), weeks

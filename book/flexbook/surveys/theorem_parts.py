@@ -1,7 +1,5 @@
 """The five parts of Theorem 4.3 on one outcome, and in words."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from flexlib.claims.checks import HOLDS
@@ -13,16 +11,6 @@ PARTS = ("i", "ii", "iii", "iv", "v")
 def failing(checks: pd.DataFrame) -> list[str]:
     """The parts that fail in a table from ``flexlib.verify``, such as ``["(iv)"]``."""
     return [f"({part})" for part in PARTS if checks["verdict"][f"Theorem 4.3 ({part})"] != HOLDS]
-
-
-def listed(words: Iterable[str]) -> str:
-    """A list for a sentence.
-
-    >>> listed(["(ii)", "(iv)", "(v)"]), listed([])
-    ('(ii), (iv) and (v)', 'none')
-    """
-    *first, last = list(words) or ["none"]
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def cost_saved(outcome: Outcome) -> float:

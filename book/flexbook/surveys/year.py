@@ -84,7 +84,8 @@ def headlines() -> pd.DataFrame:
     (241, [0.06, -0.01, -0.002])
     """
     cases = {"stated": read_results("year")}
-    cases |= dict(iter(read_results("year-variants").groupby("case", sort=False)))
+    for case, rows in read_results("year-variants").groupby("case", sort=False):
+        cases[case] = rows
     return pd.DataFrame(map(headline, cases.values()), pd.Index(list(cases), name="case"))
 
 
@@ -95,7 +96,8 @@ def seasons(days: pd.DataFrame) -> pd.DataFrame:
         "days with curtailment": days["baseline_curtailment"] > 0,
         "days the standard market hurts": hurt(days)["loads together"],
     }
-    sums = days[list(MEASURES)].assign(**counts).groupby(days.index.month % 12 // 3).sum()
+    season = days.index.month % 12 // 3  # December to February are 0
+    sums = days[list(MEASURES)].assign(**counts).groupby(season).sum()
     sums.index = SEASONS[sums.index]
     sums.loc["all"] = sums.sum()
     return sums[list(counts)].astype(int).join(percentages(sums))
