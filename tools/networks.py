@@ -19,6 +19,7 @@ def quiet_pypsa() -> Any:
 
     for name in ("pypsa", "linopy"):
         logging.getLogger(name).setLevel(logging.ERROR)
+    pypsa.options.general.allow_network_requests = False
     pypsa.options.api.legacy_string_dtype = False
     return pypsa
 

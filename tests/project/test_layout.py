@@ -15,7 +15,8 @@ MAY_IMPORT = {
     "readers": {"core", "readers"},
     "claims": {"core", "claims"},
     "study": {"core", "readers", "claims", "study"},
-    "extensions": {"core", "claims", "study", "extensions"},
+    "grid": {"core", "extensions", "grid"},
+    "extensions": {"core", "claims", "study", "extensions", "grid"},
     "figures": {"core", "claims", "study", "extensions", "figures"},
     "cli": {"core", "readers", "claims", "study", "extensions", "figures", "cli"},
 }

@@ -1,26 +1,16 @@
-"""``from_pypsa``: the same optimum as PyPSA finds, or a refusal that names the cause."""
-
-import sys
+"""``from_pypsa``: the same optimum as PyPSA finds."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from extensions.pypsa_cases import random_network, two_towns
+from pypsa_import.helpers import FOLDERS, imported, settled
 
-import flexlib
-from flexlib import InputError
 from flexlib.extensions import from_pypsa
 from tools.networks import optimum, rts_network, scigrid_file, with_band
 
 pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa")
-
-
-def settled(network, band=0.1):
-    market, grid = from_pypsa(network, band, on_note=lambda note: None)
-    outcome = grid.clear(market, "two-settlement")
-    assert (flexlib.verify(outcome)["verdict"] == "holds").all()
-    return outcome
 
 
 def trading_at(network, price):
@@ -120,79 +110,68 @@ def test_weights_count_and_not_the_labels():
     assert grid.dispatch(market).cost == pytest.approx(80 * 365)
 
 
-ENDS = {"bus0": "A", "bus1": "B"}
-UNIT = {"bus": "B", "p_nom": 1}
+@pytest.mark.parametrize(("folder", "cost"), [("no_circuits", 6100), ("dam_without_pump", 4340)])
+def test_what_real_networks_hold(folder, cost):
+    assert settled(FOLDERS / folder).baseline.cost == pytest.approx(cost)
 
 
-UNMODELLED = [
-    ("Link", ENDS, "Link"),
-    ("Store", {"bus": "A"}, "Store"),
-    ("Process", {}, "Process"),
-    ("GlobalConstraint", {"constant": 1}, "GlobalConstraint"),
-    ("Generator", UNIT | {"p_nom_extendable": True}, "Generator p_nom_extendable"),
-    ("Generator", UNIT | {"committable": True}, "Generator committable"),
-    ("Generator", UNIT | {"maintainable": True}, "Generator maintainable"),
-    ("Generator", UNIT | {"e_sum_max": 3}, "Generator e_sum_max"),
-    ("StorageUnit", UNIT | {"inflow": [0, 1]}, "StorageUnit inflow"),
-    ("StorageUnit", UNIT | {"state_of_charge_set": [np.nan, 0]}, "StorageUnit state_of_charge_set"),
-    ("StorageUnit", UNIT | {"p_set": 0}, "StorageUnit p_set"),
-    ("StorageUnit", UNIT | {"marginal_cost_storage": 1}, "StorageUnit marginal_cost_storage"),
-    ("StorageUnit", UNIT | {"marginal_cost": {0: 0, 1: 2}}, "piecewise marginal_cost"),
-    ("Line", ENDS | {"s_nom_extendable": True}, "Line s_nom_extendable"),
-    ("Line", ENDS | {"v_ang_max": 30}, "Line v_ang_max"),
-    ("Transformer", ENDS | {"phase_shift_max": 9}, "Transformer phase_shift_max"),
-]
+def test_a_line_with_no_circuits_is_left_out_with_a_note():
+    _, grid, notes = imported(FOLDERS / "no_circuits")
+    assert list(grid.network.labels) == ["ab", "bc", "ac"]
+    assert notes == ["A Line with no circuits carries nothing, and is left out: 'planned'."]
 
 
-def test_all_that_is_not_modelled_is_refused_by_name_at_once():
+def test_rounding_noise_is_zero():
     network = two_towns()
-    for n, (kind, given, _) in enumerate(UNMODELLED):
-        network.add(kind, f"odd {n}", **given)
-    with pytest.raises(InputError, match="not modelled") as refusal:
-        from_pypsa(network)
-    for n, (_, _, named) in enumerate(UNMODELLED):
-        assert f"{named} ('odd {n}')" in str(refusal.value)
+    network.generators_t.p_max_pu["sun"] = [1, -1e-12]
+    network.generators.loc["gas", "p_min_pu"] = -1e-13
+    network.add("Generator", "must", bus="B", p_nom=1, p_min_pu=0.1 + 0.2, p_max_pu=0.3)
+    network.add("Load", "idle", bus="B", p_set=[-1e-9, 0])
+    network.add("StorageUnit", "dam", bus="B", p_nom=1, p_min_pu=1e-12)
+    market, grid, notes = imported(network)
+    assert grid.dispatch(market).cost == pytest.approx(20 * 3.7)
+    assert [bid.name for bid in market.generators] == ["sun", "gas", "must"]
+    assert sum("only by rounding" in note for note in notes) == 3
 
 
-def unit(**given):
-    return lambda network: network.add("Generator", "odd", **UNIT, **given)
+def expandable():
+    network = two_towns()
+    network.generators.loc["sun", ["p_nom", "p_nom_extendable", "capital_cost"]] = 0, True, 1
+    network.lines.loc["AB", ["s_nom", "s_nom_extendable", "length"]] = 0, True, 1
+    network.lines["carrier"] = "AC"
+    limit = {"type": "transmission_volume_expansion_limit", "carrier_attribute": "AC"}
+    network.add("GlobalConstraint", "volume", **limit, sense="<=", constant=3)
+    return network
 
 
-def uneven(network):
-    network.snapshot_weightings = network.snapshot_weightings.mul([1, 2], axis=0)
+def test_a_solved_network_is_taken_at_its_optimal_capacities(tmp_path):
+    network = expandable()
+    assert optimum(network) == pytest.approx(3 + 20 * 5)
+    network.export_to_netcdf(tmp_path / "solved.nc")
+    market, grid, notes = imported(tmp_path / "solved.nc")
+    assert market.capacity[:, 0].tolist() == pytest.approx([3, 0])
+    assert grid.dispatch(market).cost == pytest.approx(20 * 5)
+    assert "taken at its optimal capacity ('sun' and 1 more)" in notes[0]
+    assert notes[1] == "Global constraints that only limit expansion are left out: 'volume'."
 
 
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (unit(p_min_pu=[0, -1]), r"draws power, by its p_min_pu or sign \('odd'\)"),
-        (unit(ramp_limit_up=[0.1, 0.2]), r"ramp_limit_up that varies \('odd'\)"),
-        (unit(marginal_cost={0: 0, 0.5: 9, 1: 2}), "marginal_cost that falls"),
-        (lambda n: n.add("Line", "twin", **ENDS, x=1), r"in a loop with no impedance \('AB'\)"),
-        (uneven, "snapshot_weightings .* not all the same"),
-        (lambda n: n.set_investment_periods([2030, 2040]), "investment periods"),
-        (lambda n: n.set_scenarios({"wet": 0.5, "dry": 0.5}), "scenarios"),
-        (lambda n: n.add("Line", "new", **ENDS, type="string"), "string do"),
-        (lambda n: n.add("Load", "lost", bus="C", p_set=1), "'lost'.* 'C'"),
-        (lambda n: n.remove("Load", "B"), "one active load"),
-    ],
-)
-def test_other_refusals(change, message):
-    change(network := two_towns())
-    with pytest.raises(InputError, match=message):
-        from_pypsa(network)
+def with_heat():
+    network = two_towns()
+    network.add("Bus", "boiler house", carrier="heat")
+    network.add("Generator", "boiler", bus="boiler house", p_nom=9)
+    network.add("Load", "radiators", bus="boiler house", p_set=2)
+    return network
 
 
-def test_bad_arguments(tmp_path, monkeypatch):
-    (text := tmp_path / "n.nc").write_text("no network")
-    for arguments, message in [
-        ((text, 10), "band must be a share from 0 to 1"),
-        ((text,), "PyPSA cannot read"),
-        ((tmp_path / "absent.nc",), "no such file"),
-        ((3,), "not a int"),
-    ]:
-        with pytest.raises(InputError, match=message):
-            from_pypsa(*arguments)
-    monkeypatch.setitem(sys.modules, "pypsa", None)
-    with pytest.raises(InputError, match="needs PyPSA: pip install"):
-        from_pypsa(text)
+def test_a_band_is_for_electric_loads():
+    market, _, notes = imported(with_heat(), 0.5)
+    assert market.upper[0].tolist() == [6, 2]
+    assert notes == [
+        "The band applies to electric loads only. Those on buses of 'heat' stay fixed: 'radiators'."
+    ]
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_a_band_may_differ_by_load(kind):
+    market, _, notes = imported(with_heat(), kind({"radiators": 0.25}))
+    assert (market.lower[0].tolist(), market.upper[0].tolist(), notes) == ([4, 1.5], [4, 2.5], [])

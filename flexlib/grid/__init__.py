@@ -1,0 +1,1 @@
+"""A market on a grid. Not part of the paper."""

@@ -1,0 +1,90 @@
+"""What PyPSA would misread, without a word, in a folder of CSV files.
+
+In memory it matches a series to the snapshots by label. From a file it takes the rows in order,
+whatever their labels, and it passes over a file whose name it does not know.
+"""
+
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from flexlib.errors import InputError
+
+
+def require_aligned_rows(folder: Path) -> None:
+    """Each series must have a row for each snapshot, in the order of ``snapshots.csv``."""
+    if not (folder / "snapshots.csv").is_file():
+        return
+    snapshots = _read(folder / "snapshots.csv")
+    if "period" in snapshots:
+        return  # investment periods are refused later
+    # PyPSA labels a series' rows with the first column of snapshots.csv, and people with times.
+    numbers, times = snapshots.iloc[:, 0], snapshots.get("snapshot", snapshots.iloc[:, 0])
+    for kind in (
+        "generators",
+        "loads",
+        "storage_units",
+        "stores",
+        "links",
+        "lines",
+        "transformers",
+    ):
+        for path in sorted(folder.glob(f"{kind}-*.csv")):
+            if not path.stem.endswith("-pw"):  # a piecewise cost has no snapshots
+                _require_rows(path.name, _read(path).iloc[:, 0], numbers, times)
+
+
+def _require_rows(file: str, labels: pd.Series, numbers: pd.Series, times: pd.Series) -> None:
+    given = _comparable(labels)
+    expected = _comparable(times)
+    if not given.isin(expected).any() and given.dtype.kind != "M":
+        expected = _comparable(numbers)
+    if given.equals(expected):
+        return
+    counted = given.dtype.kind == "i" and given.equals(pd.RangeIndex(len(expected)) + given[0])
+    if counted:  # rows that are merely numbered, from 0 or from 1
+        return
+    if len(missing := times[~expected.isin(given)]):
+        raise InputError(f"{file} has no row for snapshot {missing.iloc[0]}: add it")
+    if len(given) > len(expected):
+        extra = labels[given.duplicated() | ~given.isin(expected)].iloc[0]
+        raise InputError(f"{file} has a row too many, {extra}: give each snapshot one row")
+    raise InputError(
+        f"the rows of {file} are not in the order of snapshots.csv, and PyPSA would take them as "
+        "they stand, whatever their labels: sort them"
+    )
+
+
+def _comparable(labels: pd.Series) -> pd.Index:
+    """Labels as numbers or as times, if they are, so that their spelling does not matter."""
+    if len(labels) and labels.str.fullmatch(r"\s*\d+\s*").all():
+        return pd.Index(labels.astype(int))
+    times = pd.to_datetime(labels, format="mixed", errors="coerce", utc=True)
+    return pd.Index(times if times.notna().all() else labels)
+
+
+def _read(path: Path) -> pd.DataFrame:
+    try:
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"PyPSA cannot read {path}: {error}") from error
+    if ";" in table.columns[0] or "\t" in table.columns[0]:
+        raise InputError(f"PyPSA cannot read {path}: its columns must be separated by commas")
+    return table
+
+
+def require_known_files(folder: Path, network: Any) -> None:
+    """Refuse a file that PyPSA passed over, if its name is nearly one that it reads."""
+    tables = list(network.components.keys())
+    for path in sorted(folder.glob("*.csv")):
+        table, dash, attribute = path.stem.partition("-")
+        if table not in tables:
+            for meant in get_close_matches(table.lower(), tables, 1, cutoff=0.85):
+                raise InputError(
+                    f"PyPSA does not read {path.name}: name it {meant}{dash}{attribute}.csv, or "
+                    "take it out of the folder"
+                )
+        elif dash and not (folder / f"{table}.csv").is_file():
+            raise InputError(f"PyPSA does not read {path.name} without {table}.csv: add that")

@@ -1,0 +1,139 @@
+"""What ``from_pypsa`` does not model is refused by name, with a remedy that works."""
+
+import re
+
+import numpy as np
+import pytest
+from extensions.pypsa_cases import two_towns
+from pypsa_import.helpers import imported
+
+from flexlib import InputError
+from flexlib.extensions import from_pypsa
+from tools.networks import optimum
+
+pytest.importorskip("pypsa")
+pytestmark = pytest.mark.filterwarnings("ignore:::pypsa", "ignore::FutureWarning")
+
+ENDS = {"bus0": "A", "bus1": "B"}
+UNIT = {"bus": "B", "p_nom": 1}
+
+UNMODELLED = [
+    ("Link", ENDS, "Link"),
+    ("Store", {"bus": "A"}, "Store"),
+    ("Process", ENDS, "Process"),
+    ("GlobalConstraint", {"type": "operational_limit"}, "GlobalConstraint"),
+    ("Generator", UNIT | {"committable": True}, "Generator committable"),
+    ("Generator", UNIT | {"maintainable": True}, "Generator maintainable"),
+    ("Generator", UNIT | {"e_sum_max": 3}, "Generator e_sum_max"),
+    ("StorageUnit", UNIT | {"inflow": [0, 1]}, "StorageUnit inflow"),
+    ("StorageUnit", UNIT | {"p_set": [np.nan, 0]}, "StorageUnit p_set"),
+    ("StorageUnit", UNIT | {"marginal_cost": {0: 0, 1: 2}}, "piecewise marginal_cost"),
+    ("Line", ENDS | {"v_ang_max": 30, "x": 1}, "Line v_ang_max"),
+    ("Transformer", ENDS | {"phase_shift_max": 9, "x": 1, "s_nom": 1}, "phase_shift_max"),
+]
+
+
+def followed(network):
+    """Run the code in each refusal until there is none. Returns the network and the refusals."""
+    scope, refusals = {"n": network}, []
+    for _ in range(4):
+        try:
+            imported(scope["n"])
+        except InputError as error:
+            refusals.append(str(error))
+            for code in dict.fromkeys(re.findall("`(.+?)`", refusals[-1], re.DOTALL)):
+                exec(code, scope)
+        else:
+            return scope["n"], refusals
+    pytest.fail(f"the remedies do not help: {refusals[-1]}")
+
+
+def test_all_that_is_not_modelled_is_refused_by_name_at_once():
+    network = two_towns()
+    network.lines["x"] = 1.0
+    for n, (kind, given, _) in enumerate(UNMODELLED):
+        network.add(kind, f"odd {n}", **given)
+    _, (refusal,) = followed(network)
+    for n, (_, _, named) in enumerate(UNMODELLED):
+        assert f"{named} ('odd {n}')" in refusal
+
+
+def adding(kind, **given):
+    return lambda network: network.add(kind, "odd", **given)
+
+
+def uneven(network):
+    network.snapshot_weightings = network.snapshot_weightings.mul([1, 2], axis=0)
+
+
+def direct_current(network):
+    network.buses.loc["B", "carrier"] = "DC"
+
+
+def shifting(network):
+    network.remove("Line", "AB")
+    network.add("Transformer", "odd", **ENDS, x=1, s_nom=5, phase_shift=[0, 1])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (adding("Generator", **UNIT, p_min_pu=[0, -1]), "draws power, by its p_min_pu ('odd')"),
+        (adding("Generator", **UNIT, sign=-1), "draws power, by its sign ('odd')"),
+        (adding("Generator", **UNIT, ramp_limit_up=[0.1, 0.2]), "limit_up that varies ('odd')"),
+        (adding("Generator", **UNIT, marginal_cost={0: 0, 0.5: 9, 1: 2}), "cost that falls"),
+        (adding("Line", **ENDS, x=1), "in a loop with no impedance ('AB')"),
+        (direct_current, "Line between an AC bus and another kind ('AB')"),
+        (shifting, "phase_shift that varies ('odd')"),
+        (uneven, "snapshot_weightings (objective) that are not all the same"),
+        (lambda n: n.set_scenarios({"wet": 0.5, "dry": 0.5}), "scenarios ('wet' and 1 more)"),
+    ],
+)
+def test_each_refusal_has_a_remedy(change, message):
+    change(network := two_towns())
+    _, (refusal,) = followed(network)
+    assert message in refusal
+
+
+def test_the_remedy_for_investment_periods_keeps_the_series_and_drops_what_is_unbuilt():
+    network = two_towns()
+    network.set_investment_periods([2030, 2040])
+    network.add("Generator", "fusion", bus="B", p_nom=9, build_year=2035)
+    network, (refusal,) = followed(network)
+    assert "investment periods ('2030' and 1 more)" in refusal
+    assert imported(network)[0].capacity.tolist() == [[9, 20], [0, 20]]
+
+
+def test_expansion_under_a_limit_on_emissions_is_solved_and_then_priced():
+    network = two_towns()
+    network.add("Carrier", "gas", co2_emissions=0.2)
+    network.generators.loc["gas", ["carrier", "efficiency"]] = "gas", 0.5
+    network.add("Generator", "clean", bus="B", p_nom_extendable=True, marginal_cost=50)
+    network.add("GlobalConstraint", "co2", sense="<=", constant=1)
+    network, (first, second) = followed(network)
+    assert "Generator p_nom_extendable ('clean')" in first
+    assert "GlobalConstraint ('co2'). Charge the generators its shadow price" in second
+    market, grid, _ = imported(network)
+    assert market.cost[1].tolist() == pytest.approx([0, 50, 50])  # gas is now as dear as clean
+    assert grid.dispatch(market).cost == pytest.approx(optimum(network))
+
+
+def test_a_capacity_that_was_added_after_solving_is_refused():
+    optimum(network := two_towns())
+    network.add("Generator", "late", bus="B", p_nom_extendable=True, p_nom_min=1)
+    with pytest.raises(InputError, match=r"p_nom_extendable \('late'\). Solve the network"):
+        from_pypsa(network)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (adding("Line", **ENDS, type="string"), "string do"),
+        (adding("Load", bus="C", p_set=1), "Load 'odd': bus 'C' is not defined"),
+        (lambda n: n.remove("Load", "B"), "one active load"),
+    ],
+)
+def test_mistakes(change, message):
+    change(network := two_towns())
+    with pytest.raises(InputError, match=message):
+        from_pypsa(network)
