@@ -92,6 +92,25 @@ def test_a_files_rows_must_be_the_snapshots(folder, labels, message):
         from_pypsa(folder)
 
 
+@pytest.mark.parametrize(
+    ("file", "text", "message"),
+    [
+        (
+            "generators.csv",
+            "p_nom,name,bus\n9,cheap,a\n",
+            "first column of generators.csv for name",
+        ),
+        ("generators.csv", "name;bus\ncheap;a\n", "generators.csv: its columns must be separated"),
+        ("snapshots.csv", ",Objective\n0,3\n", "does not read 'Objective' in snapshots.csv"),
+        ("loads-p_set.csv", "town\n0\n1\n2\n3\n", "a column of snapshots, but none of values"),
+    ],
+)
+def test_a_layout_that_pypsa_would_misread_is_refused(folder, file, text, message):
+    (folder / file).write_text(text)
+    with pytest.raises(InputError, match=message):
+        from_pypsa(folder)
+
+
 def test_a_misnamed_file_is_refused(folder):
     (folder / "loads-p_set.csv").rename(folder / "load-p_set.csv")
     with pytest.raises(InputError, match="does not read load-p_set.csv: name it loads-p_set.csv"):

@@ -12,28 +12,35 @@ import pandas as pd
 
 from flexlib.errors import InputError
 
+COMPONENTS = "generators", "loads", "storage_units", "stores", "links", "lines", "transformers"
+SNAPSHOT_COLUMNS = "snapshot", "objective", "stores", "generators", "weightings"
 
-def require_aligned_rows(folder: Path) -> None:
-    """Each series must have a row for each snapshot, in the order of ``snapshots.csv``."""
+
+def require_layout(folder: Path) -> None:
+    """Names must come first, and each series must have a row for each snapshot, in order."""
+    for kind in ("buses", *COMPONENTS):
+        path = folder / f"{kind}.csv"
+        if path.is_file() and "name" in _read(path).columns[1:]:
+            raise InputError(f"PyPSA takes the first column of {path.name} for name: move it there")
     if not (folder / "snapshots.csv").is_file():
         return
     snapshots = _read(folder / "snapshots.csv")
+    for column in snapshots.columns[1:].difference(SNAPSHOT_COLUMNS):
+        if (meant := column.strip().lower()) in SNAPSHOT_COLUMNS:
+            raise InputError(f"PyPSA does not read {column!r} in snapshots.csv: name it {meant!r}")
     if "period" in snapshots:
         return  # investment periods are refused later
+
     # PyPSA labels a series' rows with the first column of snapshots.csv, and people with times.
     numbers, times = snapshots.iloc[:, 0], snapshots.get("snapshot", snapshots.iloc[:, 0])
-    for kind in (
-        "generators",
-        "loads",
-        "storage_units",
-        "stores",
-        "links",
-        "lines",
-        "transformers",
-    ):
+    for kind in COMPONENTS:
         for path in sorted(folder.glob(f"{kind}-*.csv")):
-            if not path.stem.endswith("-pw"):  # a piecewise cost has no snapshots
-                _require_rows(path.name, _read(path).iloc[:, 0], numbers, times)
+            if path.stem.endswith("-pw"):  # a piecewise cost has no snapshots
+                continue
+            series = _read(path)
+            _require_rows(path.name, series.iloc[:, 0], numbers, times)
+            if series.shape[1] == 1:
+                raise InputError(f"{path.name} has a column of snapshots, but none of values")
 
 
 def _require_rows(file: str, labels: pd.Series, numbers: pd.Series, times: pd.Series) -> None:

@@ -11,7 +11,7 @@ from sys import maxsize
 from typing import Any
 
 from flexlib.errors import InputError, require
-from flexlib.grid.pypsa_import.csv_folder import require_aligned_rows, require_known_files
+from flexlib.grid.pypsa_import.csv_folder import require_known_files, require_layout
 
 
 def open_network(source: Any) -> tuple[Any, list[str]]:
@@ -28,7 +28,7 @@ def open_network(source: Any) -> tuple[Any, list[str]]:
     if not path.exists():
         raise InputError(f"there is no such file or folder: {source}")
     if path.is_dir():
-        require_aligned_rows(path)
+        require_layout(path)
     # Otherwise PyPSA asks GitHub for its newest release, and waits without a limit.
     offline = pypsa.option_context("general.allow_network_requests", False)
     with offline, _collected_warnings() as said:
