@@ -12,6 +12,14 @@ markets = 100  # seeded markets on which to check the three properties
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 import cvxpy as cp
 import numpy as np
 import pandas as pd

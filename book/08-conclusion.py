@@ -12,6 +12,14 @@ scenario = "stated"
 
 # %% tags=["prose"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from flexbook.display import say
 from flexbook.rts.results import headline, kept, sampled
 from flexbook.surveys.near_ties import near_tie

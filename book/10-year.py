@@ -10,6 +10,14 @@ results_file = None  # your own sweep's days.csv; None takes the stored year
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 import pandas as pd
 
 from flexbook.display import say, show, table

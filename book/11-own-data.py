@@ -19,6 +19,14 @@ loads_file = None  # None takes loads.csv
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from dataclasses import replace
 
 import numpy as np

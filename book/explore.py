@@ -12,6 +12,14 @@ amplitudes = [0.0, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5]
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from IPython.display import HTML
 
 from flexbook.explorer_views import alpha_explorer, day_explorer

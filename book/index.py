@@ -21,6 +21,14 @@ scenario = "stated"
 
 # %% tags=["prose"]
 # The paper's day
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from flexbook.display import say, show
 from flexbook.ledger import tally
 from flexbook.plots.overview import overview

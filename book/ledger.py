@@ -10,6 +10,14 @@ markets = 120  # seeded markets on which to try the general claims
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from flexbook.display import markdown, say
 from flexbook.ledger import entries
 from flexbook.ledger.all_claims import judge_all

@@ -20,6 +20,8 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
+from tools.install_check import with_check
+
 ROOT = Path(__file__).resolve().parent.parent
 BOOK = ROOT / "book"
 README_FIGURE = BOOK / "overview.png"  # the landing page's figure
@@ -134,6 +136,9 @@ def refresh(chapter: Path) -> None:
             f"the notebook is newer than {twin.name} and differs from it. "
             f"Keep its edits with `jupytext --to py:percent {stored}`, or delete it."
         )
+    if (text := twin.read_text("utf-8")) != with_check(text):
+        twin.write_text(with_check(text), "utf-8", newline="\n")
+        notebook = jupytext.read(twin, fmt="py:percent")
     executed = execute(notebook)
     nbformat.write(executed, stored)
     if stored.stem == "index":

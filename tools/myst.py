@@ -13,6 +13,8 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from tools.install_check import without_check
+
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
@@ -82,7 +84,8 @@ def _parts(cell: NotebookNode, position: int) -> Iterator[NotebookNode]:
     if own or "remove-input" not in tags:
         prompts = [text for tag, text in PROMPTS.items() if tag in tags]
         names = {"code_prompt_show": prompts[-1], "code_prompt_hide": "Hide"} if prompts else {}
-        yield new_code_cell(cell.source, outputs=own, metadata={"tags": tags, "mystnb": names})
+        source = without_check(cell.source)
+        yield new_code_cell(source, outputs=own, metadata={"tags": tags, "mystnb": names})
     for count, (kind, outputs) in enumerate(runs):
         if kind == "result":  # MyST-NB skips a cell that has no source
             yield new_code_cell(cell.source, outputs=outputs, metadata={"tags": ["remove-input"]})

@@ -14,6 +14,14 @@ markets = 40  # seeded small markets
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from dataclasses import replace
 from itertools import product
 

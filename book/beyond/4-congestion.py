@@ -15,6 +15,14 @@ interval_hours = 1.0  # the day is averaged over intervals of this length
 
 # %% tags=["hide-cell"]
 # Set-up
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from itertools import cycle
 
 import numpy as np

@@ -13,6 +13,14 @@ markets = 1  # fresh seeded markets for each setting, added to the stored ones
 # %% tags=["hide-cell"]
 # Set-up
 
+from importlib.util import find_spec
+
+if not find_spec("flexbook"):
+    raise ImportError(
+        "This chapter needs flexlib. Download its wheel from the book's page 'Running the book', "
+        'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
+    )
+
 from flexbook.display import say, table
 from flexbook.display.prose import listed
 from flexbook.examples.grids import ramp_counterexample

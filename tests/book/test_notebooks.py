@@ -15,6 +15,7 @@ from tools.chapters import (
     first_image,
     notebooks,
 )
+from tools.install_check import CHECK, with_check
 from tools.myst import heading_anchor
 
 # A role, a directive or a label; or an escaped dollar, which JupyterLab may take for maths.
@@ -53,6 +54,20 @@ def test_each_code_cell_was_executed_in_order(path):
     assert "parameters" in code[0].metadata.get("tags", [])
     assert sum("parameters" in cell.metadata.get("tags", []) for cell in code) == 1
     assert not [output for cell in code for output in cell.outputs if output.output_type == "error"]
+
+
+@each_chapter
+def test_without_flexlib_a_chapter_says_what_to_install(path, monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    parameters, set_up = [cell.source for cell in read(path).cells if cell.cell_type == "code"][:2]
+    assert "import " not in parameters + set_up.partition(CHECK)[0]
+    with pytest.raises(ImportError, match=r"needs flexlib.*pip install"):
+        exec(set_up, {})
+
+
+def test_a_new_chapter_gets_the_check_once_and_before_its_imports():
+    twin = "# %% [markdown]\n# from here import it\n\n# %%\n# Set-up\nimport flexlib\n"
+    assert with_check(with_check(twin)) == twin.replace("import flexlib", f"{CHECK}import flexlib")
 
 
 @each_chapter
