@@ -14,10 +14,12 @@ from importlib import import_module
 from flexlib.cli.arguments import parser
 from flexlib.errors import InputError, SolveError
 
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # all but the line break
+
 
 def printable(text: str) -> str:
     """Text from a file with control characters spelled out, so that no terminal obeys them."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def note(*texts: str) -> None:
@@ -37,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         args = parser().parse_args(argv)
-        status = import_module(f"flexlib.cli.{args.command}").run(args) or 0
+        command = import_module(f"flexlib.cli.{args.command}")
+        status = command.run(args) or 0
         sys.stdout.flush()
     except SystemExit as stop:  # from the parser, which has said why
         return int(stop.code or 0)

@@ -20,6 +20,7 @@ def run(args: Namespace) -> None:
     print(printable(f"Fit of {day.source}, {day.date}"))
     print_columns(day.columns)
     for name in CURVES:
-        typical, largest = fit[name]["rms_error"], fit[name]["largest_error"]
+        typical = fit[name]["rms_error"]
+        largest = fit[name]["largest_error"]
         print(f"{name}: root-mean-square error {typical:,} MW, largest {largest:,} MW")
     print(f"The fit is in {args.out}")

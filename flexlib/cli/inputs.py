@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,8 @@ from flexlib.study.scenario import WRITTEN, Scenario, default_costs, load_scenar
 
 def day_from(args: Namespace) -> tuple[Day, dict[str, object]]:
     """The day that the options name, and its record for ``run.json``. Sets ``args.file``."""
-    args.file, reading = day_file(args.file, args.date), reading_from(args)
+    args.file = day_file(args.file, args.date)
+    reading = reading_from(args)
     day = read_day(args.file, args.date, **reading)
     note(*day.notes)
     source = {**describe_file(args.file), **reading} if args.file else {"built_in": day.source}
@@ -35,15 +36,18 @@ def reading_from(args: Namespace) -> dict[str, Any]:
 
 def print_columns(taken: Mapping[str, str]) -> None:
     """Say what each column was taken as."""
-    for n, role in enumerate(dict.fromkeys(taken.values())):
+    heading = "Columns:"
+    for role in dict.fromkeys(taken.values()):
         names = ", ".join(repr(name) for name in taken if taken[name] == role)
-        print(printable(f"{'' if n else 'Columns:':<10}{role}: {names}"))
+        print(printable(f"{heading:<10}{role}: {names}"))
+        heading = ""
 
 
 def scenario_from(args: Namespace) -> Scenario:
     """The scenario that is named, with each setting that a flag overrides."""
     scenario = load_scenario(args.scenario)
-    changes = {k: v for k, v in vars(args).items() if k in vars(scenario) and v is not None}
+    flags = {setting.name: getattr(args, setting.name, None) for setting in fields(Scenario)}
+    changes = {setting: value for setting, value in flags.items() if value is not None}
     costs = {**scenario.costs, **named_costs(map(_cost, args.cost or ()))}
     changed = replace(scenario, costs=costs, **changes)
     if changed == scenario or scenario.name.endswith(", modified"):
@@ -54,13 +58,17 @@ def scenario_from(args: Namespace) -> Scenario:
 def scenario_inputs(args: Namespace) -> list[Path]:
     """The scenario file not to overwrite. One that an earlier run wrote is a result like others."""
     own = Path(args.scenario)
-    return [] if own.is_file() and own.read_bytes().startswith(WRITTEN.encode()) else [own]
+    is_a_result = own.is_file() and own.read_bytes().startswith(WRITTEN.encode())
+    return [] if is_a_result else [own]
 
 
 def default_notes(scenario: Scenario, resources: Iterable[str], scaled: bool) -> Iterable[str]:
     """Warn of defaults that suit the paper: the shipped costs, and its scale if ``scaled``."""
-    defaults = default_costs()
-    if assumed := [r for r in resources if scenario.costs.get(r, 0) == defaults.get(r) != 0]:
+    shipped = {name: cost for name, cost in default_costs().items() if cost != 0}
+    assumed = [
+        name for name in resources if name in shipped and scenario.costs.get(name) == shipped[name]
+    ]
+    if assumed:
         yield (
             "The shipped costs are assumptions and leave out fuel. They are used for "
             f"{', '.join(assumed)}; give your own with --cost NAME=VALUE."

@@ -17,11 +17,20 @@ SHEET = Path(__file__).with_name("book.mplstyle")
 
 # Okabe and Ito's palette, which stays distinct with the common kinds of colour blindness. Its red
 # is darkened here, so that a red line shows on orange and on green.
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#B2182B"
-SKY, PURPLE, YELLOW, BLACK, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#1A1A1A", "#8C8C8C"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#B2182B"
+SKY = "#56B4E9"
+PURPLE = "#CC79A7"
+YELLOW = "#F0E442"
+BLACK = "#1A1A1A"
+GREY = "#8C8C8C"
 
 # The three designs keep their colours throughout the book, as do the resources.
-BASELINE, STANDARD, MECHANISM = BLACK, BLUE, RED
+BASELINE = BLACK
+STANDARD = BLUE
+MECHANISM = RED
 RESOURCES = {
     "renewables": GREEN,
     "solar": GREEN,
@@ -80,13 +89,15 @@ def as_text(name: object) -> str:
 
 def time_axis(axes: Axes, market: Market) -> Array:
     """Label the x axis in hours and return the edges of the intervals, one more than there are."""
-    index, hours = market.index, market.interval_hours
-    edges = hours * np.arange(len(index) + 1, dtype=float)
-    label = f"Hours from {as_text(index[0]) if ':' in str(index[0]) else 'the start'}"
+    index = market.index
+    edges = market.interval_hours * np.arange(len(index) + 1, dtype=float)
+    start = as_text(index[0]) if ":" in str(index[0]) else "the start"
+    label = f"Hours from {start}"
     if isinstance(index, pd.DatetimeIndex):
         clock = index.hour + index.minute / 60
-        if np.allclose(clock[0] + edges[:-1], clock):
-            edges, label = clock[0] + edges, "Hour of the day"
+        if np.allclose(clock[0] + edges[:-1], clock):  # no midnight, and no change of the clocks
+            edges = clock[0] + edges
+            label = "Hour of the day"
     axes.set(xlim=edges[[0, -1]], xlabel=label)
     axes.locator_params(axis="x", nbins=8, steps=[1, 2, 3, 6, 10], integer=np.ptp(edges) >= 2)
     return edges

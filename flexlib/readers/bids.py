@@ -11,10 +11,12 @@ import pandas as pd
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
 from flexlib.profiles import Ints
-from flexlib.readers.bid_tables import BidTable, Source, flat
-from flexlib.readers.horizon import Horizon, find_horizon
+from flexlib.readers.bid_columns import GENERATORS, LOADS
+from flexlib.readers.bid_sources import Source, flat
+from flexlib.readers.bid_tables import BidTable, read_bid_table
+from flexlib.readers.horizon import CLOSING, Horizon, find_horizon
 from flexlib.readers.limits import check_market_size
-from flexlib.readers.vocabulary import message, refusal, words
+from flexlib.readers.vocabulary import words
 
 
 def read_market(
@@ -39,92 +41,142 @@ def read_market(
     >>> read_market(units, homes)
     Market(generators: 1, loads: 1, intervals: 2 of 0.5 h)
     """
-    supply, demand = BidTable(generators, "generator"), BidTable(loads, "load")
-    tables = (demand, supply)
-    cells = np.r_[demand.times, supply.times]
-    timed, split = np.flatnonzero(cells != ""), len(demand.times)
-    if not len(timed):
-        raise InputError(f"{demand.source}: no row has a time.")
-    ending = {"ending" in words(table.time_header) for table in tables if any(table.times)}
-    if len(ending) > 1:
-        raise refusal("one_ending", headers=(supply.time_header, demand.time_header))
-    owners = np.r_[pd.factorize(demand.names)[0], -1 - pd.factorize(supply.names)[0]]
-
-    def place(n: int) -> str:
-        return demand.place(timed[n]) if timed[n] < split else supply.place(timed[n] - split)
-
-    horizon = find_horizon(cells[timed], owners[timed], place)
-    if True in ending and (horizon.slots < 0).any():
-        raise InputError("the interval ending at the first 00:00 is of the day before. Delete it.")
-    for table in tables:
-        check_market_size(len(set(table.names)), len(horizon.index), f"{table.kind}s")
-    hours, assumed = _interval_hours(horizon, interval_hours, demand.time_header)
-
-    slots = np.full(len(cells), -1)
-    slots[timed] = horizon.slots
-    index = _own_index(loads, demand, slots[:split], horizon.index)
-    offers = [Generator(name, **bid) for name, bid in _profiles(supply, slots[split:], index)]
-    wishes = [Load(name, **bid) for name, bid in _profiles(demand, slots[:split], index)]
-    market = Market(offers, wishes, hours, index)
+    supply = read_bid_table(generators, GENERATORS)
+    demand = read_bid_table(loads, LOADS)
+    horizon, supply_slots, demand_slots = _shared_horizon(supply, demand)
+    for table in (demand, supply):
+        check_market_size(len(set(table.names)), len(horizon.index), f"{table.side.name}s")
+    hours, hour_notes = _interval_hours(horizon, interval_hours, demand.time_header)
+    index = _own_index(loads, demand, demand_slots, horizon.index)
+    market = Market(
+        [Generator(name, **bid) for name, bid in _bids(supply, supply_slots, index)],
+        [Load(name, **bid) for name, bid in _bids(demand, demand_slots, index)],
+        hours,
+        index,
+    )
 
     tell = on_note or partial(warnings.warn, stacklevel=2)
-    for note in (*supply.notes, *demand.notes, *horizon.notes, *assumed):
+    for note in (*supply.notes, *demand.notes, *horizon.notes, *hour_notes):
         tell(note)
     return market
 
 
-def _interval_hours(horizon: Horizon, given: float | None, header: str) -> tuple[Any, list[str]]:
-    index, hours = horizon.index, horizon.hours
-    step = index[1] - index[0] if len(index) > 1 and index.dtype.kind in "if" else None
-    if step and "hour" in words(header):
+def _shared_horizon(supply: BidTable, demand: BidTable) -> tuple[Horizon, Ints, Ints]:
+    """The horizon, and the interval of each row of either table: negative for a row without."""
+    # The loads' rows come first, and then the generators'.
+    load_rows = len(demand.times)
+    times = np.concatenate([demand.times, supply.times])
+    owners = np.concatenate([pd.factorize(demand.names)[0], -1 - pd.factorize(supply.names)[0]])
+    timed = np.flatnonzero(times != "")
+    if len(timed) == 0:
+        raise InputError(f"{demand.source}: no row has a time.")
+
+    mark_ends = ["ending" in words(t.time_header) for t in (supply, demand) if any(t.times)]
+    if any(mark_ends) and not all(mark_ends):
+        raise InputError(
+            f"of {supply.time_header!r} and {demand.time_header!r} only one marks the end of an "
+            "interval. Give both tables the same times, under the same header."
+        )
+
+    def place(among_timed: int) -> str:
+        row = timed[among_timed]
+        return demand.place(row) if row < load_rows else supply.place(row - load_rows)
+
+    horizon = find_horizon(times[timed], owners[timed], place)
+    if all(mark_ends) and (horizon.slots == CLOSING).any():
+        raise InputError("the interval ending at the first 00:00 is of the day before. Delete it.")
+    slots = np.full(len(times), -1)
+    slots[timed] = horizon.slots
+    return horizon, slots[load_rows:], slots[:load_rows]
+
+
+def _interval_hours(horizon: Horizon, given: float | None, header: str) -> tuple[float, list[str]]:
+    """An interval's length: by the times, else as ``given``, else an hour with a note."""
+    index = horizon.index
+    numbered = len(index) > 1 and index.dtype.kind in "if"
+    hours = horizon.hours
+    if numbered and "hour" in words(header):
         hours = float(index[-1] - index[0]) / (len(index) - 1)
-    if given is not None and hours and not np.isclose(given, hours, rtol=1e-2):
-        raise InputError(f"interval_hours is {given:g}, but the times step by {hours:g} h.")
-    if hours or given is not None:  # the market refuses a length that is not positive
-        return hours or given, []
-    how = "set interval_hours (--interval-hours)"
-    if step not in (None, 1):
-        raise InputError(f"the times step by {step:g}, in no stated unit: {how}.")
-    return 1.0, [f"Each interval is taken to last one hour; if it does not, {how}."]
+
+    if hours:
+        if given is not None and not np.isclose(given, hours, rtol=1e-2):
+            raise InputError(f"interval_hours is {given:g}, but the times step by {hours:g} h.")
+        return hours, []
+    if given is not None:
+        return given, []  # the market refuses a length that is not positive
+    remedy = "set interval_hours (--interval-hours)"
+    if numbered and (step := index[1] - index[0]) != 1:
+        raise InputError(f"the times step by {step:g}, in no stated unit: {remedy}.")
+    return 1.0, [f"Each interval is taken to last one hour; if it does not, {remedy}."]
 
 
 def _own_index(loads: Source, table: BidTable, slots: Ints, index: pd.Index) -> pd.Index:
-    """A DataFrame's own timestamps, which keep their time zone."""
-    if isinstance(loads, pd.DataFrame) and isinstance(index, pd.DatetimeIndex):
-        times = flat(loads).get(table.time_header)
-        found, rows = np.unique(slots, return_index=True)
-        aware = times is not None and isinstance(times.dtype, pd.DatetimeTZDtype)
-        if aware and (found >= 0).sum() == len(index):
-            return pd.DatetimeIndex(times.iloc[table.lines[rows[found >= 0]]], name="time")
-    return index
+    """A DataFrame's own timestamps, which keep their time zone, or else ``index``."""
+    if not isinstance(loads, pd.DataFrame) or not isinstance(index, pd.DatetimeIndex):
+        return index
+    times = flat(loads).get(table.time_header)
+    if times is None or not isinstance(times.dtype, pd.DatetimeTZDtype):
+        return index
+    intervals, first_rows = np.unique(slots, return_index=True)
+    first_rows = first_rows[intervals >= 0]
+    if len(first_rows) < len(index):
+        return index
+    return pd.DatetimeIndex(times.iloc[table.lines[first_rows]], name="time")
 
 
-def _profiles(table: BidTable, slots: Ints, index: pd.Index) -> Iterator[tuple[str, Any]]:
-    """Each participant's numbers over the whole horizon."""
+def _bids(table: BidTable, slots: Ints, index: pd.Index) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each participant's name, and its numbers by field over the whole horizon."""
+    numbers = {}
+    for field, column in table.numbers.items():
+        blank_means = table.numbers["baseline"] if field in ("lower", "upper") else 0.0
+        numbers[field] = np.where(np.isnan(column), blank_means, column)
+
+    size = table.side.size
+    for name, rows in _rows_by_participant(table, slots, index).items():
+        bid: dict[str, Any] = {field: column[rows] for field, column in numbers.items()}
+        bid[size] = pd.Series(bid[size], index)  # so that a refusal names the time
+        yield name, bid
+
+
+def _rows_by_participant(table: BidTable, slots: Ints, index: pd.Index) -> dict[str, Ints]:
+    """The one row that holds each participant's bid in each interval."""
     owners, names = pd.factorize(table.names)
-    counts, always, rows = np.bincount(owners)[owners], table.times == "", np.arange(len(slots))
-    for row in rows[always & (counts > 1)][:1]:
-        raise table.fault(row, message("timeless_row", rows=counts[row]))
-    source, rows = np.full((len(names), len(index)), -1), rows[slots >= 0]
-    source[owners[always]] = np.flatnonzero(always)[:, None]
-    source[owners[rows], slots[rows]] = rows
-    for row in rows[source[owners[rows], slots[rows]] != rows][:1]:
-        other = f"{table.lines.name} {table.lines[row]}"
-        twin = source[owners[row], slots[row]]
-        raise table.fault(twin, f"already has a row for {index[slots[row]]}, on {other}.")
-    for n in np.flatnonzero((source < 0).any(axis=1))[:1]:
-        name, missing = names[n], np.flatnonzero(source[n] < 0)
-        more = f" (nor for {missing.size - 1} more)" if missing.size > 1 else ""
-        alike = [other for other in names if other != name and words(other) == words(name)]
-        advice = "Give it a row for every interval, or one row with a blank time."
-        raise InputError(
-            f"{table.source}: {table.kind} {name!r} has no row for interval "
-            f"{index[missing[0]]}{more}. "
-            + (f"If it is {alike[0]!r}, spell the two alike." if alike else advice)
+    timeless = table.times == ""
+    owners_rows = np.bincount(owners)[owners]
+    not_alone = timeless & (owners_rows > 1)
+    if not_alone.any():
+        row = int(not_alone.argmax())
+        raise table.fault(
+            row, f"has {owners_rows[row]} rows, so each needs a time, or a name of its own."
         )
-    size = "baseline" if table.kind == "load" else "capacity"
-    blank = table.numbers.get("baseline", 0.0)
-    numbers = {key: np.where(np.isnan(x), blank, x) for key, x in table.numbers.items()}
-    for name, rows in zip(names, source, strict=True):
-        bid = {key: x[rows] for key, x in numbers.items()}
-        yield name, bid | {size: pd.Series(bid[size], index)}  # so that a refusal names the time
+
+    row_of = np.full((len(names), len(index)), -1)
+    row_of[owners[timeless]] = np.flatnonzero(timeless)[:, None]
+    timed = np.flatnonzero(slots >= 0)
+    row_of[owners[timed], slots[timed]] = timed
+    overwritten = timed[row_of[owners[timed], slots[timed]] != timed]
+    if len(overwritten):
+        row = overwritten[0]
+        later = row_of[owners[row], slots[row]]
+        raise table.fault(
+            later, f"already has a row for {index[slots[row]]}, on {table.line(row)}."
+        )
+
+    incomplete = (row_of < 0).any(axis=1)
+    if incomplete.any():
+        owner = incomplete.argmax()
+        raise _missing_rows(table, names[owner], index[row_of[owner] < 0])
+    return dict(zip(names, row_of, strict=True))
+
+
+def _missing_rows(table: BidTable, name: str, intervals: pd.Index) -> InputError:
+    more = f" (nor for {len(intervals) - 1} more)" if len(intervals) > 1 else ""
+    others = [other for other in pd.unique(table.names) if other != name]
+    if alike := [other for other in others if words(other) == words(name)]:
+        advice = f"If it is {alike[0]!r}, spell the two alike."
+    else:
+        advice = "Give it a row for every interval, or one row with a blank time."
+    return InputError(
+        f"{table.source}: {table.side.name} {name!r} has no row for interval {intervals[0]}{more}. "
+        f"{advice}"
+    )

@@ -6,17 +6,19 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from flexlib.profiles import Ints
-from flexlib.readers.times import DAY, HOUR, clock
-from flexlib.readers.vocabulary import message
+from flexlib.readers.stamps import DAY, HOUR, clock
 
 _ZONES = "America/New_York", "Europe/Berlin", "Australia/Sydney", "Pacific/Auckland"
 
 
 def clocks_may_change(date: dt.date, forward: bool) -> bool:
     """Whether North America, Europe, Australia or New Zealand moves its clocks on this date."""
-    midnights = (dt.datetime.combine(date, dt.time(), ZoneInfo(zone)) for zone in _ZONES)
-    lengths = {(start + dt.timedelta(1)).timestamp() - start.timestamp() for start in midnights}
-    return (DAY - HOUR if forward else DAY + HOUR) in lengths
+    length = DAY - HOUR if forward else DAY + HOUR
+    for zone in _ZONES:
+        midnight = dt.datetime.combine(date, dt.time(), ZoneInfo(zone))
+        if (midnight + dt.timedelta(days=1)).timestamp() - midnight.timestamp() == length:
+            return True
+    return False
 
 
 def infer_offsets(wall: Ints, step: int, date: dt.date | None) -> Ints:
@@ -29,22 +31,34 @@ def infer_offsets(wall: Ints, step: int, date: dt.date | None) -> Ints:
     if HOUR % step:
         return offset
     time = wall % DAY
-    for start in (HOUR, 2 * HOUR, 3 * HOUR):
-        inside = np.flatnonzero((time >= start) & (time < start + HOUR))
-        after = time >= start + HOUR
-        if not len(inside) and start - step in time and start + HOUR in time:
-            if clocks_may_change(date, forward=True) if date else start == 2 * HOUR:
-                offset[after] = HOUR
-                break
-        elif len(inside) == 2 * HOUR // step:
-            _, first, counts = np.unique(time[inside], return_index=True, return_counts=True)
-            # One doubled row of an hourly file is more often a slip than a clock change.
-            believable = step < HOUR or not date or clocks_may_change(date, forward=False)
-            alone = len(np.unique(time[after])) == after.sum()
-            if (counts == 2).all() and believable and alone:
-                offset[after] = offset[np.delete(inside, first)] = -HOUR
-                break
+    for hour in (HOUR, 2 * HOUR, 3 * HOUR):
+        inside = np.flatnonzero((time >= hour) & (time < hour + HOUR))
+        after = time >= hour + HOUR
+        if len(inside) == 0 and _is_skipped(hour, time, step, date):
+            offset[after] = HOUR
+            break
+        if len(inside) == 2 * HOUR // step and _is_repeated(time[inside], time[after], step, date):
+            _, first_pass = np.unique(time[inside], return_index=True)
+            offset[np.delete(inside, first_pass)] = -HOUR
+            offset[after] = -HOUR
+            break
     return offset
+
+
+def _is_skipped(hour: int, time: Ints, step: int, date: dt.date | None) -> bool:
+    """Whether the clocks explain why the hour that starts at ``hour`` has no rows."""
+    if hour - step not in time or hour + HOUR not in time:  # a longer gap
+        return False
+    return clocks_may_change(date, forward=True) if date else hour == 2 * HOUR
+
+
+def _is_repeated(inside: Ints, after: Ints, step: int, date: dt.date | None) -> bool:
+    """Whether each time ``inside`` an hour comes twice, and each time ``after`` it once."""
+    # One doubled row of an hourly file is more often a slip than a clock change.
+    if step == HOUR and date and not clocks_may_change(date, forward=False):
+        return False
+    _, counts = np.unique(inside, return_counts=True)
+    return bool((counts == 2).all()) and len(np.unique(after)) == len(after)
 
 
 def change_notes(wall: Ints) -> list[str]:
@@ -52,9 +66,12 @@ def change_notes(wall: Ints) -> list[str]:
     steps = np.diff(wall)
     if len(steps) < 2:
         return []
-    step, notes = int(np.median(steps)), []
+    step = int(np.median(steps))
+    notes = []
     for at in np.flatnonzero(steps != step):
-        due, shown = wall[at] + step, wall[at + 1]
-        change = "clocks_skip" if shown > due else "clocks_repeat"
-        notes.append(message(change, due=clock(due), shown=clock(shown)))
+        jump = f"from {clock(wall[at] + step)} to {clock(wall[at + 1])}"
+        if steps[at] > step:
+            notes.append(f"The clocks skip {jump}; that hour is left out.")
+        else:
+            notes.append(f"The clocks go back {jump}; the repeated hour is kept.")
     return notes

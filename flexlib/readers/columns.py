@@ -1,166 +1,165 @@
-"""Choosing the columns that are generation, and no totals of others, and reading their numbers."""
+"""Choosing a table's columns of generation, storage and exports, and reading their numbers."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from itertools import combinations, compress
+from dataclasses import dataclass, replace
 
-import numpy as np
-
+from flexlib.errors import InputError
 from flexlib.profiles import Array
-from flexlib.readers.layout import Table
-from flexlib.readers.names import RESOURCES, Column, bare, classify, key, names_a_fuel, stem
+from flexlib.readers.advice import flag, quoted
+from flexlib.readers.names import RESOURCES, key, names_a_fuel
 from flexlib.readers.numbers import is_text, parse_numbers
-from flexlib.readers.units import has_unit, unit_of, units_in
-from flexlib.readers.vocabulary import LISTS, message, refusal
-
-_FAMILIES = [
-    (set(map(key, family["whole"])), set(map(key, family["whole"] + family["parts"])))
-    for family in LISTS["families"]
-    if family["parts"]
-]
-_ALL = {key(name) for f in LISTS["families"] if not f["parts"] for name in f["whole"]}
-# How far a total may be from the sum of its parts, which are rounded one by one.
-_ROUNDING = 0.02
+from flexlib.readers.roles import Column, classify
+from flexlib.readers.table import Table
+from flexlib.readers.totals import find_totals
+from flexlib.readers.units import is_scaled, symbol, unit_of, units_in
 
 
-class Columns:
-    """The columns of generation, storage and exports, and what every column was taken as."""
+@dataclass(frozen=True)
+class Meters:
+    """The columns of a whole table that count, and what they read in each of its rows."""
 
-    def __init__(self, table: Table, times: set[int], roles: Mapping[int, str], mark: str) -> None:
-        """Read the columns that hold no ``times``. ``mark`` is the file's separator."""
-        unit = min(units_in(table.prose()), default="")
-        labels = [header or f"column {at + 1}" for at, header in enumerate(table.header)]
-        read: dict[int, Column] = {}
-        roles = {**roles, **dict.fromkeys(times, "ignore")}
-        for at, column in enumerate(classify(table.header, roles, unit)):
-            cells = table.column(at)
-            if not column.header and at not in roles and at and any(cells):  # the first counts rows
-                raise refusal("no_name", column=labels[at])
-            named = column.told or column.resource in RESOURCES
-            if column.kind != "ignore" and (named or not is_text(cells)):
-                read[at] = replace(column, header=labels[at])
-        _check(read, table)
-        values, notes = parse_numbers([table.column(at) for at in read], mark)
-        if unit not in ("", "mw") and not all(unit_of(c.header + c.name) for c in read.values()):
-            spelled = unit.upper().replace("H", "h").replace("K", "k")
-            where = "the title" if units_in(table.title) else "a footnote or the column of units"
-            notes.append(f"Columns that name no unit are in {spelled}, as {where} says.")
-
-        totals, added = find_totals(list(read.values()), values)
-        counted = [n for n in range(len(read)) if n not in totals]
-        kept = {at: read[at] for n, at in enumerate(read) if n in counted}
-        kept |= {at: replace(c, kind="generation") for at, c in kept.items() if c.kind == "total"}
-        taken = {labels[at]: "time" if at in times else "ignore" for at in range(len(labels))}
-        taken |= {c.header: c.resource if c.kind == "generation" else c.kind for c in kept.values()}
-        if left := [h for at, h in enumerate(table.header) if h and at not in {*kept, *roles}]:
-            notes.append(f"Not taken for generation: {', '.join(map(repr, left))}.")
-        self.kept, self.taken, self.places = list(kept.values()), taken, table.places
-        self.texts, self.values = [table.column(at) for at in kept], values[:, counted]
-        unknown = [c for c in self.kept if c.kind == "generation" and c.resource not in RESOURCES]
-        notes += [message("unknown_name", column=c.header) for c in unknown if not c.told]
-        self.notes = notes + added
+    columns: list[Column]
+    values: Array  # (rows, columns) in each column's own unit, as `parse_numbers` gives them
+    texts: list[list[str]]  # each column's cells as they are written
+    places: list[str]  # each row's name in a message
+    taken_as: dict[str, str]  # what every column of the table was taken as, by its header
+    notes: tuple[str, ...]
 
 
-def _check(columns: Mapping[int, Column], table: Table) -> None:
+def read_meters(table: Table, times: set[int], roles: Mapping[int, str], delimiter: str) -> Meters:
+    """Read the columns that hold no ``times``. ``roles`` are the user's, by column."""
+    usual_unit = min(units_in(table.prose()), default="")
+    roles = {**roles, **dict.fromkeys(times, "ignore")}
+    candidates = _candidates(table, roles, usual_unit)
+    _check_resources(candidates, table)
+    _check_units(candidates, table)
+    _check_repeats(candidates)
+
+    columns = list(candidates.values())
+    values, notes = parse_numbers([table.column(at) for at in candidates], delimiter)
+    notes += _usual_unit_notes(columns, usual_unit, table)
+    totals, total_notes = find_totals(columns, values)
+    counted = [n not in totals for n in range(len(columns))]
+    kept = {
+        # A total whose parts are not given is generation like any other.
+        at: replace(column, kind="generation") if column.kind == "total" else column
+        for (at, column), counts in zip(candidates.items(), counted, strict=True)
+        if counts
+    }
+
+    accounted = {*kept, *roles}
+    if left_out := [name for at, name in enumerate(table.header) if name and at not in accounted]:
+        notes.append(f"Not taken for generation: {', '.join(map(repr, left_out))}.")
+    notes += [_unknown_note(column.header) for column in kept.values() if is_unknown(column)]
+    return Meters(
+        columns=list(kept.values()),
+        values=values[:, counted],
+        texts=[table.column(at) for at in kept],
+        places=table.places,
+        taken_as=_taken_as(table, times, kept),
+        notes=(*notes, *total_notes),
+    )
+
+
+def is_unknown(column: Column) -> bool:
+    """Whether a column counts as generation only because nothing is known of its name."""
+    return (
+        column.kind == "generation" and column.resource not in RESOURCES and not column.role_given
+    )
+
+
+def _label(table: Table, at: int) -> str:
+    return table.header[at] or f"column {at + 1}"
+
+
+def _candidates(table: Table, roles: Mapping[int, str], usual_unit: str) -> dict[int, Column]:
+    """The columns that may count, by their place. Some may yet prove to be totals."""
+    candidates = {}
+    for at, column in enumerate(classify(table.header, roles, usual_unit)):
+        label = _label(table, at)
+        cells = table.column(at)
+        # A first column without a name numbers the rows.
+        if not column.header and at > 0 and at not in roles and any(cells):
+            raise InputError(
+                f"{label} has readings but no name. "
+                f"Add {flag(label)} or give its fuel, as in {flag(label, 'gas')}"
+            )
+        known = column.role_given or column.resource in RESOURCES
+        if column.kind != "ignore" and (known or not is_text(cells)):
+            candidates[at] = replace(column, header=label)
+    return candidates
+
+
+def _check_resources(columns: Mapping[int, Column], table: Table) -> None:
     resources = {c.resource for c in columns.values() if c.kind in ("generation", "total")}
     if not resources:
-        raise refusal("no_generation", columns=table.header, last=table.header[-1])
+        raise InputError(
+            f"none of the columns is generation: {quoted(table.header)}. "
+            f"Give the fuel of each that is, as in {flag(table.header[-1], 'gas')}"
+        )
     if resources == {"renewables"}:
-        raise refusal("renewables_only")
+        raise InputError(
+            "the file has renewables only, so it gives neither demand nor the other resources. "
+            "From CAISO's Today's Outlook take the 'Supply trend' download "
+            "(CAISO-supply-YYYYMMDD.csv), not 'Renewables trend'."
+        )
+
+
+def _check_units(columns: Mapping[int, Column], table: Table) -> None:
     prose = table.prose()
-    partial = names_a_fuel(table.footnotes) and units_in(table.footnotes) - {"mw"}  # "Solar in kW"
-    unclear = len(units_in(prose)) > 1 or has_unit(prose, "scaled") or partial
-    seen: dict[tuple[str, str], str] = {}
-    for at, column in columns.items():
-        header, settled = column.header, column.told and unit_of(column.name)
-        if not settled and (
-            (scaled := has_unit(header, "scaled")) or unclear and not unit_of(header)
-        ):
-            raise refusal("unknown_unit" if scaled else "no_unit", column=column)
-        if not column.told and (first := seen.get((column.kind, key(header)))):
-            label = f"column {at + 1}" if first == header else header
-            raise refusal("column_twice", column=column, first=first, label=label)
-        seen[column.kind, key(header)] = "" if column.told else header
-
-
-def find_totals(columns: list[Column], values: Array) -> tuple[list[int], list[str]]:
-    """The totals, and a note for each column that is named like one but is added to its parts."""
-    power = np.where(np.isfinite(values), values, 0) * [column.to_mega for column in columns]
-    totals: list[int] = []
-    notes = []
-    # Narrow names first, so that a wider total is compared with parts that are counted once.
-    width = [(c.resource not in RESOURCES, key(c.name) in _ALL, c.kind == "total") for c in columns]
-    for at in sorted(range(len(columns)), key=lambda n: width[n]):
-        column = columns[at]
-        if column.told or column.kind not in ("generation", "total"):
+    # A footnote such as "Solar in kW" gives the unit of some columns only.
+    of_one_fuel = names_a_fuel(table.footnotes) and units_in(table.footnotes) - {"mw"}
+    in_doubt = len(units_in(prose)) > 1 or is_scaled(prose) or of_one_fuel
+    for column in columns.values():
+        header = column.header
+        if column.role_given and unit_of(column.name):
             continue
-        others = [n for n in range(len(columns)) if n != at and n not in totals]
-        rest = [n for n in others if columns[n].kind == "generation"]
-        parts = [n for n in rest if _is_part(columns[n], column)]
-        known = power[np.isfinite(values[:, at])]
-        whole, doubtful = known[:, at], [n for n in parts if known[:, n].any()]
-        names = [columns[n].header for n in doubtful if not columns[n].told]
-        if column.resource in RESOURCES:
-            kin = [n for n in others if n not in parts and _is_kin(columns[n], column)]
-            is_total = _is_sum(whole, known, parts, kin)
-        else:  # such as "Fossil" or "Everything"
-            is_total = len(rest) > 1 and _adds_up(whole, known[:, rest], 0.005)
-            is_total = is_total or _is_sum(whole, known, [], rest)
-        if is_total or parts and (column.kind == "total" or _is_net(column, columns[parts[0]])):
-            totals.append(at)
-        elif names and whole.any():
-            if key(column.name) in _ALL or not _stands_apart(whole, known[:, doubtful]):
-                raise refusal("maybe_total", column=column, parts=names)
-            notes.append(f"Added up: {' + '.join(map(repr, [column.header, *names]))}.")
-    return totals, notes
+        if is_scaled(header):
+            raise InputError(
+                f"{header!r} is in a unit that is not known. Give kW, MW or GW with its role. "
+                f"If it is in GW, add {flag(header, f'{column.resource} GW')}"
+            )
+        if in_doubt and not unit_of(header):
+            raise InputError(
+                f"{header!r} names no unit, and the title, footnotes or column of units leave it "
+                "in doubt. Give kW, MW or GW with its role. "
+                f"If it is in MW, add {flag(header, f'{column.resource} MW')}"
+            )
 
 
-def _is_part(part: Column, whole: Column) -> bool:
-    """Whether by their names ``whole`` includes ``part``, as "Gas" does "CCGT" and "Gas (east)"."""
-    name = key(whole.name)
-    named = any(name in wholes and stem(part.name) in members for wholes, members in _FAMILIES)
-    wider = name in _ALL or name == stem(part.name) or _is_net(whole, part)
-    return part.resource == whole.resource and (named or wider)
+def _check_repeats(columns: Mapping[int, Column]) -> None:
+    """Refuse two columns whose names differ in nothing that counts, unless one has a role."""
+    seen: dict[tuple[str, str], Column] = {}
+    for at, column in columns.items():
+        identity = column.kind, key(column.header)
+        first = seen.get(identity)
+        if first and not first.role_given and not column.role_given:
+            label = f"column {at + 1}" if first.header == column.header else column.header
+            raise InputError(
+                f"the column {column.header!r} comes twice, the first time as {first.header!r}. "
+                f"Add {flag(label)} or to count both, {flag(label, column.name)}"
+            )
+        seen[identity] = column
 
 
-def _is_net(whole: Column, part: Column) -> bool:
-    net = [c.resource == "imports" and key(c.name).startswith("net") for c in (whole, part)]
-    return net == [True, False]
+def _usual_unit_notes(columns: list[Column], usual_unit: str, table: Table) -> list[str]:
+    if usual_unit in ("", "mw") or all(unit_of(c.header + c.name) for c in columns):
+        return []
+    where = "the title" if units_in(table.title) else "a footnote or the column of units"
+    return [f"Columns that name no unit are in {symbol(usual_unit)}, as {where} says."]
 
 
-def _is_kin(other: Column, whole: Column) -> bool:
-    """What only some publishers include: pumped storage in hydro, hydro in renewables."""
-    if key(whole.name) in _ALL:
-        return other.resource in ("large hydro", "waste") or other.resource not in RESOURCES
-    pumped = whole.resource == "large hydro" and other.kind == "storage"
-    unknown = other.kind == "generation" and other.resource not in RESOURCES
-    return pumped or unknown or set(bare(whole.name)) < set(bare(other.name))
+def _unknown_note(header: str) -> str:
+    return (
+        f"{header!r} is taken as a resource of its own, since the name is not known. "
+        f"Add {flag(header)} to leave it out, or give its fuel, as {flag(header, 'gas')} would."
+    )
 
 
-def _is_sum(whole: Array, power: Array, parts: list[int], kin: list[int]) -> bool:
-    """Whether a column is the sum of its parts, or of another choice among them and its kin."""
-    pool, some = [*parts, *kin], slice(None, None, len(whole) // 1000 + 1)
-    choices = [{*parts} ^ {*more} for count in range(3) for more in combinations(pool[:12], count)]
-    if 1 < len(pool) <= min(50, len(whole) / 2) and np.abs(power).max() < 1e15:
-        weights = np.linalg.lstsq(power[some, pool], whole[some])[0]
-        choices.append(set(compress(pool, weights > 0.5)))
-    for choice in filter(None, choices):
-        pieces, named = power[:, list(choice)], bool(parts) and choice >= {*parts}
-        if _adds_up(whole, pieces, _ROUNDING if named else 0.005):
-            # Steady columns may add up by chance, so a sum must follow the swings too.
-            miss = np.abs(whole - pieces.sum(axis=1)).sum()
-            swings = miss < 0.05 * np.abs(whole - whole.mean()).sum()
-            if (named or swings) if len(choice) > 1 else (named and swings):
-                return True
-    return False
-
-
-def _adds_up(whole: Array, parts: Array, tolerance: float) -> bool:
-    return bool(np.abs(whole - parts.sum(axis=1)).sum() < tolerance * np.abs(whole).sum())
-
-
-def _stands_apart(whole: Array, parts: Array) -> bool:
-    """Whether a column can be no total: it is often well below one part, and seldom their sum."""
-    below = whole < parts.max(axis=1) - 0.2 * parts.max()
-    equal = np.abs(whole - parts.sum(axis=1)) < 0.1 * whole
-    return bool(below.mean() > 0.1 and equal.sum() < 0.5 * (whole > 0).sum())
+def _taken_as(table: Table, times: set[int], kept: Mapping[int, Column]) -> dict[str, str]:
+    taken_as = {}
+    for at in range(len(table.header)):
+        taken_as[_label(table, at)] = "time" if at in times else "ignore"
+    for column in kept.values():
+        taken_as[column.header] = column.resource if column.kind == "generation" else column.kind
+    return taken_as

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from flexlib.readers.vocabulary import refusal
+from flexlib.errors import InputError
 
 # Not calendar.month_name, which follows the locale.
 _MONTHS = "january february march april may june july august september october november december"
@@ -20,9 +20,13 @@ Meanings = tuple[dt.date | None, dt.date | None]
 
 
 def _date(year: str, month: str | int, day: str) -> dt.date | None:
+    """The date, if there is such a one. A year of two digits is from 1970 to 2069."""
+    if len(year) == 2:
+        year = f"19{year}" if int(year) >= 70 else f"20{year}"
+    if len(year) != 4 or not 1900 < int(year) < 2200:
+        return None
     try:
-        full_year = {2: 1970 + (int(year) + 30) % 100, 4: int(year)}.get(len(year), 0)
-        return dt.date(full_year, int(month), int(day)) if 1900 < full_year < 2200 else None
+        return dt.date(int(year), int(month), int(day))
     except (ValueError, OverflowError):
         return None
 
@@ -30,17 +34,19 @@ def _date(year: str, month: str | int, day: str) -> dt.date | None:
 @lru_cache(maxsize=4096)
 def meanings(text: str) -> Meanings:
     """Read one date. Both meanings are None if it is not one."""
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", text.lower().strip()))
-    numbers, words = re.findall(r"[0-9]+", text), re.findall(r"[a-z]+", text)
+    text = _WEEKDAY.sub("", text.lower().strip())
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)
+    numbers = re.findall(r"[0-9]+", text)
+    words = re.findall(r"[a-z]+", text)
     date = None
-    if len(words) == 1 and len(words[0]) >= 3 and len(numbers) == 2:
+    if len(words) == 1 and len(words[0]) >= 3 and len(numbers) == 2:  # 25 Jul 2020
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
         for month, name in enumerate(_MONTHS.split(), 1):
             if name.startswith(words[0]):
                 date = _date(year, month, day)
-    elif re.fullmatch(r"[0-9]{8}", text):
+    elif re.fullmatch(r"[0-9]{8}", text):  # 20200725
         date = _date(text[:4], text[4:6], text[6:])
-    elif re.fullmatch(r"[0-9]+([-/._]) ?[0-9]+\1 ?[0-9]+\.?", text):
+    elif re.fullmatch(r"[0-9]+([-/._]) ?[0-9]+\1 ?[0-9]+\.?", text):  # 7/25/2020
         first, second, third = numbers
         if len(first) == 4:
             date = _date(first, second, third)
@@ -54,7 +60,9 @@ def meanings(text: str) -> Meanings:
 def dates_in(text: str) -> set[dt.date]:
     """What the date in a title or file name may mean. Empty if there is none, or several."""
     found = {meanings(match) for match in _IN_TEXT.findall(text.lower())} - {(None, None)}
-    return {date for date in found.pop() if date} if len(found) == 1 else set()
+    if len(found) != 1:
+        return set()
+    return {date for date in found.pop() if date}
 
 
 def settle(
@@ -62,27 +70,46 @@ def settle(
 ) -> dict[str, dt.date] | None:
     """The date of each spelling, all read in one order of day and month.
 
-    The order is the only one that works, else the one that meets a hint, else the one that gives
-    consecutive days. A lone date that stays open gives None: its day can be cleared unnamed.
+    The order is the only one that works, else the one that gives consecutive days, else the one
+    that meets a hint. A lone date that stays open gives None: its day can be cleared unnamed.
     """
-    orders = [
-        {text: date for text in spellings if (date := meanings(text)[order])} for order in (0, 1)
-    ]
-    complete = [order for order in orders if len(order) == len(spellings)]
-    if not complete:
-        one, other = (min(set(spellings) - set(order)) for order in orders)
-        raise refusal("mixed_dates", one=one, other=other)
-    if len(complete) == 1 or orders[0] == orders[1] or month_first:
-        return complete[0]
+    by_month = {text: date for text in spellings if (date := meanings(text)[0])}
+    by_day = {text: date for text in spellings if (date := meanings(text)[1])}
+    possible = [order for order in (by_month, by_day) if len(order) == len(spellings)]
+    if not possible:
+        one = min(set(spellings) - set(by_month))
+        other = min(set(spellings) - set(by_day))
+        raise InputError(
+            f"the date {one!r} has the day first and {other!r} the month. Write all as YYYY-MM-DD."
+        )
+    if len(possible) == 1 or by_month == by_day or month_first:
+        return possible[0]
 
-    def consecutive(dates: set[dt.date]) -> bool:
-        return len(dates) > 1 and (max(dates) - min(dates)).days == len(dates) - 1
-
-    for test in (consecutive, lambda dates: not dates.isdisjoint(hints)):
-        passing = [order for order in orders if test(set(order.values()))]
-        if len(passing) == 1:
-            return passing[0]
-    if len(set(orders[0].values())) == 1:
+    consecutive = [order for order in possible if _consecutive(set(order.values()))]
+    if len(consecutive) == 1:
+        return consecutive[0]
+    hinted = [order for order in possible if not set(order.values()).isdisjoint(hints)]
+    if len(hinted) == 1:
+        return hinted[0]
+    if len(set(by_month.values())) == 1:
         return None
-    text = min(text for text in spellings if orders[0][text] != orders[1][text])
-    raise refusal("open_dates", cell=text, one=orders[0][text], other=orders[1][text])
+    text = min(text for text in spellings if by_month[text] != by_day[text])
+    raise InputError(
+        f"the date {text!r} may be {by_month[text]} or {by_day[text]}, and no other row settles "
+        "it. Write the dates as YYYY-MM-DD."
+    )
+
+
+def _consecutive(dates: set[dt.date]) -> bool:
+    return len(dates) > 1 and (max(dates) - min(dates)).days == len(dates) - 1
+
+
+def as_date(date: dt.date | str) -> dt.date:
+    """A date that the user asks for, which must have one meaning."""
+    if isinstance(date, dt.date):
+        return dt.date(date.year, date.month, date.day)
+    found = {meaning for meaning in meanings(str(date)) if meaning}
+    if len(found) != 1:
+        fault = "is ambiguous" if found else "is not a date"
+        raise InputError(f"{date!r} {fault}. Write it as YYYY-MM-DD.")
+    return found.pop()

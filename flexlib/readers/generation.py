@@ -2,7 +2,6 @@
 
 import datetime as dt
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,20 +9,16 @@ from pathlib import Path
 import pandas as pd
 
 from flexlib.errors import InputError, some
-from flexlib.readers import cleaning
-from flexlib.readers.cells import read_grid
-from flexlib.readers.columns import Columns
-from flexlib.readers.dates import dates_in, meanings
-from flexlib.readers.layout import find_table
-from flexlib.readers.names import match_names
-from flexlib.readers.rows import one_row_a_time
-from flexlib.readers.time_column import time_cells
-from flexlib.readers.timeline import DayRows, split_days
-from flexlib.readers.times import HOUR, parse_times
-from flexlib.readers.vocabulary import refusal
+from flexlib.readers.cleaning import clean_day
+from flexlib.readers.dates import as_date
+from flexlib.readers.days import DayRows
+from flexlib.readers.parsing import Parsed, Request, parse_sheet
+from flexlib.readers.sheets import read_sheet
+from flexlib.readers.stamps import HOUR
 
 Roles = Mapping[str, str]
-Lacked = dict[str, list[str]] | None  # for a name with a role, the refusal of each file without it
+# For each name that was given a role, the refusal of each file that has no such column.
+Lacked = dict[str, list[str]] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +80,12 @@ def read_generation(
     >>> day.generation.shape
     (48, 3)
     """
-    days = read_file(Path(path), date, columns, region, None)
-    for reason in [day.reason for day in days if isinstance(day, RefusedDay)]:
-        raise InputError(reason)
-    return [day for day in days if isinstance(day, Readings)]
+    days = []
+    for day in read_file(Path(path), date, columns, region):
+        if isinstance(day, RefusedDay):
+            raise InputError(day.reason)
+        days.append(day)
+    return days
 
 
 def read_days(
@@ -102,77 +99,60 @@ def read_days(
     >>> [type(day).__name__ for day in read_days(DATA / "examples" / "three-days.csv")]
     ['Readings', 'Readings', 'RefusedDay']
     """
-    return read_file(Path(path), None, columns, region, None)
-
-
-def as_date(date: dt.date | str) -> dt.date:
-    if isinstance(date, dt.date):
-        return dt.date(date.year, date.month, date.day)
-    found = {meaning for meaning in meanings(str(date)) if meaning}
-    if len(found) != 1:
-        fault = "is ambiguous" if found else "is not a date"
-        raise InputError(f"{date!r} {fault}. Write it as YYYY-MM-DD.")
-    return found.pop()
-
-
-def _date_of(title: str, name: str, wanted: dt.date | None) -> dt.date | None:
-    """The date of a table whose times have none: from its title, else from the file's name."""
-    if caiso := re.search(r"Supply (\d\d/\d\d/\d{4})", title, re.IGNORECASE):
-        return meanings(caiso[1])[0]
-    titled, named = dates_in(title), dates_in(name)
-    found = titled & named or named or titled
-    if wanted and (wanted in found | titled or not found):
-        return wanted
-    return found.pop() if len(found) == 1 else None
+    return read_file(Path(path), None, columns, region)
 
 
 def read_file(
-    path: Path, date: dt.date | str | None, roles: Roles | None, region: str | None, lacked: Lacked
+    path: Path,
+    date: dt.date | str | None,
+    roles: Roles | None,
+    region: str | None,
+    lacked: Lacked = None,
 ) -> list[Readings | RefusedDay]:
-    """Parse a file's table once, and then clean each day that is wanted by itself."""
-    name, wanted = path.name or str(path), None if date is None else as_date(date)
-    try:
-        read, days, step = _parse(path, wanted, roles or {}, region, lacked)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error.__cause__
-    found: list[Readings | RefusedDay] = []
-    for day in (day for day in days if wanted in (None, day.date)):
-        try:
-            generation, notes = cleaning.clean_day(read, day, step)
-            found.append(Readings(generation, step / HOUR, day.date, name, notes, read.taken))
-        except InputError as error:
-            where = f"{name}, {day.date}" if len(days) > 1 else name
-            found.append(RefusedDay(day.date, name, f"{where}: {error}"))
-    if not found:
-        held = some([str(day.date) for day in days], 40)
-        raise InputError(f"{name} has no readings for {wanted}. It holds {held}.")
-    return found
+    """Parse a file's table once, and then clean each day that is wanted by itself.
 
+    A role for a column that the file lacks is refused, unless ``lacked`` is given to record it.
+    """
+    name = path.name or str(path)
+    wanted = None if date is None else as_date(date)
 
-def _parse(
-    path: Path, wanted: dt.date | None, roles: Roles, region: str | None, lacked: Lacked
-) -> tuple[Columns, list[DayRows], int]:
-    texts = [*roles, *roles.values()] if isinstance(roles, Mapping) else [None]
-    if not all(isinstance(text, str) and text.strip() for text in texts):
-        raise InputError(f"columns must be like {{'Erdgas': 'gas'}}, not {roles!r}")
-    grid = read_grid(path)
-    table = find_table(grid)
-    told = {} if table.turned else match_names(roles, table.header)
-    cells, ending, timed = time_cells(table, told)
-    table, cells, pivoted = one_row_a_time(table, cells, timed | set(told), region)
-    left = {name: role for name, role in roles.items() if name not in told.values()}
-    if pivoted:
-        told, timed = match_names(left, table.header), set()
-    for name in [name for name in left if not match_names({name: ""}, table.header)]:
-        error = refusal("no_such_column", name=name, columns=table.header)
+    def on_no_column(column: str, error: InputError) -> None:
         if lacked is None:
             raise error
-        lacked.setdefault(name, []).append(f"{path.name}: {error}")
-    hints = dates_in(path.name) | dates_in(table.title) | ({wanted} if wanted else set())
-    times = parse_times(cells, table.places, hints)
-    read = Columns(table, timed, {at: roles[n] for at, n in told.items()}, grid.delimiter)
-    read.notes[:0] = [*table.notes, *times.notes]
-    date = None if times.notes else _date_of(table.title, path.name, wanted)
-    days, step = split_days(times, ending, date)
-    cleaning.zero_absent(read, days, step)
-    return read, days, step
+        lacked.setdefault(column, []).append(f"{name}: {error}")
+
+    try:
+        request = Request(name, wanted, _checked_roles(roles or {}), region)
+        parsed = parse_sheet(read_sheet(path), request, on_no_column)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error.__cause__
+
+    days = [day for day in parsed.days if wanted in (None, day.date)]
+    if not days:
+        held = some([day.date for day in parsed.days], 40)
+        raise InputError(f"{name} has no readings for {wanted}. It holds {held}.")
+    return [_cleaned(parsed, day, name) for day in days]
+
+
+def _checked_roles(roles: Roles) -> Roles:
+    if isinstance(roles, Mapping):
+        texts = [*roles, *roles.values()]
+        if all(isinstance(text, str) and text.strip() for text in texts):
+            return roles
+    raise InputError(f"columns must be like {{'Erdgas': 'gas'}}, not {roles!r}")
+
+
+def _cleaned(parsed: Parsed, day: DayRows, source: str) -> Readings | RefusedDay:
+    try:
+        generation, notes = clean_day(parsed.meters, day, parsed.step)
+    except InputError as error:
+        where = f"{source}, {day.date}" if len(parsed.days) > 1 else source
+        return RefusedDay(day.date, source, f"{where}: {error}")
+    return Readings(
+        generation,
+        interval_hours=parsed.step / HOUR,
+        date=day.date,
+        source=source,
+        notes=(*parsed.notes, *day.notes, *notes),
+        columns=parsed.meters.taken_as,
+    )

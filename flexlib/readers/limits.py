@@ -1,6 +1,6 @@
 """Sizes past which a reader refuses at once."""
 
-from flexlib.readers.vocabulary import refusal
+from flexlib.errors import InputError
 
 # A year of five-minute readings of twenty columns takes about 15 MB.
 MAX_FILE_BYTES = 50_000_000
@@ -14,14 +14,25 @@ MAX_BID_ROWS = MAX_BID_INTERVALS
 MAX_BID_BYTES = 500_000_000
 
 
+def check_file_size(size: int, limit: int) -> None:
+    """Refuse a file of more than ``limit`` bytes."""
+    if size > limit:
+        raise InputError(f"the file is over the limit of {limit / 1e6:g} MB. Split it.")
+
+
 def check_market_size(participants: int, intervals: int, side: str = "loads") -> None:
     """Refuse a market that is too large, before any of it is built."""
-    size = participants, intervals
     if participants * intervals > MAX_BID_INTERVALS:
-        raise refusal("too_many_bids", size=size, side=side, limit=MAX_BID_INTERVALS)
+        raise InputError(
+            f"{participants:,} {side} × {intervals:,} intervals is over the limit of "
+            f"{MAX_BID_INTERVALS:,}. Pool similar {side}, or clear fewer intervals at once."
+        )
 
 
 def check_bid_rows(rows: int) -> None:
     """Refuse a table of bids by its length alone, before its cells are read."""
     if rows > MAX_BID_ROWS:
-        raise refusal("too_many_rows", rows=rows, limit=MAX_BID_ROWS)
+        raise InputError(
+            f"{rows:,} rows are over the limit of {MAX_BID_ROWS:,} for a table of bids. "
+            "Pool similar participants, or clear fewer intervals at once."
+        )

@@ -6,23 +6,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flexlib.errors import InputError
 from flexlib.profiles import Array
-from flexlib.readers.vocabulary import refusal
 
 DASHES = frozenset({"-", "--", "–", "—", "nd"})
 BLANKS = DASHES | {"", "na", "n/a", "#n/a", "n/e", "nan", "null", "none"}
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_LOOSE = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_SPACER = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")  # as Python reads it
+_LOOSE = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")  # with points and commas anywhere
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234
+_SPACER = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")  # of 1 234 or 1'234
+# By decimal mark, a number whose thousands the other mark separates.
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_OTHER_MARK = {".": ",", ",": "."}
 
 
 def _tidy(cell: str) -> str:
+    """A cell without currency signs and spaces, and with any minus sign in front."""
     if _LOOSE.fullmatch(cell):
         return cell
     if re.search("[\uff01-\uff5e]", cell):  # full-width forms; NFKC would also turn 10² into 102
@@ -51,7 +54,7 @@ def _value(cell: str, decimal: str) -> float:
     if cell.lower() in BLANKS:
         return np.nan
     cell = _tidy(cell)
-    thousands = "," if decimal == "." else "."
+    thousands = _OTHER_MARK[decimal]
     if thousands in cell:
         if not _GROUPED[decimal].fullmatch(cell):
             return np.inf
@@ -62,31 +65,41 @@ def _value(cell: str, decimal: str) -> float:
 
 def _decimal_mark(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[str, list[str]]:
     """The one decimal mark of a table, from the cells that can be read only one way."""
-    tidy = [{_tidy(cell) for cell in set(column)} for column in columns]
-    marked = sorted(c for c in set().union(*tidy) if "." in c or "," in c)
-    votes = dict.fromkeys(".,", 0)
+    distinct = [{_tidy(cell) for cell in set(column)} for column in columns]
+    marked = sorted(cell for cell in set().union(*distinct) if "." in cell or "," in cell)
+    votes = {".": 0, ",": 0}
     for cell in marked:
-        fits = [mark for mark in votes if np.isfinite(_value(cell, mark))]
-        if len(fits) == 1:
-            votes[fits[0]] += 1
+        possible = [mark for mark in votes if np.isfinite(_value(cell, mark))]
+        if len(possible) == 1:
+            votes[possible[0]] += 1
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark]), []
-    doubtful = [cell for cell in marked if _EITHER.fullmatch(cell)]
-    if not doubtful or delimiter == ",":
-        return ".", []
 
-    example, mark = doubtful[0], doubtful[0][-4]
-    if all(cell[-4] == mark for cell in doubtful):
-        for cells in tidy:
-            either = cells.intersection(doubtful)
-            whole = {len(c.lstrip("+-")) for c in cells if c.lstrip("+-").isdigit() and c != "0"}
-            if either and whole and max(whole) > 3:  # 1234 stands ungrouped beside it
+    ambiguous = [cell for cell in marked if _AMBIGUOUS.fullmatch(cell)]
+    if not ambiguous or delimiter == ",":
+        return ".", []
+    return _mark_from_neighbours(ambiguous, distinct)
+
+
+def _mark_from_neighbours(ambiguous: list[str], columns: list[set[str]]) -> tuple[str, list[str]]:
+    """The decimal mark where all marks are as in 1.234, from whole numbers in the same column."""
+    example = ambiguous[0]
+    mark = example[-4]
+    as_whole = example.replace(mark, "")
+    if all(cell[-4] == mark for cell in ambiguous):
+        for cells in columns:
+            own = cells.intersection(ambiguous)
+            unsigned = [cell.lstrip("+-") for cell in cells if cell != "0"]
+            most_digits = max((len(cell) for cell in unsigned if cell.isdigit()), default=0)
+            if own and most_digits > 3:  # 1234 stands ungrouped beside it
                 return mark, []
             # 977 beside 1.020: fixed decimals would give 977.000, and trimmed ones 1.02.
-            if whole and len(either) >= 5 and any(cell.endswith("0") for cell in either):
-                note = f"Numbers such as {example} were read as {example.replace(mark, '')}."
-                return ("," if mark == "." else "."), [note]
-    raise refusal("thousands_or_decimals", cell=example, whole=example.replace(mark, ""))
+            if most_digits and len(own) >= 5 and any(cell.endswith("0") for cell in own):
+                return _OTHER_MARK[mark], [f"Numbers such as {example} were read as {as_whole}."]
+    raise InputError(
+        f"{example!r} may be {as_whole} or a number with three decimals, and no other cell settles "
+        "it. Save the file without thousands separators, or with a different number of decimals."
+    )
 
 
 def parse_numbers(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[Array, list[str]]:
@@ -97,9 +110,16 @@ def parse_numbers(columns: Sequence[Sequence[str]], delimiter: str) -> tuple[Arr
     """
     decimal, notes = _decimal_mark(columns, delimiter)
     values = {cell: _value(cell, decimal) for cell in set().union(*columns)}
-    if decimal == "," and (
-        strays := [c for c, v in values.items() if v == np.inf and _PLAIN.fullmatch(c)]
-    ):  # points among decimal commas: 18.5 is clear, but 1.234 no longer is
-        values |= {cell: np.inf for cell in values if _EITHER.fullmatch(cell) and "." in cell}
-        values |= {cell: float(cell) for cell in strays}
-    return np.array([[values[cell] for cell in column] for column in columns], float).T, notes
+    if decimal == ",":
+        values |= _points_among_commas(values)
+    table = np.array([[values[cell] for cell in column] for column in columns], float)
+    return table.T, notes
+
+
+def _points_among_commas(values: dict[str, float]) -> dict[str, float]:
+    """Cells to read anew if some have a decimal point: 18.5 is clear, but then 1.234 is not."""
+    strays = [cell for cell, value in values.items() if value == np.inf and _PLAIN.fullmatch(cell)]
+    if not strays:
+        return {}
+    unclear = {cell: np.inf for cell in values if "." in cell and _AMBIGUOUS.fullmatch(cell)}
+    return unclear | {cell: float(cell) for cell in strays}

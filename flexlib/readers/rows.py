@@ -1,104 +1,190 @@
 """Tables with several rows for each time: a row for each region, for each fuel, or both."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 
 from flexlib.errors import InputError, some
-from flexlib.readers.layout import Table
+from flexlib.readers.advice import flags, listed, quoted
 from flexlib.readers.names import RESOURCES, key, resource_name
 from flexlib.readers.numbers import is_text
-from flexlib.readers.units import has_unit, unit_of
-from flexlib.readers.vocabulary import LISTS, refusal, says, words
+from flexlib.readers.table import Table
+from flexlib.readers.units import is_scaled, measures_something_else, unit_of
+from flexlib.readers.vocabulary import LISTS, says, words
+
+# Columns of names, by their place: each row's fuel, region, unit or the like.
+Labels = dict[int, list[str]]
 
 
-def one_row_a_time(
-    table: Table, times: list[str], skip: set[int], region: str | None
-) -> tuple[Table, list[str], bool]:
-    """One region's table with a column for each fuel, its times, and whether it was pivoted."""
-    if region is None and not table.turned and not _parts(table.places, times):
-        return table, times, False
-    header = table.header
-    cells = {at: table.column(at) for at in range(len(header)) if at not in skip}
-    numbered = [at for at in cells if key(header[at]).removesuffix("id") in LISTS["regions"]]
-    labels = {at: _respelled(c) for at, c in cells.items() if at in numbered or is_text(c)}
-    named = [at for at in labels if says(header[at], "regions") and not says(header[at], "time")]
+@dataclass(frozen=True)
+class Wide:
+    """One region's table with a column for each fuel, and each row's time as text."""
 
-    def rank(at: int) -> tuple[int, int, int]:  # names are longer than their codes
-        return _fuels(labels[at]), len(set(labels[at])), sum(map(len, set(labels[at])))
+    table: Table
+    times: list[str]
+    pivoted: bool = False  # it had a row for each fuel, so its columns are new
 
-    varied = [at for at in labels if table.turned or at not in named and _parts(labels[at], times)]
-    fuel = max(varied, key=rank, default=None)
-    if fuel is not None and not table.turned and _fuels(header) > _fuels(labels[fuel]):
-        fuel = None
-    keys = [times] if fuel is None else [times, labels[fuel]]
-    regions = [at for at in labels if at != fuel and (at in named or _parts(labels[at], *keys))]
-    regions.sort(key=lambda at: (at not in named, len(set(labels[at])) == 1))
+
+def one_row_a_time(table: Table, times: list[str], skip: set[int], region: str | None) -> Wide:
+    """Choose the ``region`` and give each fuel a column. Columns in ``skip`` play no part."""
+    times_repeat = _tells_apart(table.places, times)
+    if region is None and not table.turned and not times_repeat:
+        return Wide(table, times)
+
+    labels = _labels(table, skip)
+    fuel = _fuel_column(table, labels, times)
+    regions = _region_columns(table, labels, times, fuel)
     held = sorted(set(labels[regions[0]])) if regions else []
     if region is not None:
         for at in regions:
-            if any(chosen := [words(cell) == words(str(region)) for cell in labels[at]]):
-                times = list(compress(times, chosen))
-                return one_row_a_time(table.only(chosen), times, skip | {at}, None)
+            chosen = [words(cell) == words(str(region)) for cell in labels[at]]
+            if any(chosen):
+                own_times = list(compress(times, chosen))
+                return one_row_a_time(table.only(chosen), own_times, skip | {at}, None)
         raise InputError(f"there is no region {region!r}. The file names {some(held) or 'none'}.")
     if len(held) > 1:
-        raise refusal("several_regions", column=header[regions[0]], regions=held)
+        raise InputError(
+            f"the column {table.header[regions[0]]!r} holds several regions: {listed(held)}. "
+            "Choose one with --region."
+        )
     if fuel is None:
-        return table, times, False
-    reading = _reading(table, [at for at in cells if at not in labels and any(cells[at])])
+        return Wide(table, times)
+
+    reading = _reading_column(table, skip | set(labels))
     if not table.turned:
-        note = f"{header[fuel]!r} names each row's fuel, and {header[reading]!r} is its reading."
-        table = replace(table, notes=(*table.notes, note))
-    return *_pivoted(table, times, labels[fuel], reading), True
+        table = table.with_note(
+            f"{table.header[fuel]!r} names each row's fuel, "
+            f"and {table.header[reading]!r} is its reading."
+        )
+    return _pivoted(table, times, labels[fuel], reading)
+
+
+def _labels(table: Table, skip: set[int]) -> Labels:
+    labels = {}
+    for at, name in enumerate(table.header):
+        if at in skip:
+            continue
+        cells = table.column(at)
+        numbers_regions = key(name).removesuffix("id") in LISTS["regions"]
+        if numbers_regions or is_text(cells):
+            labels[at] = _respelled(cells)
+    return labels
 
 
 def _respelled(labels: list[str]) -> list[str]:
     """Labels that differ only in case or punctuation, all as the first is spelled."""
-    first: dict[tuple[str, ...], str] = {}
-    usual = {text: first.setdefault(tuple(words(text)), text) for text in dict.fromkeys(labels)}
+    first_spelling: dict[tuple[str, ...], str] = {}
+    usual = {}
+    for text in dict.fromkeys(labels):
+        usual[text] = first_spelling.setdefault(tuple(words(text)), text)
     return [usual[text] for text in labels]
 
 
-def _parts(labels: list[str], *keys: list[str]) -> bool:
+def _tells_apart(labels: list[str], *keys: list[str]) -> bool:
     """Whether labels tell apart rows with the same keys, more than a repeated hour would."""
-    return len(set(zip(labels, *keys, strict=True))) > 1.25 * len(set(zip(*keys, strict=True)))
+    with_labels = len(set(zip(labels, *keys, strict=True)))
+    without = len(set(zip(*keys, strict=True)))
+    return with_labels > 1.25 * without
 
 
-def _fuels(names: list[str]) -> int:
+def _names_regions(header: str) -> bool:
+    return says(header, "regions") and not says(header, "time")
+
+
+def _known_fuels(names: list[str]) -> int:
     return sum(resource_name(name) in RESOURCES for name in set(names))
 
 
-def _reading(table: Table, numeric: list[int]) -> int:
-    """Of the columns of numbers, the one that is no share, flag or forecast."""
-    names = {at: table.header[at] for at in numeric}
-    found = [
+def _fuel_column(table: Table, labels: Labels, times: list[str]) -> int | None:
+    """The column that names each row's fuel, or None if the header names the fuels."""
+
+    def merit(at: int) -> tuple[int, int, int]:
+        distinct = set(labels[at])
+        letters = sum(map(len, distinct))  # names are longer than their codes
+        return _known_fuels(labels[at]), len(distinct), letters
+
+    if table.turned:
+        return max(labels, key=merit, default=None)
+    candidates = [
         at
-        for at, name in names.items()
-        if not has_unit(name, "other") and not says(name, "beside_reading")
-        if not says(name.lower().replace("value", ""), "not_generation")
+        for at in labels
+        if not _names_regions(table.header[at]) and _tells_apart(labels[at], times)
     ]
-    found = [at for at in found if unit_of(names[at])] or [at for at in found if at or names[at]]
+    best = max(candidates, key=merit, default=None)
+    if best is None or _known_fuels(table.header) > _known_fuels(labels[best]):
+        return None
+    return best
+
+
+def _region_columns(table: Table, labels: Labels, times: list[str], fuel: int | None) -> list[int]:
+    """The columns that may name regions, the likeliest first."""
+    keys = [times] if fuel is None else [times, labels[fuel]]
+    named = [at for at in labels if at != fuel and _names_regions(table.header[at])]
+    unnamed = [
+        at for at in labels if at != fuel and at not in named and _tells_apart(labels[at], *keys)
+    ]
+    named.sort(key=lambda at: len(set(labels[at])) == 1)  # those with several regions first
+    return named + unnamed
+
+
+def _reading_column(table: Table, skip: set[int]) -> int:
+    """Of the columns of numbers, the one that is no share, flag or forecast."""
+    header = table.header
+    possible = [
+        at
+        for at, name in enumerate(header)
+        if at not in skip and any(table.column(at)) and _may_be_reading(name)
+    ]
+    with_unit = [at for at in possible if unit_of(header[at])]
+    # A first column without a name numbers the rows.
+    found = with_unit or [at for at in possible if at > 0 or header[at]]
     if not found:
         raise InputError("the rows name fuels, but no column holds their output. Name it 'MW'.")
-    if len(headers := [names[at] for at in found]) > 1:
-        raise refusal("several_readings", columns=headers, others=headers[1:])
+    if len(found) > 1:
+        names = [header[at] for at in found]
+        raise InputError(
+            f"each row has several numbers: {quoted(names)}. "
+            f"Keep only the reading, as with {flags(names[1:])}"
+        )
     return found[0]
 
 
-def _pivoted(table: Table, times: list[str], fuels: list[str], at: int) -> tuple[Table, list[str]]:
-    title = table.header[at]
-    usual = title if has_unit(title, "scaled", "other") else unit_of(title).upper()
-    units = table.units() or [usual] * len(times)
+def _may_be_reading(name: str) -> bool:
+    if measures_something_else(name) or says(name, "beside_reading"):
+        return False
+    # Beside the name of a fuel, "value" is its reading and not its worth.
+    return not says(name.lower().replace("value", ""), "not_generation")
+
+
+def _pivoted(table: Table, times: list[str], fuels: list[str], reading: int) -> Wide:
+    names = _column_names(table, fuels, table.header[reading])
+    # The clocks may repeat a time, so a new row is known by its time and by which pass it is.
+    passes: Counter[tuple[str, str]] = Counter()
     rows: dict[tuple[str, int], dict[str, str]] = {}
-    places: dict[tuple[str, int], str] = {}
-    seen: Counter[tuple[str, str]] = Counter()  # the clocks may repeat a time
-    for n, (time, fuel, unit) in enumerate(zip(times, fuels, units, strict=True)):
-        unit = unit if unit_of(f"({unit})") or not usual else usual
-        name = fuel if unit in ("", "MW") else f"{fuel} ({unit})"
-        seen[time, name] += 1
-        rows.setdefault((time, seen[time, name]), {})[name] = table.rows[n][at]
-        places.setdefault((time, seen[time, name]), table.places[n])
-    header = list(dict.fromkeys(name for _, name in seen))
+    places = []
+    for time, name, row, place in zip(times, names, table.rows, table.places, strict=True):
+        passes[time, name] += 1
+        moment = time, passes[time, name]
+        if moment not in rows:
+            rows[moment] = {}
+            places.append(place)
+        rows[moment][name] = row[reading]
+
+    header = list(dict.fromkeys(names))
     cells = [[row.get(name, "-") for name in header] for row in rows.values()]
-    wide = replace(table, header=header, rows=cells, places=list(places.values()))
-    return wide, [time for time, _ in rows]
+    wide = replace(table, header=header, rows=cells, places=places)
+    return Wide(wide, [time for time, _ in rows], pivoted=True)
+
+
+def _column_names(table: Table, fuels: list[str], reading_header: str) -> list[str]:
+    """Each row's fuel, with its own unit or else that of the readings, unless it is MW."""
+    if is_scaled(reading_header) or measures_something_else(reading_header):
+        usual_unit = reading_header  # whole, so that it is judged as any other header is
+    else:
+        usual_unit = unit_of(reading_header).upper()
+    names = []
+    for fuel, unit in zip(fuels, table.units() or [usual_unit] * len(fuels), strict=True):
+        if usual_unit and not unit_of(f"({unit})"):
+            unit = usual_unit
+        names.append(fuel if unit in ("", "MW") else f"{fuel} ({unit})")
+    return names

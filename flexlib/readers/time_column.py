@@ -1,71 +1,119 @@
-"""Choosing the column, or pair of columns, that gives each row's time."""
+"""Choosing the column, or the columns, that give each row's time."""
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass
 
-from flexlib.readers.layout import Table, is_time_name
-from flexlib.readers.times import parse_stamp
-from flexlib.readers.vocabulary import LISTS, refusal, says, words
+from flexlib.errors import InputError
+from flexlib.readers.names import is_time_name
+from flexlib.readers.stamps import ZONES, parse_stamp
+from flexlib.readers.table import Table
+from flexlib.readers.vocabulary import LISTS, says, words
 
-_HOURS = re.compile(r"[0-9]{1,2}([.,][0-9]+)?")
+_SMALL_NUMBER = re.compile(r"[0-9]{1,2}([.,][0-9]+)?")
+_TIME_WORDS = {*LISTS["time"], *LISTS["about_time"]}
 
 
-def time_cells(table: Table, skip: Collection[int]) -> tuple[list[str], bool, set[int]]:
-    """Each row's time as text, whether it ends its interval, and every column that holds times.
+@dataclass(frozen=True)
+class TimeCells:
+    """Each row's time as text."""
+
+    cells: list[str]
+    mark_ends: bool  # the header says that a time is the end of its interval
+    columns: set[int]  # all that hold times or parts of them, used or not
+
+
+def find_times(table: Table, skip: Collection[int]) -> TimeCells:
+    """The times of a table's rows. Columns in ``skip`` are passed over.
 
     Of several time columns, local time wins over UTC and an interval's start over its end. A
     column of dates, or three of year, month and day, is joined to one of clock times or of hours,
-    hours to a column of minutes, and times to one of zones. Columns in ``skip`` are passed over.
+    hours to a column of minutes, and times to one of zones.
     """
-    sample = table.rows[:: max(1, len(table.rows) // 50)] + table.rows[:3]
     names = {at: name for at, name in enumerate(table.header) if at not in skip}
-    said = {at: set(words(name)) for at, name in names.items()}
-    dates: list[int] = []
-    clocks: list[int] = []
-    hours, zones = [], []
-    for at, name in names.items():
-        cells = [row[at] for row in sample if row[at]]
-        named = is_time_name(name)
-        stamps = [s for c in cells if (named or not c.isdigit()) and (s := parse_stamp(c))]
-        if 2 * len(stamps) > len(cells):
-            (clocks if any(s.seconds or not s.date for s in stamps) else dates).append(at)
-        elif named and cells and all(map(_HOURS.fullmatch, cells)):
-            hours.append(at)
-        elif cells and {c.lower() for c in cells} <= {*LISTS["zones"], *LISTS["american_zones"]}:
-            zones.append(at)
-    minutes = [at for at in names if said[at] in ({"minute"}, {"minutes"})]
+    sample = table.rows[:: max(1, len(table.rows) // 50)] + table.rows[:3]
+    holds = {at: _content(name, [row[at] for row in sample]) for at, name in names.items()}
+    clocks = [at for at in names if holds[at] == "clock times"]
+    dates = [at for at in names if holds[at] == "dates"]
+    zones = [at for at in names if holds[at] == "zones"]
+    numbered = [at for at in names if holds[at] == "small numbers"]
+    hours = [at for at in numbered if _are_hours(names[at], table.column(at))]
+    minutes = [at for at in names if set(words(names[at])) in ({"minute"}, {"minutes"})]
     # Small numbers under a name such as "Two Day Creek" may be readings.
-    counters = {at for at in hours if said[at] <= {*LISTS["time"], *LISTS["about_time"]}}
-    # Fractions under "time" may be of a day, or 8.30 for half past eight; under "hour", not.
-    whole = [at for at in hours if "time" in said[at] and "".join(table.column(at)).isdecimal()]
-    whole = [at for at in whole if max(int(cell or 0) for cell in table.column(at)) <= 24]
-    hours = [at for at in hours if at in whole or says(names[at], "hours")]
-    hours = [at for at in hours if not said[at] & {"half", "quarter"}]
-
-    def ending(at: int) -> bool:
-        return says(names[at], "ending") and not says(names[at], "starting")
-
-    def rank(at: int) -> tuple[bool, bool, bool]:
-        return at in hours and at not in counters, says(names[at], "second_clock"), ending(at)
-
+    counters = [at for at in numbered if _TIME_WORDS.issuperset(words(names[at]))]
     if not clocks and not hours:
-        raise refusal("no_times")
-    chosen = min(clocks or hours, key=rank)
+        raise InputError(
+            "no column holds times of day. Write them as 13:05 or 2020-07-02 13:05, or as hours "
+            "from 0 to 24 under the header 'hour'. Numbered settlement periods do not say how long "
+            "they are: for half-hours from 1, add a column 'hour' with (period - 1) / 2."
+        )
+
+    def drawbacks(at: int) -> tuple[bool, bool, bool]:
+        may_be_readings = at in hours and at not in counters
+        return may_be_readings, says(names[at], "second_clock"), _marks_ends(names[at])
+
+    chosen = min(clocks or hours, key=drawbacks)
     cells = table.column(chosen)
     if not clocks:
-        past = table.column(minutes[0]) if minutes else ["0"] * len(cells)
-        cells = list(map(_clock_text, cells, past))
-    days = table.column(min(dates, key=rank)) if dates else _joined_dates(table)
-    if days and not any(s.date for cell in cells[:3] if (s := parse_stamp(cell))):
-        day = ""
-        for n, cell in enumerate(cells):
-            # A date may be written only on its day's first row.
-            day = stamp.date if (stamp := parse_stamp(days[n])) else days[n] or day
-            cells[n] = f"{day} {cell}"
-    for at in zones[: len(clocks) < 2]:  # of two clocks, it is not known which the zone is for
-        zoned = map(" ".join, zip(cells, table.column(at), strict=True))
-        cells = list(zoned) if parse_stamp(f"{cells[0]} utc") else cells
-    return cells, ending(chosen), {chosen, *dates, *clocks, *counters, *minutes, *zones}
+        past_the_hour = table.column(minutes[0]) if minutes else ["0"] * len(cells)
+        cells = list(map(_clock_text, cells, past_the_hour))
+    days = table.column(min(dates, key=drawbacks)) if dates else _joined_dates(table)
+    if days and not _have_dates(cells):
+        cells = _with_dates(cells, days)
+    # Of two clocks, it is not known which the zone is for. And a span takes no zone.
+    if zones and len(clocks) < 2 and parse_stamp(f"{cells[0]} utc"):
+        cells = [f"{cell} {zone}" for cell, zone in zip(cells, table.column(zones[0]), strict=True)]
+
+    columns = {chosen, *dates, *clocks, *counters, *minutes, *zones}
+    return TimeCells(cells, _marks_ends(names[chosen]), columns)
+
+
+def _content(name: str, sample: list[str]) -> str:
+    """What a column holds, as far as it may concern times."""
+    cells = [cell for cell in sample if cell]
+    named = is_time_name(name)
+    # Under another name, 20200725 is a reading.
+    stamps = [parse_stamp(cell) for cell in cells if named or not cell.isdigit()]
+    found = [stamp for stamp in stamps if stamp]
+    if 2 * len(found) > len(cells):
+        all_at_midnight = all(stamp.date and not stamp.seconds for stamp in found)
+        return "dates" if all_at_midnight else "clock times"
+    if cells and named and all(map(_SMALL_NUMBER.fullmatch, cells)):
+        return "small numbers"
+    if cells and all(cell.lower() in ZONES for cell in cells):
+        return "zones"
+    return "something else"
+
+
+def _are_hours(name: str, cells: list[str]) -> bool:
+    """Whether the small numbers under a name about time count hours."""
+    if {"half", "quarter"} & set(words(name)):
+        return False
+    if says(name, "hours"):
+        return True
+    # Under "time", fractions may be of a day, or 8.30 for half past eight.
+    whole = "time" in words(name) and "".join(cells).isdecimal()
+    return whole and max(int(cell or 0) for cell in cells) <= 24
+
+
+def _marks_ends(name: str) -> bool:
+    return says(name, "ending") and not says(name, "starting")
+
+
+def _have_dates(cells: list[str]) -> bool:
+    return any(stamp and stamp.date for stamp in map(parse_stamp, cells[:3]))
+
+
+def _with_dates(cells: list[str], days: list[str]) -> list[str]:
+    """Times after their dates. A date may be written only on its day's first row."""
+    dated = []
+    date = ""
+    for cell, day in zip(cells, days, strict=True):
+        if day:
+            stamp = parse_stamp(day)
+            date = stamp.date if stamp else day
+        dated.append(f"{date} {cell}")
+    return dated
 
 
 def _joined_dates(table: Table) -> list[str]:
@@ -73,14 +121,18 @@ def _joined_dates(table: Table) -> list[str]:
     place = {" ".join(words(name)): at for at, name in enumerate(table.header)}
     if not {"year", "month", "day"} <= set(place):
         return []
-    rows = ([row[place[part]] for part in ("year", "month", "day")] for row in table.rows)
-    # A year of two digits must not pass for a day or a month.
-    return [f"{'20' * (len(y) == 2)}{y}-{m}-{d}".strip("-") for y, m, d in rows]
+    dates = []
+    for row in table.rows:
+        year, month, day = (row[place[part]] for part in ("year", "month", "day"))
+        if len(year) == 2:  # it must not pass for a day or a month
+            year = f"20{year}"
+        dates.append(f"{year}-{month}-{day}".strip("-"))
+    return dates
 
 
 def _clock_text(hour: str, minute: str) -> str:
     """Hours such as 8.25 as 8:15. What is no number stays, for the message that refuses it."""
-    if not _HOURS.fullmatch(hour) or not minute.isdecimal():
+    if not _SMALL_NUMBER.fullmatch(hour) or not minute.isdecimal():
         return f"{hour}:{minute}"
-    whole, minutes = divmod(round(60 * float(hour.replace(",", "."))) + int(minute), 60)
-    return f"{whole}:{minutes:02}"
+    minutes = round(60 * float(hour.replace(",", "."))) + int(minute)
+    return f"{minutes // 60}:{minutes % 60:02}"

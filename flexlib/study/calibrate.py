@@ -61,23 +61,24 @@ def fit_inputs(day: Day, start: Scenario, inputs: Sequence[str] = INPUTS) -> dic
     An input is a resource, for its cost in $/MWh, or ``"amplitude"``. The search is local: least
     squares on the relative errors, from the values of ``start``, on its full market.
     """
-    names = _checked(day, start, inputs)
+    names = _input_names(day, start, inputs)
     target = np.array([printed_table().loc[cell] for cell in FITTED])
 
     def errors(values: Array) -> Array:
-        outcome = run_study(day, with_inputs(start, dict(zip(names, values, strict=True))))
-        table = table_as_printed(outcome)
+        trial = with_inputs(start, dict(zip(names, values, strict=True)))
+        table = table_as_printed(run_study(day, trial))
         return np.array([table.loc[cell] for cell in FITTED]) / target - 1
 
-    first = np.array([start.amplitude if n == "amplitude" else start.costs[n] for n in names])
-    most = np.array([1.0 if name == "amplitude" else 1e6 for name in names])
+    start_values = {**start.costs, "amplitude": start.amplitude}
+    highest = np.array([1.0 if name == "amplitude" else 1e6 for name in names])
     # A relative step cannot leave zero, which is where the cost of renewables starts.
-    first = first.clip(0.01, most - 0.01)
-    best = least_squares(errors, first, bounds=(0, most), diff_step=1e-4, max_nfev=30).x
+    guess = np.clip([start_values[name] for name in names], 0.01, highest - 0.01)
+    best = least_squares(errors, guess, bounds=(0, highest), diff_step=1e-4, max_nfev=30).x
     return {name: round(float(value), DECIMALS) for name, value in zip(names, best, strict=True)}
 
 
-def _checked(day: Day, start: Scenario, inputs: Sequence[str]) -> list[str]:
+def _input_names(day: Day, start: Scenario, inputs: Sequence[str]) -> list[str]:
+    """The inputs under their own names, if they can be fitted on this day."""
     if not np.isclose(day.interval_hours, 1 / 12):
         raise InputError(
             f"Table 1 sums over intervals of 5 minutes, and {day.source} has intervals of "
@@ -88,7 +89,7 @@ def _checked(day: Day, start: Scenario, inputs: Sequence[str]) -> list[str]:
     names = [name if name in known else resource_name(name) or name for name in inputs]
     if unknown := [name for name in names if name not in known]:
         raise InputError(f"cannot fit {unknown[0]!r}: choose from {', '.join(known)}")
-    if not 1 <= len(set(names)) == len(names) <= len(FITTED):
+    if len(set(names)) < len(names) or not 1 <= len(names) <= len(FITTED):
         raise InputError(
             f"{len(FITTED)} totals can fix 1 to {len(FITTED)} different inputs, "
             f"not {', '.join(names) or 'none'}"
@@ -116,7 +117,8 @@ def side_by_side(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def calibrated_text(values: Mapping[str, float], start: Scenario, day: Day) -> str:
     """The fit as a scenario file: every setting, with the fitted ones marked."""
     scenario = replace(with_inputs(start, values), name="calibrated")
-    marks = {n if n == "amplitude" else f'"{n}"': "fitted" for n in values}
+    # By the key of a line. Those of costs stand in quotation marks.
+    marks = {name if name == "amplitude" else f'"{name}"': "fitted" for name in values}
     if scenario.costs["imports"] == _conventional_mean(scenario.costs):
         marks.setdefault('"imports"', "the mean of the four conventional costs (§5.1)")
     lines = [
@@ -124,7 +126,8 @@ def calibrated_text(values: Mapping[str, float], start: Scenario, day: Day) -> s
         "# These are not the authors' inputs: other values fit as well.",
         f"# The day: {day.date or 'undated'}, input digest {digest(day)}.",
     ]
-    for line in scenario_text(scenario).splitlines()[1:]:
+    _, *settings = scenario_text(scenario).splitlines()  # without its own opening comment
+    for line in settings:
         mark = marks.get(line.partition(" = ")[0])
         lines.append(f"{line}  # {mark}" if mark else line)
     return "\n".join(lines) + "\n"

@@ -18,13 +18,15 @@ from scipy.interpolate import BSpline, make_lsq_spline
 
 from flexlib.errors import InputError
 from flexlib.locations import DATA, measured_folder
-from flexlib.readers.generation import Readings, RefusedDay, as_date, read_file
-from flexlib.readers.vocabulary import refusal
+from flexlib.readers.advice import listed
+from flexlib.readers.dates import as_date
+from flexlib.readers.generation import Readings, RefusedDay, read_file
 
 RENEWABLES = "renewables"
 FORMAT = 1  # of a stored fit
 BUILT_IN = DATA / "fitted-day.json"
-KNOTS = np.r_[0, 0, 0, 0:25, 24, 24, 24].astype(float)
+# A knot at each hour. A cubic spline has those at its ends four times.
+KNOTS = np.array([0, 0, 0, *range(25), 24, 24, 24], float)
 CURVES = ("demand", "renewables")
 
 
@@ -64,9 +66,10 @@ class Day:
 
 def digest(day: Day) -> str:
     """A fingerprint of the values that the case study takes from a day, to the kW."""
-    sizes = sorted(day.capacity.items())
-    numbers = [day.interval_hours * 3600, *day.demand, *day.renewables, *(mw for _, mw in sizes)]
-    text = repr(([name for name, _ in sizes], [round(1000 * number) for number in numbers]))
+    resources = sorted(day.capacity)
+    capacities = [day.capacity[name] for name in resources]
+    numbers = [day.interval_hours * 3600, *day.demand, *day.renewables, *capacities]
+    text = repr((resources, [round(1000 * number) for number in numbers]))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -85,41 +88,56 @@ def read_day(
     >>> read_day().source
     'a fit of 2020-07-02'
     """
-    if (file := day_file(path, date)) is None:
-        day = builtin_day()
-        if date is not None and as_date(date) != day.date:
-            raise refusal("not_fetched", date=as_date(date), file=_fetched(date))
+    file = day_file(path, date)
+    if file is None:
+        day = builtin_day() if date is None else _fit_in_place_of(as_date(date))
         if columns or region is not None:
             raise InputError("columns and region describe a file, but this is the built-in day")
-        unfetched = f"For the measured day, run `flexlib fetch {day.date}`."
-        return day if date is None else replace(day, notes=(*day.notes, unfetched))
-    first, *more = days = read_file(file, date, columns, region, None)
-    if more:
-        held = [_listed(day) for day in days]
-        raise refusal(
-            "several_days", file=file.name, count=len(days), last=more[-1].date, days=held
+        return day
+
+    days = read_file(file, date, columns, region)
+    if len(days) > 1:
+        raise InputError(
+            f"{file.name} holds {len(days)} days, to {days[-1].date}, so give a date (--date) or "
+            f"run them all with `flexlib sweep`: {listed(map(_described, days))}"
         )
-    if isinstance(first, RefusedDay):
-        raise InputError(first.reason)
-    return Day.from_readings(first)
+    if isinstance(days[0], RefusedDay):
+        raise InputError(days[0].reason)
+    return Day.from_readings(days[0])
 
 
 def day_file(path: str | Path | None, date: datetime.date | str | None) -> Path | None:
     """The file that :func:`read_day` reads, if any."""
     if path is not None:
         return Path(path)
-    return _fetched(date) if date is not None and _fetched(date).is_file() else None
+    if date is not None and _fetched(date).is_file():
+        return _fetched(date)
+    return None
 
 
 def _fetched(date: datetime.date | str) -> Path:
     return measured_folder() / f"{as_date(date):%Y%m%d}.csv"
 
 
-def _listed(day: Readings | RefusedDay) -> str:
+def _fit_in_place_of(date: datetime.date) -> Day:
+    """The built-in day, if it is the date that was asked for and has not been fetched."""
+    day = builtin_day()
+    if date != day.date:
+        raise InputError(
+            f"for the date {date} there is no {_fetched(date)}. "
+            f"Download it with `flexlib fetch {date}`, or give a file"
+        )
+    return replace(day, notes=(*day.notes, f"For the measured day, run `flexlib fetch {date}`."))
+
+
+def _described(day: Readings | RefusedDay) -> str:
+    """A day's date, and whether it is refused or not of 24 hours."""
     if isinstance(day, RefusedDay):
         return f"{day.date} (refused)"
     hours = len(day.generation) * day.interval_hours
-    return f"{day.date} ({hours:.3g} h)" if abs(hours - 24) >= day.interval_hours else str(day.date)
+    if abs(hours - 24) >= day.interval_hours:
+        return f"{day.date} ({hours:.3g} h)"
+    return str(day.date)
 
 
 def fit_day(day: Day) -> dict[str, Any]:
@@ -127,8 +145,11 @@ def fit_day(day: Day) -> dict[str, Any]:
     hours = np.arange(len(day.demand)) * day.interval_hours
     whole = np.isclose(len(hours) * day.interval_hours, 24)
     if day.date is None or day.interval_hours > 0.5 or not whole:
-        minutes = 60 * day.interval_hours
-        raise refusal("cannot_fit", day=day, date=day.date or "undated", minutes=minutes)
+        raise InputError(
+            f"{day.source}: a fit needs a date and 24 hours in steps of at most 30 minutes; this "
+            f"day is {day.date or 'undated'}, with {len(hours)} steps of "
+            f"{60 * day.interval_hours:g} minutes"
+        )
     fit: dict[str, Any] = {
         "format": FORMAT,
         "date": day.date.isoformat(),
@@ -152,18 +173,28 @@ def day_from_fit(fit: dict[str, Any]) -> Day:
     """The day that a stored fit describes."""
     if fit.get("format") != FORMAT:
         raise InputError(f"this flexlib reads fits of format {FORMAT}, not {fit.get('format')!r}")
-    date, length = datetime.date.fromisoformat(fit["date"]), fit["intervals"]
-    index = pd.date_range(date, periods=length, freq=pd.Timedelta(days=1) / length, name="time")
-    hours = np.arange(length) * 24 / length
-    demand, renewables = (
-        pd.Series(BSpline(KNOTS, fit[name]["coefficients"], 3)(hours).clip(0), index, name=name)
-        for name in CURVES
+    date = datetime.date.fromisoformat(fit["date"])
+    count = fit["intervals"]
+    index = pd.date_range(date, periods=count, freq=pd.Timedelta(days=1) / count, name="time")
+    hours = np.arange(count) * 24 / count
+
+    def curve(name: str) -> pd.Series:
+        spline = BSpline(KNOTS, fit[name]["coefficients"], 3)
+        return pd.Series(spline(hours).clip(0), index, name=name)
+
+    return Day(
+        demand=curve("demand"),
+        renewables=curve("renewables"),
+        capacity=fit["capacity"],
+        interval_hours=24 / count,
+        date=date,
+        source=f"a fit of {date}",
+        notes=(f"This day is a fit of {date}, not a measurement.",),
     )
-    note = f"This day is a fit of {date}, not a measurement."
-    return Day(demand, renewables, fit["capacity"], 24 / length, date, f"a fit of {date}", (note,))
 
 
 def read_fit(path: str | Path = BUILT_IN) -> dict[str, Any]:
+    """A stored fit, by default that of the built-in day."""
     return json.loads(Path(path).read_text(encoding="utf-8"))
 
 

@@ -6,6 +6,7 @@ readings, settings or code has another key, so it is never found.
 
 import hashlib
 import json
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from flexlib.study.scenario import Scenario
 
 HEADER = b'{"format": 1, "holds": "finished days of flexlib sweep"}\n'
 _PACKAGE = Path(__file__).resolve().parent.parent
+# The folders whose code has no say in a result, once the day's readings are given.
+_OUTSIDE_THE_MARKET = ("cli", "figures", "readers")
 
 
 def _hash(*parts: bytes) -> str:
@@ -26,18 +29,26 @@ def _hash(*parts: bytes) -> str:
 
 @cache
 def _code() -> str:
-    """The version number alone would miss a reader's own edit to the library."""
-    folders = (_PACKAGE / name for name in ("", "claims", "fast", "study"))
-    return _hash(*(path.read_bytes() for at in folders for path in sorted(at.glob("*.py"))))
+    """A hash of the market's code. The version number would miss a reader's own edit to it."""
+    sources = [
+        path.read_bytes()
+        for path in sorted(_PACKAGE.rglob("*.py"))
+        if path.relative_to(_PACKAGE).parts[0] not in _OUTSIDE_THE_MARKET
+    ]
+    return _hash(*sources)
 
 
 def key(day: Day, scenario: Scenario) -> str:
     """What one day's result depends on, as a short text."""
-    settings = {name: value for name, value in vars(scenario).items() if name != "name"}
+    settings = asdict(scenario)
+    del settings["name"]
     facts = [_code(), np.__version__, settings, dict(day.capacity), day.interval_hours]
-    curves = (np.asarray(curve, float).tobytes() for curve in (day.demand, day.renewables))
-    times = "".join(day.demand.index.astype(str))
-    return _hash(json.dumps(facts, sort_keys=True, default=float).encode(), times.encode(), *curves)
+    return _hash(
+        json.dumps(facts, sort_keys=True, default=float).encode(),
+        "".join(day.demand.index.astype(str)).encode(),
+        np.asarray(day.demand, float).tobytes(),
+        np.asarray(day.renewables, float).tobytes(),
+    )
 
 
 class Journal:
@@ -49,7 +60,7 @@ class Journal:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             stored = path.read_bytes() if path.exists() else b""
-            if HEADER.startswith(stored):
+            if HEADER.startswith(stored):  # new, or cut short before its first result
                 path.write_bytes(HEADER)
             elif not stored.startswith(HEADER):
                 raise InputError(f"{path} is not a sweep's record of finished days: move it away")
@@ -59,10 +70,14 @@ class Journal:
             checksum, _, entry = line.partition(b" ")
             # A line that was cut short or edited is skipped, and its day is cleared again.
             if checksum == _hash(entry).encode():
-                self.results.update([json.loads(entry)])
+                stored_key, result = json.loads(entry)
+                self.results[stored_key] = result
 
     def add(self, key: str, result: dict[str, Any]) -> None:
         self.results[key] = result
         entry = json.dumps([key, result]).encode()
-        with self.path.open("ab") as file:  # on a new line, even if the last was cut short
-            file.write(b"\n" + _hash(entry).encode() + b" " + entry)
+        try:
+            with self.path.open("ab") as file:  # on a new line, even if the last was cut short
+                file.write(b"\n" + _hash(entry).encode() + b" " + entry)
+        except OSError as error:
+            raise OSError(f"cannot write {self.path}: {error.strerror}") from error

@@ -7,7 +7,7 @@ from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
 from flexlib.mechanism import clear
 from flexlib.profiles import Array
-from flexlib.readers.vocabulary import flag
+from flexlib.readers.advice import flag
 from flexlib.settlement import Outcome
 from flexlib.study.day import RENEWABLES, Day
 from flexlib.study.scenario import Scenario

@@ -6,7 +6,7 @@ import math
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,9 @@ from typing import Any
 from flexlib.errors import InputError, require
 from flexlib.flexibility_price import RULES
 from flexlib.locations import DATA
-from flexlib.readers.cells import decode, read_bytes
 from flexlib.readers.limits import MAX_BID_INTERVALS
 from flexlib.readers.names import resource_name
-from flexlib.readers.vocabulary import refusal
+from flexlib.readers.text import decode, read_bytes
 
 FORMAT = 1
 WRITTEN = "# The scenario of this run. Pass it back with --scenario to repeat the run."
@@ -32,7 +31,7 @@ _RANGES: dict[str, tuple[type, float, float]] = {
     "noise": (float, 0, 1),
     "seed": (int, 0, 2**63 - 1),
 }
-_COSTS = (float, -1e9, 1e9)
+_COST_RANGE = (float, -1e9, 1e9)
 
 
 @dataclass(frozen=True)
@@ -65,13 +64,22 @@ class Scenario:
         require(self.name, str, "name must be text")
         require(self.costs, Mapping, "costs must map resources to $/MWh")
         if not isinstance(self.flexibility_price, str) or self.flexibility_price not in RULES:
-            raise refusal("no_price_rule", rules=list(RULES), given=self.flexibility_price)
-        checked = {key: _number(key, getattr(self, key), *rule) for key, rule in _RANGES.items()}
-        costs = {k: _number(f"the cost of {k!r}", v, *_COSTS) for k, v in self.costs.items()}
-        vars(self).update(checked, costs=costs)
+            raise InputError(
+                f"flexibility_price must be one of {', '.join(RULES)}, "
+                f"not {self.flexibility_price!r}"
+            )
+        # Numbers are kept in their plain types, so that equal scenarios are written alike.
+        for setting, allowed in _RANGES.items():
+            object.__setattr__(self, setting, _number(setting, getattr(self, setting), *allowed))
+        costs = {
+            resource: _number(f"the cost of {resource!r}", cost, *_COST_RANGE)
+            for resource, cost in self.costs.items()
+        }
+        object.__setattr__(self, "costs", costs)
 
 
 def _number(what: str, value: Any, kind: type, least: float, most: float) -> Any:
+    """``value`` as a float or an int, if it is a number of that ``kind`` within the range."""
     real = isinstance(value, Real) and not isinstance(value, bool)
     if real and least <= value <= most and (kind is float or value == math.floor(value)):
         return kind(value)
@@ -92,44 +100,70 @@ def load_scenario(source: str | Path = "stated") -> Scenario:
     shipped = {path.stem: path for path in sorted((DATA / "scenarios").glob("*.toml"))}
     path = shipped.get(str(source), Path(source))
     if not path.exists():
-        raise refusal("no_scenario", source=str(source), shipped=list(shipped))
+        raise InputError(
+            f"there is no scenario {str(source)!r}: name {', '.join(shipped)} or a TOML file"
+        )
     try:
-        settings = _read(path)
+        settings = _read_settings(path)
         base = settings.pop("base", "stated")
         if not isinstance(base, str) or base not in shipped:
             raise InputError(f"base must be {' or '.join(shipped)}, not {base!r}")
-        start = {"costs": default_costs()} if source == "stated" else vars(load_scenario(base))
-        costs = start["costs"] | settings["costs"]
-        return Scenario(**start | {"name": path.stem} | settings | {"costs": costs})
+        # Every scenario rests in the end on `stated`, and that on the shipped costs.
+        inherited = (
+            {"costs": default_costs()} if source == "stated" else asdict(load_scenario(base))
+        )
+        settings.setdefault("name", path.stem)
+        settings["costs"] = inherited["costs"] | settings["costs"]
+        return Scenario(**(inherited | settings))
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def _read(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path))[0]
+def _read_settings(path: Path) -> dict[str, Any]:
+    """What a scenario file sets, under the settings' own names. It always has ``costs``."""
+    given = _read_toml(path)
+    settings = {_setting_name(key): value for key, value in given.items()}
+    if len(settings) < len(given):
+        raise InputError("a setting is given twice, in two spellings")
+    version = settings.pop("format", FORMAT)
+    if version not in (FORMAT, str(FORMAT)):
+        raise InputError(f"this flexlib reads scenarios of format {FORMAT}, not {version!r}")
+
+    known = ["base", *(field.name for field in fields(Scenario))]
+    for key in settings:
+        if key not in known:
+            close = difflib.get_close_matches(key, known, n=1)
+            hint = f"Is it {close[0]}?" if close else f"Settings are {', '.join(known)}."
+            raise InputError(f"{key!r} is not a setting. {hint}")
+
+    costs = settings.get("costs", {})
+    require(costs, dict, "costs must be a table (a line [costs], then lines such as gas = 35.5)")
+    for key in costs:
+        if _setting_name(key) in known:
+            raise InputError(f"{key} stands under [costs]; move it above that line")
+    return settings | {"costs": named_costs(costs.items())}
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path))
     if not text.strip():
         raise InputError("the file is empty")
     try:
-        given = tomllib.loads(re.sub(r"\r\n?", "\n", text))
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (ValueError, RecursionError) as error:
         if "\xa0" in text:
-            raise InputError(f"this is not TOML: {error}. Retype its no-break spaces") from None
-        raise refusal("not_toml", error=error) from None
-    settings = {re.sub(r"[-\s]", "_", key.lower()): value for key, value in given.items()}
-    if len(settings) < len(given):
-        raise InputError("a setting is given twice, in two spellings")
-    if (version := settings.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
-        raise InputError(f"this flexlib reads scenarios of format {FORMAT}, not {version!r}")
-    known = ["base", *(field.name for field in fields(Scenario))]
-    for key in [key for key in settings if key not in known]:
-        close = difflib.get_close_matches(key, known, 1)
-        hint = f"Is it {close[0]}?" if close else f"Settings are {', '.join(known)}."
-        raise InputError(f"{key!r} is not a setting. {hint}")
-    costs = settings.get("costs", {})
-    require(costs, dict, "costs must be a table (a line [costs], then lines such as gas = 35.5)")
-    for key in [key for key in costs if re.sub(r"[-\s]", "_", key.lower()) in known]:
-        raise InputError(f"{key} stands under [costs]; move it above that line")
-    return settings | {"costs": named_costs(costs.items())}
+            advice = "Retype its no-break spaces"
+        else:
+            advice = (
+                "Write decimals with a point, and put text and names with spaces in straight "
+                'quotes, as in "natural gas" = 35.5'
+            )
+        raise InputError(f"this is not TOML: {error}. {advice}") from None
+
+
+def _setting_name(key: str) -> str:
+    """A key such as "Renewable-Scale" as ``renewable_scale``."""
+    return re.sub(r"[-\s]", "_", key.lower())
 
 
 def default_costs() -> dict[str, float]:
@@ -144,8 +178,12 @@ def named_costs(given: Iterable[tuple[str, float]]) -> dict[str, float]:
     for name, cost in given:
         resource = resource_name(name) or name
         if resource in costs and costs[resource] != cost:
-            raise refusal("two_costs", one=spelled[resource], other=name, resource=resource)
-        costs[resource], spelled[resource] = cost, name
+            raise InputError(
+                f"{spelled[resource]!r} and {name!r} are both the resource {resource!r}, "
+                "which takes one cost"
+            )
+        costs[resource] = cost
+        spelled[resource] = name
     return costs
 
 
@@ -156,8 +194,10 @@ def scenario_text(scenario: Scenario) -> str:
         text = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
         return text.encode(errors="replace").decode()  # a file's name may not be valid Unicode
 
-    settings = {"format": FORMAT, **vars(scenario)}
-    costs = settings.pop("costs")
-    lines = [WRITTEN, *(f"{key} = {toml(value)}" for key, value in settings.items())]
-    lines += ["", "[costs]  # $/MWh", *(f"{toml(k)} = {toml(v)}" for k, v in costs.items())]
+    settings = {"format": FORMAT, **asdict(scenario)}
+    del settings["costs"]
+    lines = [WRITTEN]
+    lines += [f"{key} = {toml(value)}" for key, value in settings.items()]
+    lines += ["", "[costs]  # $/MWh"]
+    lines += [f"{toml(resource)} = {toml(cost)}" for resource, cost in scenario.costs.items()]
     return "\n".join(lines) + "\n"

@@ -6,7 +6,7 @@ import pytest
 
 import flexlib
 from flexlib import InputError
-from flexlib.readers import bid_tables, limits, read_market
+from flexlib.readers import bid_sources, limits, read_market
 
 UNITS = ["generator,cost,capacity", "gas,20,50"]
 HEADER = "time,load,baseline,upper"
@@ -87,12 +87,12 @@ def outcome_of(read, text):
 )
 def test_pandas_reads_what_the_careful_reader_does(rows, market, monkeypatch):
     quick = outcome_of(market, f"{HEADER}\n{rows}")
-    monkeypatch.setattr(bid_tables, "_plain_csv", lambda path, kind: None)
+    monkeypatch.setattr(bid_sources, "_plain_csv", lambda path, side: None)
     assert quick == outcome_of(market, f"{HEADER}\n{rows}")
 
 
 def test_a_plain_file_is_not_read_cell_by_cell(market, monkeypatch):
-    monkeypatch.setattr(bid_tables, "read_grid", None)
+    monkeypatch.setattr(bid_sources, "read_sheet", None)
     mw = np.random.default_rng(0).uniform(size=50)
     read = market([HEADER, *(f"{t},30001,{x!r}," for t, x in enumerate(mw.tolist()))])
     assert read.baseline[:, 0].tolist() == mw.tolist()
@@ -116,7 +116,7 @@ def test_a_file_past_a_limit_is_refused_before_it_is_parsed(limit, save, monkeyp
     units = pd.read_csv(save(UNITS, "g.csv"))
     monkeypatch.setattr(limits, limit, 1)
     monkeypatch.setattr(pd, "read_csv", None)
-    monkeypatch.setattr(bid_tables, "read_grid", None)
+    monkeypatch.setattr(bid_sources, "read_sheet", None)
     with pytest.raises(InputError, match="over the limit"):
         read_market(units, save([HEADER, "0,a,1,2", "1,a,1,2"]))
 

@@ -13,7 +13,7 @@ from flexlib import InputError
 from flexlib.cli.arguments import parser
 from flexlib.cli.inputs import reading_from
 from flexlib.readers import read_generation
-from flexlib.readers.vocabulary import flag
+from flexlib.readers.advice import flag
 
 
 def table(*columns):

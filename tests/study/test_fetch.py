@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from flexlib.cli import arguments, fetch, main
+from flexlib.cli import arguments, download, fetch, main
 from flexlib.study import read_day
 
 HEADER = b"Time,Solar,Wind,Nuclear,Natural gas,Imports\n"
@@ -73,7 +73,7 @@ def caiso(monkeypatch, tmp_path, capsys):
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     state.url = f"http://127.0.0.1:{server.server_port}"
     monkeypatch.setattr(arguments, "CAISO", f"{state.url}/history")
-    monkeypatch.setattr(fetch, "PAUSES", [0] * len(fetch.PAUSES))
+    monkeypatch.setattr(download, "PAUSES", [0] * len(download.PAUSES))
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setenv("FLEXLIB_DATA", str(state.folder))
 
@@ -181,7 +181,7 @@ def waits(monkeypatch):
     """The seconds of each pause, on a clock that stands at the start of 1970."""
     slept = []
     clock = SimpleNamespace(sleep=slept.append, monotonic=time.monotonic, time=lambda: 0)
-    monkeypatch.setattr(fetch, "time", clock)
+    monkeypatch.setattr(download, "time", clock)
     return slept
 
 
@@ -215,7 +215,7 @@ def test_no_other_day_is_asked_for_while_the_server_wants_a_wait(caiso, waits, s
 def test_repeated_refusals_stop_a_range(caiso, status):
     caiso.replies = [reply(), reply(PAGE, status)]
     assert caiso.fetch("2020-01-01", "2020-12-31") == 1
-    assert len(caiso.asked) == 1 + 3 * fetch.MOST_SILENT
+    assert len(caiso.asked) == 1 + 3 * fetch.MOST_UNANSWERED
     assert caiso.files == ["20200101.csv"]
     assert "Stopped" in caiso.stderr
 
@@ -261,7 +261,7 @@ def test_a_server_that_is_down_is_not_asked_for_a_whole_year(caiso):
         deaf.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{deaf.getsockname()[1]}"
         assert caiso.fetch("2020-01-01", "2020-12-31", "--url", url, "--timeout", 1) == 1
-    assert caiso.stderr.count("3 attempts") == fetch.MOST_SILENT
+    assert caiso.stderr.count("3 attempts") == fetch.MOST_UNANSWERED
     assert "366 missing" in caiso.stdout
 
 
