@@ -47,8 +47,8 @@ markdown(entries.legend(parts))
 # conversion of the paper. [Symbols and names](reference/symbols.md) explains the notation.
 #
 # General claims are tried on small random markets, which is evidence and not proof. A claim *bites*
-# where it is not trivially true, and *not run* counts the markets that were refused or on which a solver
-# failed. The mechanism's guarantees are tried under [two price rules](clarifications.ipynb#1.-Which-price),
+# where it is not trivially true. If a market is refused or a solver fails, the entry says so.
+# The mechanism's guarantees are tried under [two price rules](clarifications.ipynb#1.-Which-price),
 # the paper's own and the least optimal dual. The case study runs on
 # [a fit of the day, with estimated costs](reference/data-and-method.ipynb).
 #

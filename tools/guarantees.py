@@ -1,9 +1,6 @@
 """Rebuild data/results/guarantees.csv, the seeded search behind the table of guarantees.
 
 python -m tools.guarantees
-
-Each cell has a mark for each seed: "x" where the part fails, "b" where it holds and had a chance to
-fail, "." where it holds without one, and "n" where it could not be judged.
 """
 
 import argparse
@@ -23,10 +20,10 @@ def main() -> None:
     found = []
     with process_pool() as pool:
         searches = pool.map(search, SETTINGS, repeat(STORED_SEEDS))
-        for setting, marks in zip(SETTINGS, searches, strict=True):
+        for setting, records in zip(SETTINGS, searches, strict=True):
             print(f"searched {len(STORED_SEEDS)} markets: {setting}", flush=True)
-            found.append(marks)
-    pd.concat(found).to_csv(STORED, lineterminator="\n")
+            found.append(records)
+    pd.concat(found).to_csv(STORED, index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ from flexbook.examples.markets import three_hours
 from flexbook.plots.open_questions import days_by_error
 from flexbook.surveys.argument_checks import require_size, require_sizes
 from flexbook.surveys.forecasts import rolling_days
-from flexbook.surveys.guarantees import in_words, read_search, search, tally
+from flexbook.surveys.released_guarantees import in_words, read_search, search, tally
 from flexbook.surveys.theorem_parts import cost_saved, failing
 from flexlib import Generator, Load, Market
 from flexlib.extensions import clear_rolling

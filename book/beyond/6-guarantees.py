@@ -24,7 +24,7 @@ if not find_spec("flexbook"):
 from flexbook.display import say, table
 from flexbook.display.prose import listed
 from flexbook.examples.grids import ramp_counterexample
-from flexbook.surveys.guarantees import (
+from flexbook.surveys.released_guarantees import (
     PROVED,
     STORED_SEEDS,
     count_failures,

@@ -3,16 +3,8 @@ from dataclasses import replace
 import pytest
 
 import flexlib
-from flexbook.surveys import guarantees_by_setting
-from flexbook.surveys.guarantees import (
-    PROVED,
-    STORED_SEEDS,
-    count_failures,
-    in_words,
-    read_search,
-    search,
-    tally,
-)
+from flexbook.surveys import guarantees_by_setting, released_guarantees
+from flexbook.surveys.guarantees import PROVED, STORED_SEEDS, read_search, search, tally
 from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import Generator, InputError, Load, Market, SolveError
 from flexlib.extensions import Grid, Line, Network
@@ -29,29 +21,25 @@ def test_the_stored_search_has_every_row_and_seed(stored):
     assert not stored["not run"].any()
 
 
-def test_every_proved_cell_bites_and_never_fails(stored):
-    words = in_words(stored).set_axis(stored.index)
+def test_every_proved_cell_was_at_stake_and_never_fails(stored):
     for row, parts in PROVED.items():
         for part in parts:
             assert stored[part][row] == 0, (row, part)
-            if words[f"({part})"][row] != "by design":
-                assert stored[f"bites {part}"][row] >= 5, (row, part)
+            if row[1] != "standard" or part not in ("ii", "v"):  # those hold by definition
+                assert stored[f"{part} held"][row] >= 5, (row, part)
 
 
 @pytest.mark.parametrize("setting", guarantees_by_setting.SETTINGS)
 def test_a_sample_of_the_stored_search(setting):
-    marks = read_search().loc[[setting]]
-    busiest = max(
-        range(len(STORED_SEEDS)), key=lambda n: marks.map(lambda m: m[n]).eq("x").sum().sum()
-    )
-    sample = [0, busiest]
-    expected = marks.map(lambda row: "".join(row[n] for n in sample))
-    found = search(setting, [STORED_SEEDS[n] for n in sample])
-    assert found.to_dict("index") == expected.to_dict("index")
+    records = read_search().query("setting == @setting")
+    busiest = records.eq("fails").sum(axis=1).groupby(records["seed"]).sum().idxmax()
+    seeds = sorted({STORED_SEEDS[0], busiest})
+    expected = records[records["seed"].isin(seeds)]
+    assert search(setting, seeds).to_csv(index=False) == expected.to_csv(index=False)
 
 
 def test_a_market_with_no_outcome_counts_against_part_i(stored):
-    for row in [("false baseline", "none"), ("forecast error", "none")]:
+    for row in [("false baseline", "paper"), ("forecast error", "paper")]:
         assert stored["i"][row] == stored["no outcome"][row] > 0
 
 
@@ -70,13 +58,13 @@ def test_a_broken_mechanism_shows_in_the_table_despite_the_proof(monkeypatch):
         return replace(outcome, flexibility_price=outcome.flexibility_price / 2)
 
     monkeypatch.setattr(guarantees_by_setting, "clear", stingy)
-    words = in_words(tally(search("the paper's", [None])))
+    words = released_guarantees.in_words(released_guarantees.search("the paper's", [None]))
     assert words.iloc[0, :2].tolist() == ["proved (1)", "✗ 1"]
 
 
 def test_the_false_baseline_by_hand_breaks_parts_iv_and_v():
-    marks = search("false baseline", [None]).loc["false baseline", "none"]
-    assert [part for part in PARTS if marks[part] == "x"] == ["iv", "v"]
+    record = search("false baseline", [None], ["paper"]).iloc[0]
+    assert [part for part in PARTS if record[part] == "fails"] == ["iv", "v"]
 
 
 def test_against_a_baseline_with_its_own_rebate_a_load_loses():
@@ -112,4 +100,4 @@ def test_the_cut_protects_loads_under_a_price_with_the_wrong_signs():
 @pytest.mark.parametrize("markets", [-1, 2.5, "3"])
 def test_a_bad_number_of_markets_is_named(markets):
     with pytest.raises(InputError, match="markets must be a whole number"):
-        count_failures(markets)
+        released_guarantees.count_failures(markets)

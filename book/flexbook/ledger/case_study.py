@@ -13,6 +13,7 @@ from flexbook.ledger.entries import (
     UNCHECKED,
     UNSETTLED,
     Entry,
+    not_run,
     words,
 )
 from flexbook.ledger.runs import Runs
@@ -217,11 +218,11 @@ def _profits(runs: Runs) -> Iterator[Entry]:
         TABLE_1,
         {HOLDS: lower > len(totals) / 2, UNSETTLED: True},
         words(
-            """The mechanism lowers them in {lower} of the {of} markets in which it saves cost. Not
-            run: {lost}. The standard market can raise them, as in §3.""",
+            """The mechanism lowers them in {lower} of the {of} markets in which it saves cost.
+            {lost} The standard market can raise them, as in §3.""",
             lower=lower,
             of=len(totals),
-            lost=cheaper.not_run,
+            lost=not_run(cheaper.not_run),
         ),
     )
 

@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from flexbook.examples.markets import counterexample
-from flexbook.ledger.entries import AS_READ, HOLDS, SLIP, UNCHECKED, UNSETTLED, Entry, words
+from flexbook.ledger.entries import (
+    AS_READ,
+    HOLDS,
+    SLIP,
+    UNCHECKED,
+    UNSETTLED,
+    Entry,
+    not_run,
+    words,
+)
 from flexbook.ledger.runs import Runs
 from flexbook.surveys.near_ties import near_tie
 from flexbook.surveys.stored_results import read_results
@@ -44,13 +53,13 @@ def _efficiency(runs: Runs) -> Entry:
         {HOLDS: min(saved) > 1e-6, AS_READ: min(saved) > -1e-6},
         words(
             """We read: never dearer than the baseline. It is dearer in {dearer} of {markets}
-            markets, and cheaper in {cheaper}. Not run: {lost}. The gain needs an exact tie at the
+            markets, and cheaper in {cheaper}. {lost} The gain needs an exact tie at the
             lowest price: with the study's renewables in {parts} offers within {spread:$.3f} per
             MWh, it can fall from {tied:.1%} to {near:.3%}.""",
             dearer=sum(amount < -1e-6 for amount in saved),
             cheaper=sum(amount > 1e-6 for amount in saved),
             markets=runs.sample.size,
-            lost=runs.sample.not_run,
+            lost=not_run(runs.sample.not_run),
             parts=near.parts,
             spread=near.spread,
             tied=near.tied_saving,

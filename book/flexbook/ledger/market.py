@@ -6,16 +6,14 @@ import numpy as np
 import pandas as pd
 
 from flexbook.examples.markets import counterexample, several_generators
-from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, Entry, words
+from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, Entry, not_run, words
 from flexbook.ledger.runs import Runs, bill
 from flexlib import Generator, Load, Market, dispatch
 from flexlib.settlement import accounts
 
 EXAMPLE = "03-counterexample.ipynb"
-TWO_HOURS, VARIANTS = (
-    f"{EXAMPLE}#Two-hours,-one-load",
-    f"{EXAMPLE}#It-can-be-worse,-and-it-needs-no-monopoly",
-)
+TWO_HOURS = f"{EXAMPLE}#Two-hours,-one-load"
+VARIANTS = f"{EXAMPLE}#It-can-be-worse,-and-it-needs-no-monopoly"
 SLIPS = "clarifications.ipynb#Small-slips"
 
 
@@ -31,11 +29,10 @@ def model(runs: Runs) -> Iterator[Entry]:
         {AS_READ: not lowest < 0},
         words(
             """Of several duals we take the least, or the first offer where nothing runs. In the
-            {markets} markets without a negative cost it is never below {lowest:$g}. Not run:
-            {lost}.""",
+            {markets} markets without a negative cost it is never below {lowest:$g}. {lost}""",
             markets=len(rising.results),
             lowest=lowest,
-            lost=rising.not_run,
+            lost=not_run(rising.not_run),
         ),
     )
     yield runs.surveyed(
@@ -113,10 +110,12 @@ def participation(runs: Runs) -> Iterator[Entry]:
             gain=gain[0.5],
         ),
     )
-    close, full = (
-        min(bill(alpha, (first, 2)) - bill(0, (first, 2)) for alpha in (1e-4, 0.1, 0.5, 1))
-        for first in (2.999, 3)
-    )
+
+    def least_loss(first_hour: float) -> float:
+        baseline = (first_hour, 2)
+        return min(bill(alpha, baseline) - bill(0, baseline) for alpha in (1e-4, 0.1, 0.5, 1))
+
+    close, full = least_loss(2.999), least_loss(3)
     yield Entry(
         "§3.1, under Figure 1",
         "with a baseline “arbitrarily close” to the capacity, every α > 0 hurts",

@@ -6,7 +6,16 @@ import numpy as np
 
 from flexbook.examples.counterexamples import hiding_counterexample
 from flexbook.examples.markets import four_hours
-from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, TOO_STRONG, Entry, words
+from flexbook.ledger.entries import (
+    AS_READ,
+    BUILT_IN,
+    HOLDS,
+    SLIP,
+    TOO_STRONG,
+    Entry,
+    not_run,
+    words,
+)
 from flexbook.ledger.market import SLIPS
 from flexbook.ledger.runs import Runs
 from flexbook.surveys import proofs
@@ -20,10 +29,8 @@ from flexlib.merit_order import marginal_cost
 from flexlib.study import measures
 
 PRICES = "05-flexibility-price.ipynb"
-PROPERTIES, BREAKDOWNS = (
-    f"{PRICES}#All-keep-the-three-properties",
-    f"{PRICES}#Where-each-breaks-down",
-)
+PROPERTIES = f"{PRICES}#All-keep-the-three-properties"
+BREAKDOWNS = f"{PRICES}#Where-each-breaks-down"
 STEP_3 = "04-mechanism.ipynb#3.-Clear-again,-with-three-more-constraints"
 
 
@@ -83,7 +90,8 @@ def _constraints(runs: Runs) -> Iterator[Entry]:
             literal=literal.sum(),
         ),
     )
-    (intervals, loads), units = study.demand.shape, len(study.generators)
+    intervals, loads = study.demand.shape
+    units = len(study.generators)
     constraints = definition.economic_dispatch(study.interim.problem).constraints
     size = {name: constraint.size for name, constraint in constraints.items()}
     in_1 = size["balance"] + size["energy"] + size["generation_upper"] + size["demand_upper"]
@@ -155,10 +163,10 @@ def _properties(runs: Runs) -> Iterator[Entry]:
 
     def counted(design: str) -> str:
         return words(
-            "It has them in {good} of the {markets} markets with a surplus. Not run: {lost}.",
+            "It has them in {good} of the {markets} markets with a surplus. {lost}",
             good=good[design],
             markets=kept.at[design, "out of"],
-            lost=kept.at[design, "not run"],
+            lost=not_run(kept.at[design, "not run"]),
         )
 
     yield Entry(

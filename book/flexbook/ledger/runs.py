@@ -1,7 +1,7 @@
 """The runs that several parts of the ledger draw on."""
 
 from flexbook.examples.markets import counterexample, three_hours
-from flexbook.ledger.entries import HOLDS, UNCHECKED, Entry, words
+from flexbook.ledger.entries import HOLDS, UNCHECKED, Entry, not_run, words
 from flexbook.surveys import proofs
 from flexbook.surveys.counted_runs import cleared
 from flexlib import clear, dispatch
@@ -29,14 +29,15 @@ class Runs:
         rows = [survey.loc[step] for survey in self.surveys.values() if step in survey.index]
         fails, bites = self.fails(step), min(int(row["bites in"]) for row in rows)
         evidence = words(
-            "Fails in {fails} of {markets} markets{rules}, and bites in {bites}. Not run: {lost}.",
+            "Fails in {fails} of {markets} markets{rules}, and bites in {bites}. {lost}",
             fails=max(int(row["fails in"]) for row in rows),
             markets=self.sample.size,
             rules=" under either price rule" if len(rows) > 1 else "",
             bites=bites,
-            lost=max(int(row["not run"]) for row in rows),
+            lost=not_run(max(int(row["not run"]) for row in rows)),
         )
-        return Entry(where, claim, link, {true: fails == 0 < bites, UNCHECKED: not fails}, evidence)
+        tests = {true: fails == 0 and bites > 0, UNCHECKED: fails == 0}
+        return Entry(where, claim, link, tests, evidence)
 
 
 def bill(alpha: float, baseline: tuple[float, float] = (2, 2)) -> float:

@@ -1,6 +1,6 @@
 """The table of guarantees: Theorem 4.3, part by part, for each design in each setting.
 
-The long search is stored in ``data/results/guarantees.csv``, with a mark for each seed.
+The long search is stored in ``data/results/guarantees.csv``, with a row for each market and design.
 ``python -m tools.guarantees`` rebuilds it.
 """
 
@@ -9,24 +9,14 @@ from contextlib import suppress
 
 import pandas as pd
 
-from flexbook.surveys.argument_checks import require_size
-from flexbook.surveys.guarantees_by_setting import (
-    BITES,
-    CUT,
-    FAILED,
-    NONE,
-    SETTINGS,
-    STANDARD,
-    TWO,
-    UNJUDGED,
-)
+from flexbook.surveys.guarantees_by_setting import CUT, NONE, SETTINGS, STANDARD, TWO
+from flexbook.surveys.judgement import FAILS, HOLDS, NO_OUTCOME, NOT_RUN, Judgement
 from flexbook.surveys.stored_results import FOLDER
 from flexbook.surveys.theorem_parts import PARTS
 from flexlib.errors import InputError, SolveError
 
 STORED = FOLDER / "guarantees.csv"
 STORED_SEEDS = range(1_000_000, 1_000_060)  # far from those that a chapter adds
-LEVELS = ["setting", "repair"]
 
 # By setting and design, the parts that the paper or a chapter proves.
 PROVED = {
@@ -59,53 +49,41 @@ PROVED = {
 }
 
 
-def search(setting: str, seeds: Iterable[int | None]) -> pd.DataFrame:
-    """A row for each design of a setting. Each part's column has one of the trials' marks a seed.
+def search(
+    setting: str, seeds: Iterable[int | None], designs: Iterable[str] | None = None
+) -> pd.DataFrame:
+    """A record for each seed and design: its ``status``, and a verdict on each part.
 
-    >>> search("forecast error", [None]).loc["forecast error", "iv"].to_dict()
-    {'none': 'x', 'make loads whole': 'b', 'never put off': 'b'}
+    >>> search("forecast error", [None])["iv"].tolist()
+    ['fails', 'holds', 'holds']
     """
-    trials: dict[str, list[str]] = {design: [] for where, design in PROVED if where == setting}
+    names = [design for where, design in PROVED if where == setting] if designs is None else designs
+    records = []
     for seed in seeds:
-        found: dict[str, str] = {}
+        found: dict[str, Judgement] = {}
         with suppress(InputError, SolveError):  # such a case is counted as not run
             found = dict(SETTINGS[setting](seed))
-        for design, marks in trials.items():
-            marks.append(found.get(design, len(PARTS) * UNJUDGED))
-    rows = [["".join(part) for part in zip(*marks, strict=True)] for marks in trials.values()]
-    return pd.DataFrame(rows, pd.MultiIndex.from_product([[setting], trials], names=LEVELS), PARTS)
+        for design in names:
+            judgement = found.get(design, Judgement(status=NOT_RUN))
+            records.append(
+                {"setting": setting, "design": design, "seed": seed} | judgement.record()
+            )
+    return pd.DataFrame(records)
 
 
 def read_search() -> pd.DataFrame:
     """The stored ``search`` of every setting on ``STORED_SEEDS``."""
-    return pd.read_csv(STORED, index_col=LEVELS)
+    return pd.read_csv(STORED)
 
 
-def tally(marks: pd.DataFrame) -> pd.DataFrame:
-    """All ``cases``, those ``not run`` or with ``no outcome``, and failures and bites by part."""
-    first, second = (marks[part].str.count(UNJUDGED) for part in PARTS[:2])
-    counts = {"cases": marks["i"].str.len(), "not run": first, "no outcome": second - first}
-    for name, mark in {"{}": FAILED, "bites {}": BITES}.items():
-        counts |= {name.format(p): marks[p].map(lambda row, m=mark: row.count(m)) for p in PARTS}
-    return pd.DataFrame(counts)
-
-
-def count_failures(markets: int) -> pd.DataFrame:
-    """The ``tally`` of every setting, on one case by hand and on ``markets`` seeded ones."""
-    require_size("markets", markets, whole=True)
-    return tally(pd.concat(search(setting, [None, *range(markets)]) for setting in SETTINGS))
-
-
-def in_words(counts: pd.DataFrame) -> pd.DataFrame:
-    """Each count as a verdict. A failure is shown even where a proof says that there is none."""
-
-    def word(row: tuple[str, str], part: str) -> str:
-        if failures := counts[part][row]:
-            return f"✗ {failures}"
-        if row[1] == STANDARD and part in ("ii", "v"):  # loads pay the interim price
-            return "by design"
-        return f"{'proved' if part in PROVED[row] else 'not seen'} ({counts[f'bites {part}'][row]})"
-
-    words = {f"({part})": [word(row, part) for row in counts.index] for part in PARTS}
-    named = counts.rename({NONE: "the mechanism"}).rename_axis(["setting", "design"])
-    return pd.DataFrame(words, named.index)
+def tally(records: pd.DataFrame) -> pd.DataFrame:
+    """By setting and design, the markets in which each part failed, or was at stake and held."""
+    counts = {
+        "cases": 1,
+        NOT_RUN: records["status"] == NOT_RUN,
+        NO_OUTCOME: records["status"] == NO_OUTCOME,
+        **{part: records[part] == FAILS for part in PARTS},
+        **{f"{part} held": records[part] == HOLDS for part in PARTS},
+    }
+    rows = ["setting", "design"]
+    return records[rows].assign(**counts).groupby(rows, sort=False).sum()

@@ -1,8 +1,4 @@
-"""Each design in each setting, tried on one market: a seeded one, or with ``None`` one by hand.
-
-A trial is five marks, one for each part of Theorem 4.3. A part that holds is evidence only where
-it had a chance to fail, so the marks tell those markets from the others.
-"""
+"""Each design in each setting, judged on one market: a seeded one, or with ``None`` one by hand."""
 
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
@@ -16,6 +12,7 @@ from flexbook.examples import counterexamples, grids
 from flexbook.examples.markets import seeded_market, three_hours
 from flexbook.surveys.false_bids import clear_incremental, false_baseline, verify_misreport
 from flexbook.surveys.forecasts import make_whole
+from flexbook.surveys.judgement import DOES_NOT_CLEAR, Judgement
 from flexbook.surveys.price_scores import TAPERED_PRICE
 from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import InputError, Load, Market, Outcome, clear, dispatch, verify
@@ -25,40 +22,32 @@ from flexlib.extensions.grid_outcome import GridOutcome
 from flexlib.extensions.honesty import with_bid
 from flexlib.flexibility_price import Design
 
-FAILED, BITES, IDLE, UNJUDGED = "x", "b", ".", "n"
-NO_OUTCOME = FAILED + 4 * UNJUDGED  # a market that does not clear breaks part (i)
-NONE, STANDARD, TWO, CUT = "none", "standard market", "two-settlement", "cut the shift"
-Trials = Iterator[tuple[str, str]]  # each design, with its marks
+NONE, STANDARD, TWO, CUT = "paper", "standard", "two-settlement", "cut the shift"
+Trials = Iterator[tuple[str, Judgement]]  # each design, and how it fares
 
 
-def _marks(
+def _judged(
     failed: Collection[str], loads: pd.DataFrame, shift: pd.DataFrame, at_interim: pd.Series
-) -> str:
-    """Parts (i) and (iii) bite where demand shifts. The others need money to move as well."""
+) -> Judgement:
+    """Parts (i) and (iii) are at stake where demand shifts. The others need money to move too."""
     moved = shift.abs().max() > TOLERANCE
-    saved, gain = (bills - loads["net_bill"] for bills in (loads["baseline_bill"], at_interim))
-    paid, changed, missed = (np.abs(x).sum() > TOLERANCE for x in (gain, saved, gain[~moved]))
-    bites = moved.any() & np.array([True, paid, True, changed, missed])
-    return "".join(
-        FAILED if f"({part})" in failed else BITES if bit else IDLE
-        for part, bit in zip(PARTS, bites, strict=True)
+    saved = loads["baseline_bill"] - loads["net_bill"]
+    gain = at_interim - loads["net_bill"]
+    dollars = {"ii": gain, "iv": saved, "v": gain[~moved]}
+    at_stake = {part for part, amounts in dollars.items() if amounts.abs().sum() > TOLERANCE}
+    judgement = Judgement(
+        failed=frozenset(part for part in PARTS if f"({part})" in failed),
+        at_stake=frozenset({"i", "iii", *at_stake}),
     )
+    return judgement.only_if(moved.any())
 
 
-def _trial(outcome: Outcome, failed: Collection[str] | None = None, *, matters: bool = True) -> str:
-    """Nothing bites unless the setting ``matters`` in this market."""
+def _trial(
+    outcome: Outcome, failed: Collection[str] | None = None, *, matters: bool = True
+) -> Judgement:
     failed = failing(verify(outcome)) if failed is None else failed
     shift = outcome.demand - outcome.market.baseline
-    marks = _marks(failed, outcome.loads, shift, outcome.interim.bills)
-    return marks if matters else marks.replace(BITES, IDLE)
-
-
-def _mending(marks: str, rival: str, *parts: str) -> str:
-    """The ``parts`` that a design is meant to mend bite just where its ``rival`` breaks them."""
-    return "".join(
-        (BITES if other == FAILED else IDLE) if part in parts and mark in (BITES, IDLE) else mark
-        for part, mark, other in zip(PARTS, marks, rival, strict=True)
-    )
+    return _judged(failed, outcome.loads, shift, outcome.interim.bills).only_if(matters)
 
 
 def _differ(one: Outcome, other: Outcome) -> bool:
@@ -112,9 +101,9 @@ def _paper(seed: int | None) -> Trials:
     standard, two = map(_trial, (outcomes["standard"], outcomes[TWO]), _whole_saving(outcomes))
     prices: dict[str, Design] = {NONE: "l2", "value price": VALUE_PRICE, "tapered": TAPERED_PRICE}
     for name, price in prices.items():
-        yield name, _mending(_trial(clear(market, price)), standard, "iv")
+        yield name, _trial(clear(market, price)).mending(standard, "iv")
     yield STANDARD, standard
-    yield TWO, _mending(two, standard, "iv")
+    yield TWO, two.mending(standard, "iv")
 
 
 def _false_baseline(seed: int | None) -> Trials:
@@ -128,14 +117,14 @@ def _false_baseline(seed: int | None) -> Trials:
     try:
         outcomes = Grid().compare(seen)
     except InputError:  # the false baseline is beyond the generators' capacity
-        plain = two = NO_OUTCOME
+        plain = two = DOES_NOT_CLEAR
     else:
         plain = _trial(outcomes["paper"], failing(verify_misreport(market, bid)), matters=lies)
         two = _trial(outcomes[TWO], _whole_saving(outcomes, honest)[1], matters=lies)
     failed = failing(verify_misreport(market, bid, repair=True))
     incremental = _trial(clear_incremental(market, bid), failed, matters=lies)
     yield NONE, plain
-    yield "incremental bills", _mending(incremental, plain, "i")
+    yield "incremental bills", incremental.mending(plain, "i")
     yield TWO, two
 
 
@@ -151,14 +140,14 @@ def _forecast_error(seed: int | None) -> Trials:
     try:
         outcome = clear_rolling(market, forecast)
     except InputError:  # more was put off than can be served
-        plain = whole = NO_OUTCOME
+        plain = whole = DOES_NOT_CLEAR
     else:
         plain = _trial(outcome, matters=_differ(outcome, clear(market)))
         whole = _trial(refunded := make_whole(outcome), matters=_differ(refunded, outcome))
     yield NONE, plain
-    yield "make loads whole", _mending(whole, plain, "iv")
+    yield "make loads whole", whole.mending(plain, "iv")
     careful = _trial(clear_rolling(market, forecast, repair=True))
-    yield "never put off", _mending(careful, plain, "i", "iv", "v")
+    yield "never put off", careful.mending(plain, "i", "iv", "v")
 
 
 def _on_a_grid(seed: int | None, *, lines: bool, ramps: bool, storage: bool) -> Trials:
@@ -180,15 +169,15 @@ def _on_a_grid(seed: int | None, *, lines: bool, ramps: bool, storage: bool) -> 
     cut = paper = outcomes["paper"]
     yield NONE, (plain := _trial(paper, matters=_differ(paper, clear(market))))
     yield STANDARD, standard
-    yield TWO, _mending(two, standard, "iv")
+    yield TWO, two.mending(standard, "iv")
 
-    if paper.surplus < 0 or FAILED in plain[3:]:  # else the repair has nothing to do
+    if paper.surplus < 0 or plain.failed & {"iv", "v"}:  # else the repair has nothing to do
         cut = grid.clear(market, repair=True)
-    marks = plain.replace(BITES, IDLE) if cut is paper else _trial(cut)
-    yield CUT, _mending(marks, plain, "iv", "v")
-    failed = {f"({p})" for p in ("i", "iii") if marks[PARTS.index(p)] == FAILED}
+    after_cut = plain.only_if(False) if cut is paper else _trial(cut)
+    yield CUT, after_cut.mending(plain, "iv", "v")
+    failed = {f"({part})" for part in after_cut.failed & {"i", "iii"}}
     rebated = _trial(cut, failed | money_failures(cut, rebate=True), matters=cut is not paper)
-    yield "cut and rebate", _mending(_mending(rebated, marks, "ii"), plain, "v")
+    yield "cut and rebate", rebated.mending(after_cut, "ii").mending(plain, "v")
 
 
 def _commitment(seed: int | None) -> Trials:
@@ -199,7 +188,7 @@ def _commitment(seed: int | None) -> Trials:
         demand = settled.interim.demand
         at_interim = settled.interim.price(settled.pricing) @ demand * case[0].interval_hours
         shift = demand - case[0].baseline
-        yield name, _marks(failing(settled.verify()), settled.loads, shift, at_interim)
+        yield name, _judged(failing(settled.verify()), settled.loads, shift, at_interim)
 
 
 SETTINGS: dict[str, Callable[[int | None], Trials]] = {
