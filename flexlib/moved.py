@@ -24,6 +24,7 @@ MOVED = {
     "flexlib.extensions.stable_price": ["flexbook.surveys.price_scores"],
     "flexlib.figures.case_study": ["flexbook.plots.overview"],
     "flexlib.study.calibrate": ["flexbook.calibration"],
+    "flexlib.study.day": ["flexlib.study.fit", "flexlib.study.sources"],
     "flexlib.study.measures": ["flexbook.surveys.study_measures"],
     # Modules of flexlib that are gone.
     "flexlib.claims.ablations": ["flexbook.surveys.ablations"],
@@ -53,7 +54,6 @@ MOVED = {
     "flexlib.figures.theory": ["flexbook.plots.theory"],
     "flexlib.figures.year": ["flexbook.plots.year"],
     "flexlib.study.designs": ["flexlib.study.measures"],
-    "flexlib.study.fit": ["flexlib.study.day"],
     "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
     "flexlib.study.stored": ["flexbook.surveys.stored_results"],
     "flexlib.study.summary": ["flexlib.study.measures", "flexbook.surveys.study_measures"],

@@ -32,7 +32,8 @@ from flexlib.errors import InputError
 from flexlib.locations import DATA, measured_folder
 from flexlib.study import Day, Scenario, load_scenario, measures, read_day, run_study, run_sweep
 from flexlib.study.calibrate import INPUTS, calibrated_text, fit_inputs, with_inputs
-from flexlib.study.day import BUILT_IN, digest, fit_day
+from flexlib.study.day import digest
+from flexlib.study.fit import BUILT_IN, fit_day
 from flexlib.study.measures import COUNTS, MEASURES, OK
 from flexlib.study.workers import process_pool
 from tools import context

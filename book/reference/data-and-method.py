@@ -29,7 +29,7 @@ from flexbook.surveys.stored_results import read_results
 from flexlib import problem
 from flexlib.claims import checks
 from flexlib.study import build_market, builtin_day, load_scenario, market, measures, run_study
-from flexlib.study.day import CURVES, read_fit
+from flexlib.study.fit import CURVES, read_fit
 
 fit, day, settings = read_fit(), builtin_day(), load_scenario(scenario)
 

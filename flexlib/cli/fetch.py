@@ -16,7 +16,7 @@ from flexlib.cli.output import results_folder
 from flexlib.errors import InputError
 from flexlib.locations import measured_folder
 from flexlib.readers.timeline import part_day_note
-from flexlib.study.day import read_day
+from flexlib.study.sources import read_day
 
 # After this many days in a row are refused or unanswered, the rest are not asked for.
 MOST_UNANSWERED = 2

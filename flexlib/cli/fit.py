@@ -7,7 +7,7 @@ from flexlib.cli import printable
 from flexlib.cli.inputs import day_from, print_columns
 from flexlib.cli.output import results_folder
 from flexlib.errors import InputError
-from flexlib.study.day import CURVES, fit_day
+from flexlib.study.fit import CURVES, fit_day
 
 
 def run(args: Namespace) -> None:

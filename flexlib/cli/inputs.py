@@ -10,8 +10,9 @@ from typing import Any
 from flexlib.cli import note, printable
 from flexlib.cli.output import describe_file
 from flexlib.errors import InputError
-from flexlib.study.day import Day, day_file, digest, read_day
+from flexlib.study.day import Day, digest
 from flexlib.study.scenario import WRITTEN, Scenario, default_costs, load_scenario, named_costs
+from flexlib.study.sources import day_file, read_day
 
 
 def day_from(args: Namespace) -> tuple[Day, dict[str, object]]:

@@ -12,7 +12,7 @@ from flexbook.surveys.stored_results import FOLDER, read_results, scenario_diges
 from flexbook.surveys.year import cleared_days, headline, headlines, marked_day, read_sweep
 from flexlib.study import load_scenario, read_day
 from flexlib.study.calibrate import fit_inputs
-from flexlib.study.day import read_fit
+from flexlib.study.fit import read_fit
 from tools import context, results
 
 # Extra midnight rows, the clocks' changes, a leap day, both ends of the year, and the paper's day.
