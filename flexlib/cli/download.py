@@ -46,7 +46,10 @@ def download(address: str, timeout: float) -> bytes:
 
 
 def _attempt(address: str, timeout: float, earlier_answers: set[bytes]) -> bytes:
-    request = Request(address, headers={"User-Agent": f"flexlib/{__version__}"})
+    # A cache in front of CAISO's server may still hold the file as it was partway through its day.
+    # It has nothing under an address that is new. gridstatus adds the same parameter.
+    headers = {"User-Agent": f"flexlib/{__version__}", "Cache-Control": "no-cache"}
+    request = Request(f"{address}?_={time.time_ns()}", headers=headers)
     deadline = time.monotonic() + timeout
     try:
         with urlopen(request, timeout=timeout) as reply:

@@ -108,7 +108,8 @@ def _fetch_days(dates: list[dt.date], folder: Path, base: str, timeout: float) -
             tally.already_there += 1
         if fault:
             tally.faulty += 1
-            note(f"{date}: kept. {fault}")
+            again = "" if is_new else f"To download it anew, delete {target.name}. "
+            note(f"{date}: kept. {again}{fault}")
     return tally
 
 

@@ -61,7 +61,7 @@ def caiso(monkeypatch, tmp_path, capsys):
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            state.asked.append(self.path)
+            state.asked.append(self.path.partition("?")[0])
             with suppress(ConnectionError):
                 state.replies[min(len(state.asked), len(state.replies)) - 1](self)
 
@@ -99,6 +99,28 @@ def test_a_range_is_stored_byte_for_byte_and_not_fetched_twice(caiso):
     assert caiso.fetch("2020-02-28", "2020-03-02") == 0
     assert len(caiso.asked) == 4
     assert "1 fetched, 3 already there, 0 missing" in caiso.stdout
+
+
+def test_a_cache_cannot_answer_with_a_stale_part_of_the_day(caiso):
+    cache = {"/history/20200702/fuelsource.csv": HEADER + b"".join(ROWS[:150])}
+    origin = iter([DAY[:900], HEADER + b"".join(ROWS[:200]), DAY])
+
+    def through_the_cache(handler):
+        """A cache that ignores the request's headers, and keeps each address's first answer."""
+        if handler.path not in cache:
+            cache[handler.path] = next(origin)
+        body = cache[handler.path]
+        reply(body, length=len(DAY) if body == DAY[:900] else "true")(handler)
+
+    caiso.replies = [through_the_cache]
+    day = caiso.folder / "20200702.csv"
+    assert caiso.fetch("2020-07-02") == 0  # the first attempt is cut off, and the second is new
+    assert "part day, 00:00 to 16:40" in caiso.stderr
+    assert caiso.fetch("2020-07-02") == 0
+    assert "To download it anew, delete 20200702.csv" in caiso.stderr
+    day.unlink()
+    assert caiso.fetch("2020-07-02") == 0
+    assert day.read_bytes() == DAY
 
 
 def test_another_address_and_folder(caiso, tmp_path):
@@ -180,7 +202,7 @@ def test_a_short_day_of_no_stated_length_is_asked_for_again(caiso, second):
 def waits(monkeypatch):
     """The seconds of each pause, on a clock that stands at the start of 1970."""
     slept = []
-    clock = SimpleNamespace(sleep=slept.append, monotonic=time.monotonic, time=lambda: 0)
+    clock = SimpleNamespace(**vars(time) | {"sleep": slept.append, "time": lambda: 0})
     monkeypatch.setattr(download, "time", clock)
     return slept
 
