@@ -30,8 +30,12 @@ def reading_from(args: Namespace) -> dict[str, Any]:
     columns: dict[str, str] = {}
     for text in args.column or ():
         name, _, role = (part.strip() for part in text.rpartition("="))
-        if not name or not role or columns.setdefault(name, role) != role:
-            raise InputError(f"--column takes one NAME=ROLE a name, as in Erdgas=gas, not {text!r}")
+        if not name or not role:
+            raise InputError(f"--column takes NAME=ROLE, as in Erdgas=gas, not {text!r}")
+        # The last one holds, so that a flag which a refusal offers can be added to any command.
+        if columns.get(name, role) != role:
+            note(f"{name!r} is given the role {columns[name]!r} and then {role!r}, which holds.")
+        columns[name] = role
     return {"columns": columns, "region": args.region}
 
 

@@ -19,18 +19,24 @@ def quoted(names: Iterable[str]) -> str:
     return listed(map(repr, names))
 
 
-def flag(header: str, role: str = "ignore") -> str:
-    """The option that gives a column a role, quoted for a shell.
+def option(name: str, value: str) -> str:
+    """An option of the command line with its value, quoted for a shell.
 
     A message puts no punctuation right after it, which would be pasted along with it.
+    """
+    text = "".join(letter if letter.isprintable() else " " for letter in value)
+    if text.startswith("-"):  # standing alone, it would pass for another option
+        return f"{name}={shlex.quote(text)}"
+    return f"{name} {shlex.quote(text)}"
+
+
+def flag(header: str, role: str = "ignore") -> str:
+    """The option that gives a column a role.
 
     >>> print(flag("Tidal Stream", "wind"))
     --column 'Tidal Stream=wind'
     """
-    text = "".join(letter if letter.isprintable() else " " for letter in f"{header}={role}")
-    if text.startswith("-"):  # standing alone, it would pass for another option
-        return f"--column={shlex.quote(text)}"
-    return f"--column {shlex.quote(text)}"
+    return option("--column", f"{header}={role}")
 
 
 def flags(headers: Iterable[str], role: str = "ignore") -> str:

@@ -7,7 +7,7 @@ from flexlib.errors import InputError
 from flexlib.profiles import Array
 from flexlib.readers.advice import flag, quoted
 from flexlib.readers.names import RESOURCES, key, names_a_fuel
-from flexlib.readers.numbers import is_text, parse_numbers
+from flexlib.readers.numbers import is_number, is_text, parse_numbers
 from flexlib.readers.roles import Column, classify
 from flexlib.readers.table import Table
 from flexlib.readers.totals import find_totals
@@ -31,7 +31,7 @@ def read_meters(table: Table, times: set[int], roles: Mapping[int, str], delimit
     usual_unit = min(units_in(table.prose()), default="")
     roles = {**roles, **dict.fromkeys(times, "ignore")}
     candidates = _candidates(table, roles, usual_unit)
-    _check_resources(candidates, table)
+    _check_resources(candidates, table, times)
     _check_units(candidates, table)
     _check_repeats(candidates)
 
@@ -50,7 +50,7 @@ def read_meters(table: Table, times: set[int], roles: Mapping[int, str], delimit
     accounted = {*kept, *roles}
     if left_out := [name for at, name in enumerate(table.header) if name and at not in accounted]:
         notes.append(f"Not taken for generation: {', '.join(map(repr, left_out))}.")
-    notes += [_unknown_note(column.header) for column in kept.values() if is_unknown(column)]
+    notes += [_unknown_note(column.header) for column in kept.values() if column.is_unknown]
     return Meters(
         columns=list(kept.values()),
         values=values[:, counted],
@@ -61,22 +61,11 @@ def read_meters(table: Table, times: set[int], roles: Mapping[int, str], delimit
     )
 
 
-def is_unknown(column: Column) -> bool:
-    """Whether a column counts as generation only because nothing is known of its name."""
-    return (
-        column.kind == "generation" and column.resource not in RESOURCES and not column.role_given
-    )
-
-
-def _label(table: Table, at: int) -> str:
-    return table.header[at] or f"column {at + 1}"
-
-
 def _candidates(table: Table, roles: Mapping[int, str], usual_unit: str) -> dict[int, Column]:
     """The columns that may count, by their place. Some may yet prove to be totals."""
     candidates = {}
     for at, column in enumerate(classify(table.header, roles, usual_unit)):
-        label = _label(table, at)
+        label = table.label(at)
         cells = table.column(at)
         # A first column without a name numbers the rows.
         if not column.header and at > 0 and at not in roles and any(cells):
@@ -90,13 +79,20 @@ def _candidates(table: Table, roles: Mapping[int, str], usual_unit: str) -> dict
     return candidates
 
 
-def _check_resources(columns: Mapping[int, Column], table: Table) -> None:
+def _check_resources(columns: Mapping[int, Column], table: Table, times: set[int]) -> None:
     resources = {c.resource for c in columns.values() if c.kind in ("generation", "total")}
     if not resources:
-        raise InputError(
-            f"none of the columns is generation: {quoted(table.header)}. "
-            f"Give the fuel of each that is, as in {flag(table.header[-1], 'gas')}"
-        )
+        with_numbers = [
+            at
+            for at in range(len(table.header))
+            if at not in times and any(map(is_number, table.column(at)))
+        ]
+        if with_numbers:
+            example = flag(table.handle(with_numbers[-1]), "gas")
+            advice = f"Give the fuel of each that is, as in {example}"
+        else:
+            advice = "None but the times holds a number."
+        raise InputError(f"none of the columns is generation: {quoted(table.header)}. {advice}")
     if resources == {"renewables"}:
         raise InputError(
             "the file has renewables only, so it gives neither demand nor the other resources. "
@@ -112,18 +108,18 @@ def _check_units(columns: Mapping[int, Column], table: Table) -> None:
     in_doubt = len(units_in(prose)) > 1 or is_scaled(prose) or of_one_fuel
     for column in columns.values():
         header = column.header
-        if column.role_given and unit_of(column.name):
+        if column.unit_given:
             continue
         if is_scaled(header):
             raise InputError(
                 f"{header!r} is in a unit that is not known. Give kW, MW or GW with its role. "
-                f"If it is in GW, add {flag(header, f'{column.resource} GW')}"
+                f"If it is in GW, add {flag(header, f'{column.role} GW')}"
             )
         if in_doubt and not unit_of(header):
             raise InputError(
                 f"{header!r} names no unit, and the title, footnotes or column of units leave it "
                 "in doubt. Give kW, MW or GW with its role. "
-                f"If it is in MW, add {flag(header, f'{column.resource} MW')}"
+                f"If it is in MW, add {flag(header, f'{column.role} MW')}"
             )
 
 
@@ -137,13 +133,13 @@ def _check_repeats(columns: Mapping[int, Column]) -> None:
             label = f"column {at + 1}" if first.header == column.header else column.header
             raise InputError(
                 f"the column {column.header!r} comes twice, the first time as {first.header!r}. "
-                f"Add {flag(label)} or to count both, {flag(label, column.name)}"
+                f"Add {flag(label)} or to count both, {flag(label, column.role)}"
             )
         seen[identity] = column
 
 
 def _usual_unit_notes(columns: list[Column], usual_unit: str, table: Table) -> list[str]:
-    if usual_unit in ("", "mw") or all(unit_of(c.header + c.name) for c in columns):
+    if usual_unit in ("", "mw") or all(c.unit_given or unit_of(c.header) for c in columns):
         return []
     where = "the title" if units_in(table.title) else "a footnote or the column of units"
     return [f"Columns that name no unit are in {symbol(usual_unit)}, as {where} says."]
@@ -159,7 +155,7 @@ def _unknown_note(header: str) -> str:
 def _taken_as(table: Table, times: set[int], kept: Mapping[int, Column]) -> dict[str, str]:
     taken_as = {}
     for at in range(len(table.header)):
-        taken_as[_label(table, at)] = "time" if at in times else "ignore"
+        taken_as[table.label(at)] = "time" if at in times else "ignore"
     for column in kept.values():
         taken_as[column.header] = column.resource if column.kind == "generation" else column.kind
     return taken_as

@@ -11,9 +11,9 @@ import pandas as pd
 from flexlib.errors import InputError, some
 from flexlib.readers.cleaning import clean_day
 from flexlib.readers.dates import as_date
-from flexlib.readers.days import DayRows
-from flexlib.readers.parsing import Parsed, Request, parse_sheet
-from flexlib.readers.sheets import read_sheet
+from flexlib.readers.parsing import Request
+from flexlib.readers.sheet_choice import FoundDay, find_days
+from flexlib.readers.sheets import read_sheets
 from flexlib.readers.stamps import HOUR
 
 Roles = Mapping[str, str]
@@ -93,7 +93,8 @@ def read_days(
 ) -> list[Readings | RefusedDay]:
     """Like :func:`read_generation`, but a bad day becomes a :class:`RefusedDay` in its place.
 
-    Only a fault of the whole file, such as a missing header, raises.
+    Only a fault of the whole file, such as a missing header, raises. A workbook's sheet of days
+    that cannot be read is a :class:`RefusedDay` without a date.
 
     >>> from flexlib.locations import DATA
     >>> [type(day).__name__ for day in read_days(DATA / "examples" / "three-days.csv")]
@@ -109,7 +110,7 @@ def read_file(
     region: str | None,
     lacked: Lacked = None,
 ) -> list[Readings | RefusedDay]:
-    """Parse a file's table once, and then clean each day that is wanted by itself.
+    """Parse a file's tables once, and then clean each day that is wanted by itself.
 
     A role for a column that the file lacks is refused, unless ``lacked`` is given to record it.
     """
@@ -123,15 +124,21 @@ def read_file(
 
     try:
         request = Request(name, wanted, _checked_roles(roles or {}), region)
-        parsed = parse_sheet(read_sheet(path), request, on_no_column)
+        contents = find_days(read_sheets(path), request, on_no_column)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error.__cause__
 
-    days = [day for day in parsed.days if wanted in (None, day.date)]
+    several = len(contents.days) > 1
+    days = [
+        _cleaned(day, name, several) for day in contents.days if wanted in (None, day.rows.date)
+    ]
+    if wanted is None:
+        return [*days, *(RefusedDay(None, name, f"{name}: {fault}") for fault in contents.faults)]
     if not days:
-        held = some([day.date for day in parsed.days], 40)
-        raise InputError(f"{name} has no readings for {wanted}. It holds {held}.")
-    return [_cleaned(parsed, day, name) for day in days]
+        held = some([day.rows.date or "an undated day" for day in contents.days], 40)
+        refusal = f"{name} has no readings for {wanted}. It holds {held}."
+        raise InputError(" ".join([refusal, *contents.unread, *contents.faults]))
+    return days
 
 
 def _checked_roles(roles: Roles) -> Roles:
@@ -142,17 +149,23 @@ def _checked_roles(roles: Roles) -> Roles:
     raise InputError(f"columns must be like {{'Erdgas': 'gas'}}, not {roles!r}")
 
 
-def _cleaned(parsed: Parsed, day: DayRows, source: str) -> Readings | RefusedDay:
+def _cleaned(day: FoundDay, source: str, among_others: bool) -> Readings | RefusedDay:
+    date = day.rows.date
+    parsed = day.parsed
     try:
-        generation, notes = clean_day(parsed.meters, day, parsed.step)
+        generation, notes = clean_day(parsed.meters, day.rows, parsed.step)
     except InputError as error:
-        where = f"{source}, {day.date}" if len(parsed.days) > 1 else source
-        return RefusedDay(day.date, source, f"{where}: {error}")
+        where = [source]
+        if day.sheet:
+            where.append(f"sheet {day.sheet!r}")
+        if among_others and date:
+            where.append(str(date))
+        return RefusedDay(date, source, f"{', '.join(where)}: {error}")
     return Readings(
         generation,
         interval_hours=parsed.step / HOUR,
-        date=day.date,
+        date=date,
         source=source,
-        notes=(*parsed.notes, *day.notes, *notes),
+        notes=(*day.notes, *parsed.notes, *day.rows.notes, *notes),
         columns=parsed.meters.taken_as,
     )

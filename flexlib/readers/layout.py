@@ -14,6 +14,10 @@ from flexlib.readers.vocabulary import LISTS, words
 _SEARCHED_ROWS = 100
 
 
+class NoTable(InputError):
+    """A sheet with no table of times at all, such as a workbook's page of remarks."""
+
+
 def find_table(sheet: Sheet) -> Table:
     """The table of a generation file, turned if need be so that time runs down the rows."""
     for at, row in enumerate(sheet.rows[:-1][:_SEARCHED_ROWS]):
@@ -27,8 +31,8 @@ def find_table(sheet: Sheet) -> Table:
             return _without_summaries(table_under(sheet, at))
 
     if len(sheet.rows) == 1 and len(sheet.rows[0]) > 1:
-        raise InputError("the file has only one row. It needs a header and rows of readings.")
-    raise InputError(
+        raise NoTable("the file has only one row. It needs a header and rows of readings.")
+    raise NoTable(
         "no table of times and resources was found. It needs a header such as "
         "'time, solar, gas' above rows such as '13:05, 9500, 6200'."
     )
@@ -42,9 +46,14 @@ def _row_below(sheet: Sheet, at: int) -> list[str]:
 
 def _has_times_across(row: list[str], below: list[str]) -> bool:
     """Whether a row is a header of times, above readings."""
-    times = sum(bool(parse_stamp(cell)) for cell in row)
-    clock_below = any(":" in cell and parse_stamp(cell) for cell in below)
-    return times > max(1, len(row) / 2) and not clock_below and any(map(is_number, below))
+    times = [stamp for stamp in map(parse_stamp, row) if stamp]
+    if len(times) <= max(1, len(row) / 2) or not any(map(is_number, below)):
+        return False
+    times_below = [stamp for cell in below if ":" in cell and (stamp := parse_stamp(cell))]
+    if any(time.date for time in times):
+        return not times_below
+    # Under times of day, a row's date may be written with its midnight, as a date cell is.
+    return all(time.date and time.seconds == 0 for time in times_below)
 
 
 def _has_times_down(row: list[str], below: list[str]) -> bool:

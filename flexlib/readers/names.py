@@ -4,8 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from flexlib.readers.asides import split_aside
 from flexlib.readers.units import TO_MEGA, plain, unit_of
-from flexlib.readers.vocabulary import LISTS, says, words
+from flexlib.readers.vocabulary import LISTS, parted, says, words
 
 RESOURCES = list(LISTS["resources"])
 _MEANINGLESS = {*LISTS["filler"], *LISTS["totals"], *TO_MEGA}
@@ -51,12 +52,20 @@ def is_listed(name: str) -> bool:
     return key(name) in _RESOURCE_OF
 
 
+def subject_of(name: str) -> str:
+    """A name without what it leaves out, unless it is listed whole or nothing would remain."""
+    subject = split_aside(name).subject
+    return name if is_listed(name) or not bare(subject) else subject
+
+
 def stem(name: str) -> str:
     """The key under which a name is known: whole, without its brackets, or up to its unit."""
-    for form in (name, unbracketed(name), before_unit(name)):
-        if is_listed(form):
-            return key(form)
-    return key(name)
+    subject = subject_of(name)
+    for whole in (subject, parted(subject)):  # the filler of "WindPower" is seen only when parted
+        for form in (whole, unbracketed(whole), before_unit(whole)):
+            if is_listed(form):
+                return key(form)
+    return key(subject)
 
 
 def resource_name(name: str) -> str:
@@ -64,8 +73,10 @@ def resource_name(name: str) -> str:
 
     >>> resource_name("Gas (CCGT) - MW"), resource_name("Tidal_Stream")
     ('natural gas', 'tidal stream')
+    >>> resource_name("Non-pumped hydro")
+    'large hydro'
     """
-    return _RESOURCE_OF.get(stem(name)) or " ".join(bare(name))
+    return _RESOURCE_OF.get(stem(name)) or " ".join(bare(subject_of(name)))
 
 
 def names_a_fuel(name: str) -> bool:

@@ -40,9 +40,18 @@ def _check_possible(power: Array, columns: list[Column], starts: Ints, high_tota
         return
     row, at = divmod(int(total_needed.argmax()), len(columns))
     header = columns[at].header
+    reading = f"{header!r} reads {power[row, at]:,.10g} MW at {clock(starts[row])}"
+    possible_as_a_flow = np.nanmax(np.abs(power[:, at])) <= _HIGHEST * high_total
+    if columns[at].is_unknown and possible_as_a_flow:
+        raise InputError(
+            f"{reading}, far below zero for a generator, and its name is not known. "
+            f"For trade with imports positive, add {flag(header, 'imports')} "
+            f"or with exports positive, {flag(header, 'net exports')} "
+            f"or for storage, {flag(header, 'storage')} or to leave it out, {flag(header)}"
+        )
     raise InputError(
-        f"{header!r} reads {power[row, at]:,.10g} MW at {clock(starts[row])}, which is impossible "
-        f"where all resources together give about {high_total:,.6g} MW. "
+        f"{reading}, which is impossible where all resources together give about "
+        f"{high_total:,.6g} MW. "
         f"Correct the reading, blank it to have it filled, or add {flag(header)}"
     )
 

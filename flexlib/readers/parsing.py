@@ -17,6 +17,7 @@ from flexlib.readers.roles import columns_named, match_names
 from flexlib.readers.rows import one_row_a_time
 from flexlib.readers.time_column import find_times
 from flexlib.readers.times import parse_times
+from flexlib.readers.vocabulary import words
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Request:
     date: dt.date | None
     roles: Mapping[str, str]
     region: str | None
+    sheet_name: str = ""  # where it may give the date, as one of several sheets
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Parsed:
     days: list[DayRows]
     step: int  # in seconds
     notes: tuple[str, ...]  # that concern every day
+    dates_itself: bool  # by its times, its title or its sheet's name, and not by the file's name
 
 
 def parse_sheet(
@@ -48,7 +51,9 @@ def parse_sheet(
     named = {} if table.turned else match_names(request.roles, table.header)
     unmatched = {name: role for name, role in request.roles.items() if name not in named.values()}
     found = find_times(table, skip=named)
-    wide = one_row_a_time(table, found.cells, found.columns | set(named), request.region)
+    fuels_given = any(words(request.roles[name]) != ["ignore"] for name in named.values())
+    skip = found.columns | set(named)
+    wide = one_row_a_time(table, found.cells, skip, request.region, fuels_given)
     table = wide.table
     time_columns = found.columns
     if wide.pivoted:
@@ -59,7 +64,8 @@ def parse_sheet(
             fault = f"no column is named {name!r}. It has {listed(table.header)}."
             on_no_column(name, InputError(fault))
 
-    hints = dates_in(request.file_name) | dates_in(table.title)
+    own_dates = dates_in(table.title) | dates_in(request.sheet_name)
+    hints = own_dates | dates_in(request.file_name)
     if request.date:
         hints.add(request.date)
     times = parse_times(wide.times, table.places, hints)
@@ -68,16 +74,17 @@ def parse_sheet(
     date = None if times.date_in_doubt else _date_of(table.title, request)
     days, step = split_days(times, found.mark_ends, date)
     notes = (*table.notes, *times.notes, *meters.notes)
-    return Parsed(with_absent_as_zero(meters, days, step), days, step, notes)
+    meters = with_absent_as_zero(meters, days, step)
+    return Parsed(meters, days, step, notes, dates_itself=times.dated or bool(own_dates))
 
 
 def _date_of(title: str, request: Request) -> dt.date | None:
-    """The date of a table whose times have none, from its title and the file's name."""
+    """The date of a table whose times have none, from its title and its sheet's or file's name."""
     if caiso := re.search(r"Supply (\d\d/\d\d/\d{4})", title, re.IGNORECASE):
         month_first, _ = meanings(caiso[1])
         return month_first
     in_title = dates_in(title)
-    in_name = dates_in(request.file_name)
+    in_name = dates_in(request.sheet_name) or dates_in(request.file_name)
     found = (in_title & in_name) or in_name or in_title
     if request.date and (not found or request.date in found | in_title):
         return request.date

@@ -3,26 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from flexlib.errors import InputError
-from flexlib.readers.advice import flag
-from flexlib.readers.names import (
-    RESOURCES,
-    bare,
-    before_unit,
-    is_listed,
-    key,
-    names_a_fuel,
-    resource_name,
-)
-from flexlib.readers.units import TO_MEGA, measures_something_else, unit_of
-from flexlib.readers.vocabulary import LISTS, says, words
-
-Kind = Literal["generation", "total", "storage", "charging", "exports", "ignore"]
+from flexlib.readers.asides import split_aside
+from flexlib.readers.kinds import Kind, kind_of
+from flexlib.readers.names import RESOURCES, before_unit, key, resource_name, subject_of
+from flexlib.readers.units import TO_MEGA, unit_of
+from flexlib.readers.vocabulary import LISTS, words
 
 _LISTED_ROLES = {key(name): role for role, names in LISTS["roles"].items() for name in names}
-_ASIDES = "|".join(r"[\W_]*".join(words(phrase)) for phrase in LISTS["asides"])
 _NET = re.compile(r"(?<![A-Za-z])(?i:net)(?![a-z])")
 
 
@@ -33,10 +22,26 @@ class Column:
     header: str
     kind: Kind
     resource: str = ""
-    name: str = ""  # what was looked up: the header without its prefix, or the role
+    name: str = ""  # the header or the role, without a prefix and without what it leaves out
+    left_out: str = ""  # as in "excl. pumping"
     to_mega: float = 1.0  # what turns its readings into MW or MWh
     is_energy: bool = False  # MWh in each interval, not MW
     role_given: bool = False  # by the user
+    unit_given: bool = False  # with the role
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether it counts as generation only because nothing is known of its name."""
+        return self.kind == "generation" and self.resource not in RESOURCES and not self.role_given
+
+    @property
+    def role(self) -> str:
+        """The role that has it read as it is now."""
+        if self.to_mega < 0:
+            return "net exports"
+        if self.kind == "charging":
+            return "storage charging"
+        return self.resource if self.kind in ("generation", "total") else self.kind
 
 
 def match_names(roles: Mapping[str, str], headers: list[str]) -> dict[int, str]:
@@ -92,52 +97,22 @@ def _column(header: str, name: str, role: str | None, usual_unit: str) -> Column
     name = role or _LISTED_ROLES.get(key(name), name)
     if words(name) == ["ignore"]:
         return Column(header, "ignore")
-
-    resource = resource_name(name)
-    if resource in RESOURCES and resource != "imports":
-        kind = _kind(header, re.sub(rf"(?i)\b({_ASIDES})\b[^,;()\[\]]*", " ", name))
-    else:
-        kind = _kind(header, name)
+    kind = kind_of(name, header)
     if role and kind in ("ignore", "total"):
         raise InputError(f"{role!r} is no role for {header!r}. Give a fuel, storage or ignore.")
 
+    subject = subject_of(name)
     column = Column(
         header,
         kind,
-        resource,
-        name,
+        resource_name(name),
+        name=subject,
+        left_out="" if subject == name else split_aside(name).left_out,
         to_mega=TO_MEGA.get(unit, 1.0),
         is_energy=unit.endswith("h"),
         role_given=bool(role),
+        unit_given=bool(unit_of(role or "")),
     )
-    if kind == "exports" and _NET.search(name):  # imports with the other sign
+    if kind == "exports" and _NET.search(subject):  # imports with the other sign
         return replace(column, kind="generation", resource="imports", to_mega=-column.to_mega)
     return column
-
-
-def _kind(header: str, name: str) -> Kind:
-    """The kind of column that a name suggests. One that suggests two is refused."""
-    if says(name, "not_generation") or measures_something_else(name) or not bare(name):
-        pumps = says(name, "storage") and "consumption" in words(name)
-        return "charging" if pumps else "ignore"
-
-    if says(name, "storage") and not is_listed(name):
-        if names_a_fuel(name) and (says(name, "including") or not says(name, "only_storage")):
-            fuel = next(word for word in words(name) if names_a_fuel(word))
-            raise InputError(
-                f"{header!r} may be generation, which bids, or storage, which does not. "
-                f"Add {flag(header, fuel)} or {flag(header, 'storage')}"
-            )
-        return "charging" if says(name, "charging") else "storage"
-
-    if says(name, "exports"):
-        if {"import", "imports"} & set(words(name)):
-            raise InputError(
-                f"{header!r} does not say which way is positive. "
-                f"Add {flag(header, 'net imports')} or {flag(header, 'net exports')}"
-            )
-        return "exports"
-
-    if says(name, "totals"):
-        return "total" if resource_name(name) in RESOURCES else "ignore"
-    return "generation"

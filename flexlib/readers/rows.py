@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import compress
 
 from flexlib.errors import InputError, some
-from flexlib.readers.advice import flags, listed, quoted
+from flexlib.readers.advice import flags, listed, option, quoted
+from flexlib.readers.asides import split_aside
 from flexlib.readers.names import RESOURCES, key, resource_name
 from flexlib.readers.numbers import is_text
 from flexlib.readers.table import Table
@@ -25,14 +26,25 @@ class Wide:
     pivoted: bool = False  # it had a row for each fuel, so its columns are new
 
 
-def one_row_a_time(table: Table, times: list[str], skip: set[int], region: str | None) -> Wide:
-    """Choose the ``region`` and give each fuel a column. Columns in ``skip`` play no part."""
+def one_row_a_time(
+    table: Table, times: list[str], skip: set[int], region: str | None, fuels_given: bool = False
+) -> Wide:
+    """Choose the ``region`` and give each fuel a column.
+
+    Columns in ``skip`` play no part. With ``fuels_given``, the user has called some generation.
+    """
     times_repeat = _tells_apart(table.places, times)
-    if region is None and not table.turned and not times_repeat:
+    header_has_fuels = fuels_given or _known_fuels(table.header) > 0
+    if region is None and not table.turned and not times_repeat and header_has_fuels:
         return Wide(table, times)
 
     labels = _labels(table, skip)
     fuel = _fuel_column(table, labels, times)
+    if fuel is None and not header_has_fuels:
+        fuel = _lone_fuel_column(table, labels, skip)
+    if region is None and fuel is None and not times_repeat:
+        return Wide(table, times)
+
     regions = _region_columns(table, labels, times, fuel)
     held = sorted(set(labels[regions[0]])) if regions else []
     if region is not None:
@@ -40,18 +52,19 @@ def one_row_a_time(table: Table, times: list[str], skip: set[int], region: str |
             chosen = [words(cell) == words(str(region)) for cell in labels[at]]
             if any(chosen):
                 own_times = list(compress(times, chosen))
-                return one_row_a_time(table.only(chosen), own_times, skip | {at}, None)
+                return one_row_a_time(table.only(chosen), own_times, skip | {at}, None, fuels_given)
         raise InputError(f"there is no region {region!r}. The file names {some(held) or 'none'}.")
     if len(held) > 1:
         raise InputError(
             f"the column {table.header[regions[0]]!r} holds several regions: {listed(held)}. "
-            "Choose one with --region."
+            f"Choose one with --region, as in {option('--region', held[-1])}"
         )
     if fuel is None:
         return Wide(table, times)
 
     reading = _reading_column(table, skip | set(labels))
     if not table.turned:
+        _check_named(table, fuel, reading)
         table = table.with_note(
             f"{table.header[fuel]!r} names each row's fuel, "
             f"and {table.header[reading]!r} is its reading."
@@ -95,25 +108,44 @@ def _known_fuels(names: list[str]) -> int:
     return sum(resource_name(name) in RESOURCES for name in set(names))
 
 
+def _merit_as_fuels(labels: list[str]) -> tuple[int, int, int]:
+    distinct = set(labels)
+    letters = sum(map(len, distinct))  # names are longer than their codes
+    return _known_fuels(labels), len(distinct), letters
+
+
 def _fuel_column(table: Table, labels: Labels, times: list[str]) -> int | None:
-    """The column that names each row's fuel, or None if the header names the fuels."""
-
-    def merit(at: int) -> tuple[int, int, int]:
-        distinct = set(labels[at])
-        letters = sum(map(len, distinct))  # names are longer than their codes
-        return _known_fuels(labels[at]), len(distinct), letters
-
+    """The column that tells a time's rows apart by fuel, or None if the header names the fuels."""
     if table.turned:
-        return max(labels, key=merit, default=None)
+        return max(labels, key=lambda at: _merit_as_fuels(labels[at]), default=None)
     candidates = [
         at
         for at in labels
         if not _names_regions(table.header[at]) and _tells_apart(labels[at], times)
     ]
-    best = max(candidates, key=merit, default=None)
+    best = max(candidates, key=lambda at: _merit_as_fuels(labels[at]), default=None)
     if best is None or _known_fuels(table.header) > _known_fuels(labels[best]):
         return None
     return best
+
+
+def _lone_fuel_column(table: Table, labels: Labels, skip: set[int]) -> int | None:
+    """The column that names the fuel where each time has one row, with one reading."""
+    candidates = [
+        at
+        for at in labels
+        if not _names_regions(table.header[at])
+        if _known_fuels(labels[at]) or says(table.header[at], "fuels")
+    ]
+    if not candidates or len(_possible_readings(table, skip | set(labels))) != 1:
+        return None
+    return max(candidates, key=lambda at: _merit_as_fuels(labels[at]))
+
+
+def _check_named(table: Table, fuel: int, reading: int) -> None:
+    for row, place in zip(table.rows, table.places, strict=True):
+        if row[reading] and not row[fuel]:
+            raise InputError(f"{place} has a reading, but no fuel under {table.label(fuel)!r}.")
 
 
 def _region_columns(table: Table, labels: Labels, times: list[str], fuel: int | None) -> list[int]:
@@ -128,7 +160,19 @@ def _region_columns(table: Table, labels: Labels, times: list[str], fuel: int | 
 
 
 def _reading_column(table: Table, skip: set[int]) -> int:
-    """Of the columns of numbers, the one that is no share, flag or forecast."""
+    found = _possible_readings(table, skip)
+    if not found:
+        raise InputError("the rows name fuels, but no column holds their output. Name it 'MW'.")
+    if len(found) > 1:
+        raise InputError(
+            f"each row has several numbers: {quoted(map(table.label, found))}. "
+            f"Keep only the reading, as with {flags(map(table.handle, found[1:]))}"
+        )
+    return found[0]
+
+
+def _possible_readings(table: Table, skip: set[int]) -> list[int]:
+    """The columns of numbers that are no share, flag or forecast: those with a unit, if any."""
     header = table.header
     possible = [
         at
@@ -137,23 +181,15 @@ def _reading_column(table: Table, skip: set[int]) -> int:
     ]
     with_unit = [at for at in possible if unit_of(header[at])]
     # A first column without a name numbers the rows.
-    found = with_unit or [at for at in possible if at > 0 or header[at]]
-    if not found:
-        raise InputError("the rows name fuels, but no column holds their output. Name it 'MW'.")
-    if len(found) > 1:
-        names = [header[at] for at in found]
-        raise InputError(
-            f"each row has several numbers: {quoted(names)}. "
-            f"Keep only the reading, as with {flags(names[1:])}"
-        )
-    return found[0]
+    return with_unit or [at for at in possible if at > 0 or header[at]]
 
 
 def _may_be_reading(name: str) -> bool:
-    if measures_something_else(name) or says(name, "beside_reading"):
+    subject = split_aside(name).subject
+    if measures_something_else(name) or says(subject, "beside_reading"):
         return False
     # Beside the name of a fuel, "value" is its reading and not its worth.
-    return not says(name.lower().replace("value", ""), "not_generation")
+    return not says(subject.lower().replace("value", ""), "not_generation")
 
 
 def _pivoted(table: Table, times: list[str], fuels: list[str], reading: int) -> Wide:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from flexlib.errors import InputError
+from flexlib.readers.advice import quoted
 from flexlib.readers.cells import Sheet
 from flexlib.readers.delimited import read_delimited
 from flexlib.readers.text import read_bytes
@@ -24,7 +25,7 @@ def read_sheets(path: Path) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet.rows or sheet.hidden]
 
 
-def read_sheet(path: Path, name: str = "") -> Sheet:
+def read_sheet(path: Path, name: str) -> Sheet:
     """A file's only sheet. Of several, the visible one with this ``name``, or else the longest."""
     sheets = read_sheets(path)
     shown = [sheet for sheet in sheets if not sheet.hidden]
@@ -32,5 +33,6 @@ def read_sheet(path: Path, name: str = "") -> Sheet:
     chosen = max(named or shown, key=lambda sheet: len(sheet.rows))
     if len(sheets) == 1:
         return chosen
-    note = f"Of the workbook's {len(sheets)} sheets, {chosen.name!r} was read."
+    others = quoted(sheet.name for sheet in sheets if sheet is not chosen)
+    note = f"Of the workbook's {len(sheets)} sheets, {chosen.name!r} was read, and not {others}."
     return replace(chosen, notes=(note,))

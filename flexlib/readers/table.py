@@ -34,6 +34,14 @@ class Table:
     def column(self, at: int) -> list[str]:
         return [row[at] for row in self.rows]
 
+    def label(self, at: int) -> str:
+        """A column's header, or its place if it has none."""
+        return self.header[at] or f"column {at + 1}"
+
+    def handle(self, at: int) -> str:
+        """The name by which ``--column`` means this column and no other."""
+        return self.label(at) if self.header.count(self.header[at]) == 1 else f"column {at + 1}"
+
     def only(self, kept: list[bool]) -> "Table":
         """The table with only these rows."""
         rows = list(compress(self.rows, kept))

@@ -10,7 +10,7 @@ from flexlib.profiles import Array
 from flexlib.readers.advice import flag, flags, quoted
 from flexlib.readers.names import RESOURCES, bare, key, stem
 from flexlib.readers.roles import Column
-from flexlib.readers.vocabulary import LISTS
+from flexlib.readers.vocabulary import LISTS, parted
 
 # For each family, the keys of its whole and those of all its members: "gas" and "gas", "ccgt", ...
 _FAMILIES = [
@@ -94,6 +94,11 @@ def _is_part(part: Column, whole: Column) -> bool:
         return False
     whole_key = key(whole.name)
     part_key = stem(part.name)
+    if whole.left_out:
+        # "Gas excl. CCGT" includes neither "CCGT" nor the plain "Gas".
+        not_included = set(bare(parted(whole.left_out))) - set(bare(whole.name))
+        if whole_key == part_key or not not_included.isdisjoint(bare(parted(part.header))):
+            return False
     if whole_key in _WHOLE_RESOURCES or whole_key == part_key or _is_net_of(whole, part):
         return True
     return any(whole_key in wholes and part_key in members for wholes, members in _FAMILIES)

@@ -37,14 +37,16 @@ def read_day(
         return day
 
     days = read_file(file, date, columns, region)
-    if len(days) > 1:
-        raise InputError(
-            f"{file.name} holds {len(days)} days, to {days[-1].date}, so give a date (--date) or "
-            f"run them all with `flexlib sweep`: {listed(map(_described, days))}"
-        )
-    if isinstance(days[0], RefusedDay):
-        raise InputError(days[0].reason)
-    return Day.from_readings(days[0])
+    if len(days) == 1 and isinstance(days[0], Readings):
+        return Day.from_readings(days[0])
+    dates = [day.date for day in days if day.date]
+    refused = [day for day in days if isinstance(day, RefusedDay)]
+    if refused and len(dates) < 2:
+        raise InputError(refused[0].reason)
+    raise InputError(
+        f"{file.name} holds {len(days)} days, to {dates[-1]}, so give a date (--date) or "
+        f"run them all with `flexlib sweep`: {listed(map(_described, days))}"
+    )
 
 
 def day_file(path: str | Path | None, date: datetime.date | str | None) -> Path | None:
@@ -74,7 +76,9 @@ def _fit_in_place_of(date: datetime.date) -> Day:
 def _described(day: Readings | RefusedDay) -> str:
     """A day's date, and whether it is refused or not of 24 hours."""
     if isinstance(day, RefusedDay):
-        return f"{day.date} (refused)"
+        return f"{day.date} (refused)" if day.date else "a sheet that is refused"
+    if day.date is None:
+        return "an undated day"
     hours = len(day.generation) * day.interval_hours
     if abs(hours - 24) >= day.interval_hours:
         return f"{day.date} ({hours:.3g} h)"

@@ -144,7 +144,6 @@ def test_an_unknown_resource_needs_a_cost(flexlib_command, tmp_path):
         (["--scenario", "statd"], "there is no scenario 'statd'"),
         (["--cost", "gas"], "NAME=VALUE"),
         ([ISLAND, "--column", "gas"], "NAME=ROLE"),
-        ([ISLAND, "--column", "gas=coal", "--column", "gas=oil"], "one NAME=ROLE a name"),
         (["--cost", "gas=nan"], "the cost of 'natural gas' must be a number"),
         (["--loads", "0"], "loads must be a whole number from 1"),
         (["--loads", "900000"], "900,000 loads × 288 intervals is over the limit"),

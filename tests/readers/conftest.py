@@ -1,6 +1,43 @@
 import pytest
+from readers.pasting import offers, pasted
 
-from flexlib.readers import read_generation
+from flexlib import InputError
+from flexlib.readers import RefusedDay, generation, read_generation
+
+# What the readers say of a flag that does not fit the file.
+MISFITS = ("no column is named", "is no role", "two roles", "there is no region")
+
+
+@pytest.fixture(autouse=True)
+def every_offered_flag_gets_the_user_further(monkeypatch):
+    """Whenever a test here meets a refusal that offers flags, paste each and read again."""
+    read_file = generation.read_file
+
+    def refusals(path, date, roles, region):
+        try:
+            days = read_file(path, date, roles, region)
+        except InputError as error:
+            return [str(error)]
+        return [day.reason for day in days if isinstance(day, RefusedDay)]
+
+    def check(refusal, path, date, roles, region):
+        for offer in offers(refusal):
+            more = pasted(offer)
+            after = refusals(path, date, (roles or {}) | more["columns"], more["region"] or region)
+            assert refusal not in after, offer
+            assert not any(misfit in text for text in after for misfit in MISFITS), offer
+
+    def checked(*arguments):
+        try:
+            days = read_file(*arguments)
+        except InputError as error:
+            check(str(error), *arguments)
+            raise
+        for day in [day for day in days if isinstance(day, RefusedDay)][:3]:
+            check(day.reason, *arguments)
+        return days
+
+    monkeypatch.setattr(generation, "read_file", checked)
 
 
 @pytest.fixture

@@ -174,3 +174,47 @@ def test_a_row_of_totals_under_ercots_dates_is_skipped(read):
     day = read([*lines, ",".join(["Total", "", "", *map(str, sums)])])
     assert day.generation.equals(read(lines).generation)
     assert "Totals and averages were skipped: line 6." in day.notes
+
+
+def test_a_long_table_may_have_one_fuel(read):
+    [day] = read_generation(FILES / "one-fuel-long.csv")
+    assert day.generation.sum().to_dict() == {"natural gas": 2676}
+    unknown = read(["time,fuel,MW", "0:00,Kol,5", "1:00,Kol,6"])
+    assert unknown.generation.sum().to_dict() == {"kol": 11}
+    with pytest.raises(InputError, match="renewables only"):
+        read(["time,type,MW", "0:00,wind,5", "1:00,wind,6"])
+
+
+def test_each_region_of_a_long_table_may_have_one_fuel(save):
+    rows = [f"{t},{row}" for t in ("0:00", "1:00") for row in ("A,gas,5", "B,coal,3")]
+    [day] = read_generation(save(["time,respondent,fuel,value", *rows]), region="B")
+    assert day.generation.sum().to_dict() == {"coal": 6}
+
+
+@pytest.mark.parametrize(
+    ("names", "roles", "expected"),
+    [
+        ("Alpha,Beta", None, {"alpha": 2, "beta": 4}),
+        ("Alpha,Beta", {"Alpha": "coal"}, {"coal": 2, "beta": 4}),
+        ("Coal,Load", None, {"coal": 2}),
+    ],
+)
+def test_a_column_of_the_marginal_fuel_does_not_make_a_table_long(names, roles, expected, save):
+    path = save([f"time,{names},marginal fuel", "0:00,1,2,gas", "1:00,1,2,gas"])
+    assert read_generation(path, columns=roles)[0].generation.sum().to_dict() == expected
+
+
+def test_a_reading_without_a_fuel_is_refused(read):
+    header, *rows = long(["0:00", "1:00"])
+    with pytest.raises(InputError, match="line 2 has a reading, but no fuel under 'fuel'"):
+        read([header, "0:00,,9", *rows])
+
+
+def test_trade_under_an_unknown_name_is_asked_about():
+    path = FILES / "exchange-column.csv"
+    with pytest.raises(InputError, match="name is not known.*ExchangeContinent=imports"):
+        read_generation(path)
+    [day] = read_generation(path, columns={"ExchangeContinent": "imports"})
+    assert day.generation.sum().to_dict() == {
+        "renewables": 12_000, "natural gas": 7476, "imports": 1200,
+    }  # fmt: skip

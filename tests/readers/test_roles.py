@@ -2,16 +2,13 @@
 
 import csv
 import io
-import re
-import shlex
 import subprocess
 import sys
 
 import pytest
+from readers.pasting import offers, pasted
 
 from flexlib import InputError
-from flexlib.cli.arguments import parser
-from flexlib.cli.inputs import reading_from
 from flexlib.readers import read_generation
 from flexlib.readers.advice import flag
 
@@ -25,10 +22,6 @@ def table(*columns):
 
 def first(path, columns):
     return read_generation(path, columns=columns)[0].generation.iloc[0].to_dict()
-
-
-def roles(arguments):
-    return reading_from(parser().parse_args(["study", "--out=x", *arguments]))["columns"]
 
 
 def test_roles_overrule_every_guess(save):
@@ -94,6 +87,11 @@ def test_bad_roles(columns, message, lines, save):
         [("gas", "")],
         [("gas", "#REF!")],
         [("gas", -9999)],
+        [("Exchange", -15)],
+        [("Thermal incl. pumping", 4)],
+        [("Solar export", 4)],
+        [("Wind incl. curtailment", 4)],
+        [("Pompage (000 MW)", 0.004)],
     ],
     ids=str,
 )
@@ -101,10 +99,35 @@ def test_every_flag_that_a_refusal_offers_mends_it(columns, save):
     path = save(table(*columns, ("coal", 20)))
     with pytest.raises(InputError) as refusal:
         read_generation(path)
-    offers = re.findall(r"(?:--column (?:'[^']*'|\S+=\w+) ?)+", str(refusal.value))
-    assert offers
-    for offer in offers:
-        assert first(path, roles(shlex.split(offer)))["coal"] == 20
+    offered = offers(str(refusal.value))
+    assert offered
+    for offer in offered:
+        assert first(path, pasted(offer)["columns"])["coal"] == 20
+
+
+def test_the_flag_that_gives_a_unit_keeps_the_columns_sign(save):
+    path = save(table(("Net exports (000 MW)", -0.004), ("coal", 20)))
+    with pytest.raises(InputError) as refusal:
+        read_generation(path)
+    [offer] = offers(str(refusal.value))
+    assert first(path, pasted(offer)["columns"]) == {"imports": 4, "coal": 20}
+
+
+@pytest.mark.parametrize("header", ["plan,", ",plan", "MW,MW"])
+def test_a_number_without_a_name_of_its_own_is_offered_by_its_place(header, save):
+    rows = [f"{t},{row},x" for t in ("0:00", "1:00") for row in ("coal,5,50", "wind,3,30")]
+    path = save([f"time,fuel,{header},remark", *rows])
+    with pytest.raises(InputError, match="several numbers") as refusal:
+        read_generation(path)
+    [offer] = offers(str(refusal.value))
+    assert first(path, pasted(offer)["columns"]) == {"renewables": 3, "coal": 5}
+
+
+def test_where_nothing_is_generation_a_column_of_numbers_is_offered(save):
+    path = save(table(("value", 4), ("status", "final")))
+    with pytest.raises(InputError, match="none of the columns is generation.*value=gas$"):
+        read_generation(path)
+    assert first(path, {"value": "gas"}) == {"natural gas": 4}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
@@ -113,6 +136,9 @@ def test_every_flag_that_a_refusal_offers_mends_it(columns, save):
 )
 def test_a_flag_survives_the_shell(name, save):
     command = f"printf '%s\\n' {flag(name, 'gas')}"
-    pasted = subprocess.run(["sh", "-c", command], capture_output=True, text=True, check=True)
+    shell = subprocess.run(["sh", "-c", command], capture_output=True, text=True, check=True)
     path = save(table((name, 4), ("coal", 20)))
-    assert first(path, roles(pasted.stdout.splitlines())) == {"natural gas": 4, "coal": 20}
+    assert first(path, pasted(shell.stdout.splitlines())["columns"]) == {
+        "natural gas": 4,
+        "coal": 20,
+    }
