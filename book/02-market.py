@@ -28,7 +28,8 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, source, table
 from flexbook.plots.theory import merit_orders
-from flexlib import Generator, Load, Market, definition
+from flexlib import Generator, Load, Market
+from flexlib.economic_dispatch import demand_constraints, economic_dispatch
 from flexlib.settlement import accounts
 
 # %% [markdown]
@@ -78,8 +79,8 @@ market = Market(generators, loads, interval_hours=1)
 
 # %% tags=["prose"]
 # flexlib's statement of problem (1)
-source(definition.economic_dispatch)
-source(definition.demand_constraints)
+source(economic_dispatch)
+source(demand_constraints)
 
 # %% [markdown]
 # We solve it twice: with every load held to its baseline, and with the bids as they are. The table

@@ -1,57 +1,32 @@
 """Bids (§2.1, §2.2): what generators and loads tell the market operator."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from numbers import Real
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import profiles
+from flexlib import profiles, time_index
 from flexlib.errors import InputError, some
-from flexlib.profiles import Array, Mask
+from flexlib.participant import Frozen, Participant, require_distinct
+from flexlib.profiles import Array
 
 SLIP = 1e-14  # a bound missed by this share is a rounding error, as 0.1 + 0.2 > 0.3 is
-
-
-class _Bid:
-    """What both kinds of bid share: a name, checked profiles and perhaps a time index."""
-
-    name: str
-    _index: pd.Index | None
-
-    def _store(self, name: str, **given: ArrayLike) -> None:
-        if not isinstance(name, str) or not name.strip():
-            raise InputError(f"a {type(self).__name__.lower()} needs a name, not {name!r}")
-        vars(self)["name"] = name
-        who = self._who()
-        arrays = {key: profiles.as_profile(value, f"{who}: {key}") for key, value in given.items()}
-        profiles.common_length({f"{who}: {key}": array for key, array in arrays.items()})
-        indexes = {f"{who}: {k}": v.index for k, v in given.items() if isinstance(v, pd.Series)}
-        vars(self).update(arrays, _index=profiles.common_index(indexes))
-        for key, array in arrays.items():
-            self._refuse(~np.isfinite(array), key + " is {}, not a finite number,", array)
-
-    def _who(self) -> str:
-        return f"{type(self).__name__.lower()} {self.name!r}"
-
-    def _refuse(self, wrong: Mask, problem: str, *amounts: Array) -> None:
-        if not wrong.any():
-            return
-        at = int(np.argmax(wrong))
-        label = at if self._index is None or not wrong.ndim else self._index[at]
-        shown = (f"{amount[at] if amount.ndim else amount:.12g}" for amount in amounts)
-        where = f"interval {label}" if wrong.ndim else "every interval"
-        raise InputError(f"{self._who()}: {problem.format(*shown)} in {where}")
+Bid = TypeVar("Bid", bound=Participant)
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Generator(_Bid):
+class Generator(Participant):
     """An offer to produce p MW, from 0 to ``capacity``, for ``cost·p + quadratic·p²`` $ an hour.
 
-    Each argument is a number or one number for each interval. ``cost`` ($/MWh) may be
-    negative; ``capacity`` (MW) and ``quadratic`` ($/MW²h) may not.
+    Each of the three is a number or one number for each interval. ``cost`` ($/MWh) may be
+    negative; ``capacity`` (MW) and ``quadratic`` ($/MW²h) may not. ``unit`` says whose account
+    the offer belongs to. It is the ``name``, except in the offers that ``stepped`` makes.
 
     >>> Generator("solar", cost=0, capacity=[0, -9, 0])
     Traceback (most recent call last):
@@ -62,15 +37,23 @@ class Generator(_Bid):
     cost: Array
     capacity: Array
     quadratic: Array
-    unit: str = field(repr=False)  # whose account it is: the name, except for a step
+    unit: str = field(repr=False)
 
     def __init__(
-        self, name: str, cost: ArrayLike, capacity: ArrayLike, quadratic: ArrayLike = 0.0
+        self,
+        name: str,
+        cost: ArrayLike,
+        capacity: ArrayLike,
+        quadratic: ArrayLike = 0.0,
+        *,
+        unit: str | None = None,
     ) -> None:
-        self._store(name, cost=cost, capacity=capacity, quadratic=quadratic)
+        self._set_profiles(name, cost=cost, capacity=capacity, quadratic=quadratic)
         self._refuse(self.capacity < 0, "capacity is negative ({} MW)", self.capacity)
         self._refuse(self.quadratic < 0, "quadratic is negative ({}), not convex,", self.quadratic)
-        vars(self)["unit"] = name
+        if unit is not None and not (isinstance(unit, str) and unit.strip()):
+            raise InputError(f"{self._who()}: unit must be a name, not {unit!r}")
+        self._set(unit=unit or name)
 
     @classmethod
     def stepped(
@@ -91,21 +74,26 @@ class Generator(_Bid):
             pairs = []
         if not pairs:
             raise InputError(f"{whole._who()}: steps must list one or more (cost, capacity)")
-        offers = tuple(cls(f"{name}, step {k}", *pair) for k, pair in enumerate(pairs, 1))
+        offers = tuple(
+            cls(f"{name}, step {number}", cost, capacity, unit=name)
+            for number, (cost, capacity) in enumerate(pairs, 1)
+        )
         profiles.common_length({f"{offer._who()}: cost": offer.cost for offer in offers})
-        for last, offer in zip((offers[0], *offers), offers, strict=False):
+        for before, offer in pairwise(offers):
             falls = "cost ({}) is below that of the step before ({}), not convex,"
-            offer._refuse(offer.cost < last.cost, falls, offer.cost, last.cost)
-            vars(offer)["unit"] = name
+            offer._refuse(offer.cost < before.cost, falls, offer.cost, before.cost)
         return offers
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Load(_Bid):
+class Load(Participant):
     """A bid to take the energy of ``baseline``, at any power between ``lower`` and ``upper``.
 
     All three are in MW, as a number or one number for each interval. A bound that is left
     out equals the baseline, so a load without bounds is inflexible.
+
+    ``shift_cost`` is what the load itself loses on each MWh that is moved, in dollars. A MWh
+    counts once, not both where it leaves and where it arrives. The paper has no such cost.
 
     >>> Load("fleet", baseline=[2, 2], upper=[2, 5]).lower.tolist()
     [2.0, 2.0]
@@ -115,6 +103,7 @@ class Load(_Bid):
     baseline: Array
     lower: Array
     upper: Array
+    shift_cost: float = 0.0
 
     def __init__(
         self,
@@ -122,26 +111,39 @@ class Load(_Bid):
         baseline: ArrayLike,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
+        shift_cost: float = 0.0,
     ) -> None:
         bounds = {"lower": lower, "upper": upper}
-        self._store(name, baseline=baseline, **{k: v for k, v in bounds.items() if v is not None})
-        vars(self).update({k: self.baseline for k, v in bounds.items() if v is None})
-        base, low, high = self.baseline, self.lower, self.upper
-        self._refuse(base < 0, "baseline is negative ({} MW)", base)
-        self._refuse(low < 0, "lower is negative ({} MW)", low)
-        if lower is not None and upper is not None:
-            self._refuse(low > high * (1 + SLIP), "lower ({} MW) is above upper ({} MW)", low, high)
-        self._refuse(base < low * (1 - SLIP), "baseline ({} MW) is below lower ({} MW)", base, low)
-        self._refuse(
-            base > high * (1 + SLIP), "baseline ({} MW) is above upper ({} MW)", base, high
-        )
-        if (base < low).any() or (base > high).any():
-            widened = {"lower": np.minimum(low, base), "upper": np.maximum(high, base)}
-            vars(self).update({k: profiles.as_profile(v, k) for k, v in widened.items()})
+        given = {key: bound for key, bound in bounds.items() if bound is not None}
+        self._set_profiles(name, baseline=baseline, **given)
+        self._set(**{key: self.baseline for key in bounds if key not in given})
+        self._check_bounds(both_given=len(given) == 2)
+        if not isinstance(shift_cost, Real) or not 0 <= shift_cost < np.inf:
+            raise InputError(
+                f"{self._who()}: shift_cost must be one number of dollars for each MWh moved, "
+                f"zero or more, not {shift_cost!r}"
+            )
+        self._set(shift_cost=float(shift_cost))
+
+    def _check_bounds(self, *, both_given: bool) -> None:
+        """Refuse bounds that leave out the baseline, and widen those that miss it by a slip."""
+        usual, lower, upper = self.baseline, self.lower, self.upper
+        self._refuse(usual < 0, "baseline is negative ({} MW)", usual)
+        self._refuse(lower < 0, "lower is negative ({} MW)", lower)
+        floor, ceiling = lower * (1 - SLIP), upper * (1 + SLIP)
+        if both_given:
+            self._refuse(lower > ceiling, "lower ({} MW) is above upper ({} MW)", lower, upper)
+        self._refuse(usual < floor, "baseline ({} MW) is below lower ({} MW)", usual, lower)
+        self._refuse(usual > ceiling, "baseline ({} MW) is above upper ({} MW)", usual, upper)
+        if (usual < lower).any() or (usual > upper).any():
+            self._set(
+                lower=profiles.as_profile(np.minimum(lower, usual), "lower"),
+                upper=profiles.as_profile(np.maximum(upper, usual), "upper"),
+            )
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Market:
+class Market(Frozen):
     """All bids for one horizon of equal intervals. A generator and a load may share a name.
 
     ``index`` labels the intervals. It defaults to the index of the pandas Series in the bids,
@@ -172,27 +174,26 @@ class Market:
         interval_hours: float | None = None,
         index: Iterable[object] | None = None,
     ) -> None:
-        vars(self).update(generators=_listed(generators, Generator), loads=_listed(loads, Load))
-        bids = self.generators + self.loads
-        stepped = {bid.unit: None for bid in self.generators if bid.unit != bid.name}
-        require_distinct("participants", [*stepped, *(bid.name for bid in self.generators)])
-        require_distinct("participants", [bid.name for bid in self.loads])
+        offers, needs = _listed(generators, Generator), _listed(loads, Load)
+        stepped_units = dict.fromkeys(bid.unit for bid in offers if bid.unit != bid.name)
+        require_distinct("participants", [*stepped_units, *(bid.name for bid in offers)])
+        require_distinct("participants", [bid.name for bid in needs])
 
-        if index is not None and not pd.api.types.is_list_like(index):
-            raise InputError(f"index must list a label for each interval, not {index!r}")
-        labels = index if index is None or isinstance(index, pd.Index) else pd.Index(index)
-        sides = dict.fromkeys(("cost", "capacity", "quadratic"), bids[: len(self.generators)])
-        sides |= dict.fromkeys(("baseline", "lower", "upper"), self.loads)
-        series = {f"{b._who()}: {k}": getattr(b, k) for k, side in sides.items() for b in side}
-        length = profiles.common_length(series if labels is None else {"index": labels} | series)
-        labels = profiles.common_index({"index": labels} | {b._who(): b._index for b in bids})
-        if labels is None:
-            labels = pd.RangeIndex(length, name="interval")
-        vars(self).update(
-            index=labels, interval_hours=profiles.interval_hours(interval_hours, labels)
-        )
-        for key, side in sides.items():
-            vars(self)[key] = profiles.side_by_side([getattr(b, key) for b in side], length)
+        tables: dict[str, tuple[Participant, ...]] = {
+            **dict.fromkeys(("cost", "capacity", "quadratic"), offers),
+            **dict.fromkeys(("baseline", "lower", "upper"), needs),
+        }
+        labels = _labels(index, tables)
+        hours = time_index.interval_hours(interval_hours, labels)
+        self._set(generators=offers, loads=needs, index=labels, interval_hours=hours)
+        for key, bids in tables.items():
+            columns = [getattr(bid, key) for bid in bids]
+            self._set(**{key: profiles.side_by_side(columns, len(labels))})
+
+    @cached_property
+    def shift_cost(self) -> Array:
+        """Each load's cost of shifting, in dollars for each MWh moved."""
+        return profiles.as_profile([load.shift_cost for load in self.loads], "shift_cost")
 
     def __repr__(self) -> str:
         return (
@@ -201,18 +202,33 @@ class Market:
         )
 
 
-def _listed(bids: Iterable[object], kind: type[_Bid]) -> tuple[object, ...]:
-    entries = bids if isinstance(bids, Iterable) else ()
-    listed = tuple(bid for e in entries for bid in (e if isinstance(e, tuple) else (e,)))
-    if not listed or not all(isinstance(bid, kind) for bid in listed):
+def _listed(given: Iterable[object], kind: type[Bid]) -> tuple[Bid, ...]:
+    """The bids of one side, with the steps of a stepped unit each by itself."""
+    entries: list[object] = []
+    for entry in given if isinstance(given, Iterable) else ():
+        entries += entry if isinstance(entry, tuple) else [entry]
+    bids = tuple(entry for entry in entries if isinstance(entry, kind))
+    if not bids or len(bids) < len(entries):
         raise InputError(f"{kind.__name__.lower()}s must be a list of one or more {kind.__name__}")
-    return listed
+    return bids
 
 
-def require_distinct(who: str, names: list[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"{count} {who} have the name {name!r}")
+def _labels(index: Iterable[object] | None, tables: dict[str, tuple[Participant, ...]]) -> pd.Index:
+    """The intervals' labels, on which ``index`` and the profiles of all bids must agree."""
+    lengths: dict[str, Array | pd.Index] = {}
+    indexes: dict[str, pd.Index | None] = {}
+    if index is not None:
+        if not pd.api.types.is_list_like(index):
+            raise InputError(f"index must list a label for each interval, not {index!r}")
+        given = index if isinstance(index, pd.Index) else pd.Index(index)
+        lengths["index"] = indexes["index"] = given
+    for key, bids in tables.items():
+        for bid in bids:
+            who = bid._who()
+            lengths[f"{who}: {key}"], indexes[who] = getattr(bid, key), bid._index
+    length = profiles.common_length(lengths)
+    labels = time_index.common_index(indexes)
+    return pd.RangeIndex(length, name="interval") if labels is None else labels
 
 
 def position(bids: tuple[Generator, ...] | tuple[Load, ...], name: str) -> int:
@@ -222,3 +238,8 @@ def position(bids: tuple[Generator, ...] | tuple[Load, ...], name: str) -> int:
         listed = some(map(repr, names), 8)
         raise InputError(f"there is no {type(bids[0]).__name__.lower()} {name!r}, only {listed}")
     return names.index(name)
+
+
+def flexible_loads(market: Market) -> profiles.Mask:
+    """The loads that bid a band in some interval."""
+    return np.asarray((market.lower < market.upper).any(axis=0))

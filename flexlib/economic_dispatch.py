@@ -1,32 +1,107 @@
-"""The standard market (§2.2): the cheapest dispatch and its least prices."""
+"""The standard market (§2.2): problem (1) in CVXPY, and its result.
+
+The statement here is the definition. It is solved where a ``solver`` is named. By default
+``solving.one_bus`` finds the same answer without it, so an edit here does not change that answer:
+to add a constraint, pass ``constraints=``.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import fast
+from flexlib import moved
 from flexlib.bids import Market
-from flexlib.errors import InputError, SolveError, some
-from flexlib.merit_order import cheapest_generation, hourly_cost
+from flexlib.labelled import by_bid, by_interval, shaped_like
 from flexlib.prices import Prices
-from flexlib.problem import Problem, power_tolerance, price_scale
-from flexlib.profiles import Array, Mask
+from flexlib.problem import Problem
+from flexlib.profiles import Array
+from flexlib.solving.merit_order import hourly_cost
+from flexlib.solving.tolerances import peak
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+LINES = "lines"  # on a grid, the sellers whose revenue is the operator's
+
+
+def economic_dispatch(problem: Problem) -> Statement:
+    """Problem (1), with constraints (9) where ``problem`` has them."""
+    import cvxpy as cp
+
+    market, unit = problem.market, peak(problem.market)
+    p = cp.Variable(market.capacity.shape, name="generation")
+    d = cp.Variable(market.baseline.shape, name="demand")
+    capacity = problem.within_reach(market.capacity)
+
+    cost = cp.sum(cp.multiply(market.cost, p))  # (1a)
+    if market.quadratic.any():
+        cost += cp.sum(cp.multiply(market.quadratic * unit, cp.square(p)))
+    constraints = {
+        "balance": d.sum(axis=1) == p.sum(axis=1),  # (1b)
+        "generation_lower": p >= 0,  # (1d)
+        "generation_upper": p <= capacity / unit,  # (1d)
+        **demand_constraints(problem, d, unit),
+    }
+    if (cheap := np.isfinite(problem.ceiling)).any():
+        limit = problem.ceiling[cheap] / unit
+        constraints["cheap_capacity"] = d.sum(axis=1)[cheap] <= limit  # (9a)
+    return Statement(p, d, cost, constraints, unit)
+
+
+def demand_constraints(problem: Problem, d: cp.Variable, unit: float) -> dict[str, cp.Constraint]:
+    """What the loads ask of any dispatch."""
+    energy = problem.market.baseline.sum(axis=0)
+    return {
+        "energy": d.sum(axis=0) == energy / unit,  # (1c), (11b)
+        "demand_lower": d >= problem.lower / unit,  # (1e), (9b); (11c), (11d)
+        "demand_upper": d <= problem.upper / unit,  # (1e), (9c); (11c), (11e)
+    }
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Variables, objective and named constraints.
+
+    Variables times ``unit`` are MW. That unit is the peak demand, which keeps the solvers'
+    tolerances relative.
+    """
+
+    generation: cp.Variable
+    demand: cp.Variable
+    cost: cp.Expression
+    constraints: dict[str, cp.Constraint]
+    unit: float
+
+    def solve(self, solver: str) -> None:
+        """Leave an optimum in the variables."""
+        import cvxpy as cp
+
+        from flexlib.solving import solvers
+
+        if solver == "HIGHS" and not self.cost.is_affine():
+            solver = "CLARABEL"  # HiGHS's quadratic solver often stalls on ties
+        solvers.solve(cp.Minimize(self.cost), list(self.constraints.values()), solver)
 
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
     """A solution of problem (1): ``generation`` and ``demand`` in MW, ``price`` in $/MWh.
 
-    Intervals run down the rows. ``price`` is the least optimal dual of (1b).
+    Intervals run down the rows. ``price`` is the least optimal dual of (1b). ``notes`` says if a
+    rule could not be applied.
     """
 
     problem: Problem = field(repr=False)
     generation: pd.DataFrame
     demand: pd.DataFrame
     price: pd.Series
+    notes: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def market(self) -> Market:
@@ -35,18 +110,52 @@ class Dispatch:
 
     @property
     def cost(self) -> float:
-        """Total generation cost (1a), in dollars."""
-        hourly = hourly_cost(self.market, self.generation.to_numpy())
-        return float(hourly.sum()) * self.market.interval_hours
+        """The total cost, in dollars: that of generation (1a), and any of devices and shifting."""
+        shifting = self.shift_costs.sum() if self.market.shift_cost.any() else 0.0
+        return float(sum(costs.sum() for costs in self._costs().values()) + shifting)
+
+    @property
+    def energy_shifted(self) -> pd.Series:
+        """The MWh that each load moves from its baseline, counted once."""
+        rise = (self.demand.to_numpy() - self.market.baseline).clip(0)
+        return self._by_load(rise.sum(axis=0) * self.market.interval_hours, "energy_shifted")
+
+    @property
+    def shift_costs(self) -> pd.Series:
+        """What that shift costs each load itself, in dollars."""
+        return self._by_load(self.market.shift_cost * self.energy_shifted.to_numpy(), "shift_cost")
 
     @property
     def bills(self) -> pd.Series:
         """What each load would pay at this dispatch's own prices, in dollars."""
-        return pd.Series(self._paid(self.price, self.demand), self.demand.columns, name="bill")
+        return self.bills_at(self.price)
 
-    def _paid(self, price: pd.Series, mw: ArrayLike) -> Array:
-        """What each load's ``mw`` come to at ``price``, in dollars."""
-        return price.to_numpy() @ np.asarray(mw) * self.market.interval_hours
+    def bills_at(self, price: ArrayLike) -> pd.Series:
+        """What each load would pay at another ``price``, shaped as this dispatch's own."""
+        return self._by_load(self._worth_to_loads(price, self.demand.to_numpy()), "bill")
+
+    @property
+    def revenues(self) -> pd.Series:
+        """What each seller would earn at this dispatch's own prices, in dollars.
+
+        The index has the ``side`` and the ``name``. The side is ``"generators"``, and on a grid
+        also that of each kind of device, such as ``"storage"`` and ``"lines"``.
+        """
+        return self.revenues_at(self.price)
+
+    def revenues_at(self, price: ArrayLike) -> pd.Series:
+        """What each seller would earn at another ``price``, shaped as this dispatch's own."""
+        return self._by_seller(self._revenues(price), "revenue")
+
+    @property
+    def costs(self) -> pd.Series:
+        """Each seller's cost by its offer, in dollars, with the index of ``revenues``."""
+        return self._by_seller(self._costs(), "cost")
+
+    @property
+    def rent(self) -> float:
+        """The congestion rent: each flow times the rise in price along its line, in dollars."""
+        return float(np.sum(self._revenues(self.price).get(LINES, 0.0))) + 0.0
 
     def price_range(self) -> pd.DataFrame:
         """The ``least`` and the ``greatest`` optimal price of each interval; maybe infinite."""
@@ -66,102 +175,75 @@ class Dispatch:
     def _named(self, signed: dict[str, Array]) -> dict[str, pd.Series | pd.DataFrame]:
         """Multipliers that are negative at an upper limit, with the paper's names and signs."""
         problem, market = self.problem, self.market
-        low, high = ({k: (sign * v).clip(0) + 0.0 for k, v in signed.items()} for sign in (1, -1))
+        at_lower = {name: values.clip(0) + 0.0 for name, values in signed.items()}
+        at_upper = {name: (-values).clip(0) + 0.0 for name, values in signed.items()}
         no_fall, no_rise = problem.lower > market.lower, problem.upper < market.upper
         return {
             "balance": self.price,
-            "energy": pd.Series(-signed["energy"], self.demand.columns, name="energy"),
-            "generation_lower": by_bid(market, low["generation"], "generator"),
-            "generation_upper": by_bid(market, high["generation"], "generator"),
-            "demand_lower": by_bid(market, low["demand"] * ~no_fall, "load"),
-            "demand_upper": by_bid(market, high["demand"] * ~no_rise, "load"),
-            "cheap_capacity": by_interval(market, high["cheap_capacity"], "cheap_capacity"),
-            "only_up": by_bid(market, low["demand"] * no_fall, "load"),
-            "only_down": by_bid(market, high["demand"] * no_rise, "load"),
+            "energy": self._by_load(-signed["energy"], "energy"),
+            "generation_lower": by_bid(market, at_lower["generation"], "generator"),
+            "generation_upper": by_bid(market, at_upper["generation"], "generator"),
+            "demand_lower": by_bid(market, at_lower["demand"] * ~no_fall, "load"),
+            "demand_upper": by_bid(market, at_upper["demand"] * ~no_rise, "load"),
+            "cheap_capacity": by_interval(market, at_upper["cheap_capacity"], "cheap_capacity"),
+            "only_up": by_bid(market, at_lower["demand"] * no_fall, "load"),
+            "only_down": by_bid(market, at_upper["demand"] * no_rise, "load"),
         }
 
     @cached_property
     def _prices(self) -> Prices:
         return Prices(self.problem, self.generation.to_numpy(), self.demand.to_numpy())
 
+    # A dispatch with several prices in an interval, or with other sellers, overrides the next five.
 
-def dispatch(market: Market, *, solver: str | None = None) -> Dispatch:
-    """Solve problem (1): the standard market, with all the flexibility that loads bid.
+    def _at_loads(self, values: ArrayLike) -> Array:
+        """What each load sees of ``values``, which are shaped as the price."""
+        return np.asarray(values)[:, None]
 
-    ``solver="HIGHS"`` or ``"CLARABEL"`` solves the CVXPY statement. The default reaches the same
-    answer faster. Too little capacity raises ``InputError``, a failed solve ``SolveError``.
+    def _at_offers(self, values: ArrayLike) -> Array:
+        """What each generator's offer sees of them."""
+        return np.asarray(values)[:, None]
 
-    >>> from flexlib import Generator, Load
-    >>> gas = Generator("gas", cost=[1, 2], capacity=3)
-    >>> result = dispatch(Market([gas], [Load("fleet", [2, 2], lower=1.5, upper=2.5)]))
-    >>> result.demand["fleet"].tolist(), result.price.tolist(), result.cost
-    ([2.5, 1.5], [1.0, 2.0], 5.5)
-    """
-    return solve(Problem.standard(market), solver)
+    @cached_property
+    def _sellers(self) -> dict[str, pd.Index]:
+        """By side, the names of those who have an account."""
+        units = dict.fromkeys(bid.unit for bid in self.market.generators)
+        return {"generators": pd.Index(list(units), name="generator")}
 
+    def _revenues(self, price: ArrayLike) -> dict[str, Array]:
+        hourly = self._at_offers(self._as_price(price)) * self.generation.to_numpy()
+        return {"generators": self._by_unit(hourly)}
 
-def solve(problem: Problem, solver: str | None = None) -> Dispatch:
-    """Dispatch any ``Problem``: ties pro rata, generators by merit order, least prices."""
-    market = problem.market
-    _require_capacity(problem)
-    if solver is None:
-        demand = fast.cheapest_demand(problem)
-    else:
-        from flexlib import definition  # CVXPY takes a second to import
+    def _costs(self) -> dict[str, Array]:
+        return {"generators": self._by_unit(hourly_cost(self.market, self.generation.to_numpy()))}
 
-        demand = definition.cheapest_demand(problem, solver)
-    generation = cheapest_generation(market, demand.sum(axis=1))
-    prices = Prices(problem, generation, demand)
-    _require_optimum(problem, generation, demand, prices)
-    return as_dispatch(problem, generation, demand, by_interval(market, prices.chosen(), "price"))
+    def _as_price(self, price: ArrayLike) -> Array:
+        return shaped_like(self.price, price, "the price")
 
+    def _worth_to_loads(self, price: ArrayLike, power: Array) -> Array:
+        """What each load's ``power`` in MW comes to at ``price``, in dollars."""
+        seen = np.broadcast_to(self._at_loads(self._as_price(price)), power.shape)
+        return np.einsum("tj,tj->j", seen, power) * self.market.interval_hours
 
-def as_dispatch(problem: Problem, generation: Array, demand: Array, price: pd.Series) -> Dispatch:
-    """Arrays of MW under the names of their generators and loads."""
-    named = by_bid(problem.market, generation, "generator"), by_bid(problem.market, demand, "load")
-    return Dispatch(problem, *named, price + 0.0)
+    def _by_unit(self, hourly: Array) -> Array:
+        """Each unit's dollars, from each offer's dollars an hour. A stepped unit has several."""
+        dollars = hourly.sum(axis=0) * self.market.interval_hours
+        units = self._sellers["generators"]
+        if len(units) == len(dollars):
+            return dollars
+        owners = units.get_indexer([bid.unit for bid in self.market.generators])
+        return np.bincount(owners, dollars).astype(float)
 
+    def _by_load(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, self.demand.columns, name=name)
 
-def by_interval(market: Market, values: Array | Mask, name: str) -> pd.Series:
-    return pd.Series(values, market.index, name=name)
+    def _by_seller(self, by_side: dict[str, Array], name: str) -> pd.Series:
+        return pd.Series(np.concatenate(list(by_side.values())), self._seller_index, name=name)
 
-
-def by_bid(market: Market, values: Array, side: str) -> pd.DataFrame:
-    names = pd.Index([bid.name for bid in getattr(market, f"{side}s")], name=side)
-    return pd.DataFrame(values, market.index, names)
-
-
-def _require_capacity(problem: Problem) -> None:
-    market, tolerance = problem.market, power_tolerance(problem.market)
-    capacity = market.capacity.sum(axis=1)
-    if (market.baseline.sum(axis=1) <= capacity + tolerance).all():
-        return
-    needed = np.where(problem.movers, problem.lower, market.baseline).sum(axis=1)
-    if (short := np.flatnonzero(needed > capacity + tolerance)).size:
-        at = short[0]
-        others = f" (and in {short.size - 1} more)" if short.size > 1 else ""
-        raise InputError(
-            f"too little capacity in interval {market.index[at]}{others}: loads need "
-            f"{needed[at]:.9g} MW and generators offer {capacity[at]:.9g} MW, "
-            f"so {needed[at] - capacity[at]:.6g} MW is missing"
-        )
-    stuck, missing = fast.shortfall(problem)
-    if missing > tolerance:
-        raise InputError(
-            f"too little capacity in interval{'s' * int(stuck.sum() > 1)} "
-            f"{some(market.index[stuck], 5)}: after all possible shifting {missing:.6g} MW is "
-            f"missing in all ({missing * market.interval_hours:.6g} MWh)"
-        )
+    @cached_property
+    def _seller_index(self) -> pd.MultiIndex:
+        pairs = [(side, name) for side, names in self._sellers.items() for name in names]
+        return pd.MultiIndex.from_tuples(pairs, names=["side", "name"])
 
 
-def _require_optimum(problem: Problem, generation: Array, demand: Array, prices: Prices) -> None:
-    """A feasible dispatch is optimal exactly when prices exist that support it."""
-    market, least = problem.market, prices.least()
-    unmet = max(
-        np.abs(generation.sum(axis=1) - demand.sum(axis=1)).max(),
-        np.abs((demand - market.baseline).sum(axis=0)).max(),
-        (demand.sum(axis=1) - problem.ceiling).max(),
-    )
-    feasible = unmet <= 10 * power_tolerance(market)
-    if not (feasible and (least <= prices.cap + 1e-5 * price_scale(least)).all()):
-        raise SolveError("the dispatch that was found is not optimal; try another `solver`")
+__getattr__ = moved.forward(__name__)

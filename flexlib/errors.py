@@ -15,10 +15,25 @@ class SolveError(RuntimeError):
 def require(value: object, kind: Any, wanted: str) -> None:
     """Refuse a ``value`` of another ``kind``, saying what is ``wanted`` and what came."""
     if not isinstance(value, kind):
-        raise InputError(f"{wanted}, not a {type(value).__name__}")
+        raise InputError(f"{wanted}, not {kind_of(value)}")
+
+
+def kind_of(value: object) -> str:
+    """The type of a value, for a sentence.
+
+    >>> kind_of(3), kind_of("3"), kind_of(None)
+    ('an int', 'a str', 'None')
+    """
+    if value is None:
+        return "None"
+    name = type(value).__name__
+    starts_with_a_vowel = name[0].lower() in "aeiou" or name == "ndarray"
+    return f"an {name}" if starts_with_a_vowel else f"a {name}"
 
 
 def some(items: Iterable[object], most: int = 12) -> str:
     """A list for a sentence, cut short if it is long."""
     texts = list(map(str, items))
-    return ", ".join(texts[:most]) + f" and {len(texts) - most} more" * (len(texts) > most)
+    if len(texts) <= most:
+        return ", ".join(texts)
+    return f"{', '.join(texts[:most])} and {len(texts) - most} more"

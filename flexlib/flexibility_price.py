@@ -1,18 +1,21 @@
 """The price of flexibility κ (§4.3): ways to pay out the surplus S for shifted energy.
 
-Each design divides by a shift, so an interval in which nothing shifts has κ = 0. That is also
+Each rule divides by a shift, so an interval in which nothing shifts has κ = 0. That is also
 what the sign property of §4.1 asks there.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from flexlib.errors import InputError, SolveError
-from flexlib.problem import PRICE_TOLERANCE
-from flexlib.profiles import Array, Mask
+from flexlib.labelled import finite_like
+from flexlib.profiles import Array, Ints, Mask
+from flexlib.solving.tolerances import PRICE_TOLERANCE
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -20,14 +23,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Shifts:
-    """What steps 2 and 3 found, in MWh. A ``Rule`` sees only the intervals where demand shifts."""
+    """What a flexibility price is made from: the ``surplus`` S in dollars, and arrays.
 
-    surplus: float  # S, in dollars
-    shifted: Array  # Δ: interim less baseline demand
-    demand: Array  # interim demand
-    headroom: Array  # P^cap less baseline demand
-    baseline_price: Array  # π⁰
-    interim_price: Array  # π̃
+    These have an entry for each interval in which total demand shifts, and ``interval`` has its
+    position. ``shifted`` is Δ, the interim ``demand`` less the baseline, and ``headroom`` is P^cap
+    less the baseline, all in MWh. ``baseline_price`` is π⁰ and ``interim_price`` π̃. On a network
+    an interval can have two entries, one for its cheap buses and one for the rest.
+    """
+
+    surplus: float
+    shifted: Array
+    demand: Array
+    headroom: Array
+    baseline_price: Array
+    interim_price: Array
+    interval: Ints
+
+    def _where(self, moves: Mask) -> "Shifts":
+        arrays = (field.name for field in fields(self) if field.name != "surplus")
+        return replace(self, **{name: getattr(self, name)[moves] for name in arrays})
 
 
 Priced = tuple[Array, tuple[str, ...]]  # κ, and notes on it
@@ -35,7 +49,7 @@ Priced = tuple[Array, tuple[str, ...]]  # κ, and notes on it
 
 @dataclass(frozen=True)
 class Rule:
-    """A closed-form design: from ``Shifts`` to κ in those intervals, and notes on the result."""
+    """A closed form: from ``Shifts`` to κ in those intervals, and notes on the result."""
 
     price: Callable[[Shifts], Priced]
 
@@ -53,7 +67,8 @@ def least_2_norm(shifts: Shifts) -> Priced:
 def least_1_norm(shifts: Shifts) -> Priced:
     """§4.3.1 with f = ‖κ‖₁: all of S goes to the largest shift, or equally to those that tie."""
     size = np.abs(shifts.shifted)
-    return _in_proportion(shifts, 1.0 * (size >= size.max() * (1 - 1e-6)), shifts.surplus), ()
+    largest = size >= size.max() * (1 - 1e-6)
+    return _in_proportion(shifts, largest.astype(float), shifts.surplus), ()
 
 
 def least_max_norm(shifts: Shifts) -> Priced:
@@ -71,7 +86,8 @@ def split_surplus(shifts: Shifts) -> Priced:
     up, half, price = shifts.shifted > 0, shifts.surplus / 2, shifts.interim_price
     up_price = _in_proportion(shifts, shifts.headroom * up, half)
     zero = PRICE_TOLERANCE * np.abs(shifts.baseline_price).max()
-    if (price[~up] > zero).any() != (price[~up] < -zero).any():
+    of_one_sign = (price[~up] > zero).any() != (price[~up] < -zero).any()
+    if of_one_sign:
         return up_price + _in_proportion(shifts, price * ~up, half), ()
     return up_price + _in_proportion(shifts, shifts.shifted * ~up, half), (
         "Where demand falls, the interim prices are all zero or differ in sign, so the "
@@ -87,60 +103,114 @@ RULES = {
     "surplus": Rule(split_surplus),
 }
 
-Objective = Callable[["cp.Variable"], "cp.Expression"]
-Design = str | Rule | Objective
+
+@dataclass(frozen=True, eq=False)
+class Posted:
+    """A κ that is fixed beforehand, in $/MWh for each interval, whatever then shifts."""
+
+    kappa: Array
 
 
-def look_up(design: Design) -> Rule | Objective:
-    """The design that the user named or gave."""
-    if isinstance(design, Rule) or callable(design):
-        return design
-    if isinstance(design, str) and design in RULES:
-        return RULES[design]
+# The function is a user's: of the shifts, or of the CVXPY variable κ.
+Pricing = Rule | Posted | Callable[[Any], Any]
+FlexibilityPrice = str | Pricing | ArrayLike
+
+
+def look_up(given: FlexibilityPrice, index: pd.Index | None = None) -> Pricing:
+    """The pricing that the user named or gave. Numbers go with the intervals of ``index``."""
+    if isinstance(given, Rule | Posted) or callable(given):
+        return given
+    if isinstance(given, str) and given in RULES:
+        return RULES[given]
+    if index is not None and pd.api.types.is_list_like(given):
+        return Posted(finite_like(pd.Series(0.0, index), given, "flexibility_price"))
     raise InputError(
-        f"flexibility_price must be one of {', '.join(RULES)}, or a convex function, not {design!r}"
+        f"flexibility_price must be one of {', '.join(RULES)}, a function of the shifts, a convex "
+        f"function of κ, or a number for each interval, not {given!r}"
     )
 
 
-def priced(design: Design, shifts: Shifts, moves: Mask) -> Priced:
-    """κ, and notes on it, where demand ``moves`` in some of the intervals of ``shifts``."""
-    surplus, kappa, design = shifts.surplus, np.zeros(len(moves)), look_up(design)
-    if not isinstance(design, Rule):
-        # Neither refusal here can come under the paper's assumptions.
-        if surplus < -1e-10 * np.abs(shifts.baseline_price).max() * shifts.demand.sum():
+def priced(pricing: Pricing, shifts: Shifts, moves: Mask) -> Priced:
+    """κ for each entry of ``shifts``, of which some ``moves``, and notes on it."""
+    kappa, moving, notes = np.zeros(len(moves)), shifts._where(moves), tuple[str, ...]()
+    if isinstance(pricing, Posted):
+        kappa = pricing.kappa[shifts.interval]
+    elif isinstance(pricing, Rule):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            kappa[moves], notes = pricing.price(moving)
+        if not np.isfinite(kappa).all():  # this cannot happen under the paper's assumptions
             raise InputError(
-                f"the surplus is negative ({surplus:.6g} dollars), so no κ has the right signs; "
-                "name a flexibility_price, or use repair=True"
+                "this flexibility_price is undefined, since demand rose where no cheap output was "
+                "spare; choose another, or use repair=True"
             )
-        return minimise(design, shifts.shifted * moves, surplus), ()
-    shifts = replace(shifts, **{k: v[moves] for k, v in vars(shifts).items() if k != "surplus"})
-    with np.errstate(divide="ignore", invalid="ignore"):
-        kappa[moves], notes = design.price(shifts)
-    if not np.isfinite(kappa).all():
-        raise InputError(
-            "this flexibility_price is undefined, since demand rose where no cheap output was "
-            "spare; choose another, or use repair=True"
-        )
-    return kappa, notes
+    elif (stated := _objective(pricing, len(moves))) is not None:
+        kappa = _minimise(*stated, replace(shifts, shifted=shifts.shifted * moves))
+    else:
+        what = "what flexibility_price returns, one κ for each entry of the shifts,"
+        returned = pricing(moving)
+        if isinstance(returned, pd.Series):  # the shifts have no labels to match
+            returned = returned.to_numpy()
+        kappa[moves] = finite_like(pd.Series(0.0, moving.interval), returned, what)
+    return kappa, notes + _on_the_total(kappa, shifts)
 
 
-def minimise(objective: Objective, shifted: Array, surplus: float) -> Array:
-    """§4.3.1 with the user's own f(κ). ``shifted`` is Δ in MWh, for every interval."""
+def _on_the_total(kappa: Array, shifts: Shifts) -> tuple[str, ...]:
+    """A note if κ lacks a property of §4.1, as a user's can, or one that relies on Lemma B.2."""
+    paid = kappa * shifts.shifted
+    noise = 1e-6 * np.abs(shifts.baseline_price).max() * shifts.demand.sum()
+    noise = max(noise, 1e-6 * abs(shifts.surplus))
+    if abs(paid.sum() - shifts.surplus) > noise:
+        return (f"This flexibility price pays {paid.sum():.6g} of {shifts.surplus:.6g} dollars.",)
+    if shifts.surplus >= -noise and paid.min() < -noise:
+        return ("This flexibility price charges for some shifts, so a load may lose.",)
+    return ()
+
+
+def _objective(
+    function: Callable[[Any], Any], size: int
+) -> "tuple[cp.Expression, cp.Variable] | None":
+    """A user's f(κ), and κ. None if the function reads ``Shifts`` instead."""
     import cvxpy as cp  # CVXPY takes a second to import
 
-    from flexlib.definition import solve
+    kappa = cp.Variable(size, name="flexibility_price")
+    try:
+        objective = function(kappa)
+    except AttributeError as error:
+        if error.obj is kappa:  # it asked for something like `.surplus`, which no variable has
+            return None
+        raise
+    if isinstance(objective, np.ndarray | pd.Series) and objective.dtype.kind in "fi":
+        return None
+    is_one_expression = isinstance(objective, cp.Expression) and objective.is_scalar()
+    if not (is_one_expression and objective.is_convex()):
+        raise InputError(
+            "flexibility_price must return one convex CVXPY expression of κ, or else work out κ "
+            "from the shifts, as in lambda shifts: shifts.surplus / len(shifts.shifted) / "
+            "shifts.shifted"
+        )
+    return objective, kappa
 
-    kappa = cp.Variable(len(shifted), name="flexibility_price")
-    f, sign, size = objective(kappa), np.sign(shifted), np.abs(shifted).sum()
-    if not (isinstance(f, cp.Expression) and f.is_scalar() and f.is_convex()):
-        raise InputError("flexibility_price must return one convex CVXPY expression of κ")
+
+def _minimise(objective: "cp.Expression", kappa: "cp.Variable", shifts: Shifts) -> Array:
+    """§4.3.1 with the user's own f(κ)."""
+    import cvxpy as cp
+
+    from flexlib.solving.solvers import solve
+
+    surplus, shifted = shifts.surplus, shifts.shifted
+    if surplus < -1e-10 * np.abs(shifts.baseline_price).max() * shifts.demand.sum():
+        raise InputError(  # this cannot happen under the paper's assumptions
+            f"the surplus is negative ({surplus:.6g} dollars), so no κ has the right signs; "
+            "name a flexibility_price, or use repair=True"
+        )
+    sign, size = np.sign(shifted), np.abs(shifted).sum()
     constraints = [
         kappa @ (shifted / size) == surplus / size,  # the payments add up to S
         cp.multiply(sign, kappa) >= 0,  # κ ≥ 0 in 𝒯 and κ ≤ 0 outside
         cp.multiply(sign == 0, kappa) == 0,
     ]
     try:
-        solve(cp.Minimize(f), constraints, "CLARABEL")
+        solve(cp.Minimize(objective), constraints, "CLARABEL")
     except SolveError as error:
         raise SolveError(
             f"flexibility_price: {error}. Check that the objective has a minimum. High powers of κ "

@@ -1,57 +1,47 @@
-"""The mechanism (§4.1): steps 1 to 6."""
+"""The mechanism (§4.1): its six steps, with constraints (9) and problem (11)."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from flexlib import flexibility_price as designs
+from flexlib import moved
 from flexlib.bids import Market
-from flexlib.economic_dispatch import Dispatch, by_bid, by_interval, dispatch, solve
-from flexlib.merit_order import cost_floor, offered
-from flexlib.problem import Problem, power_tolerance, price_scale, price_tolerance
+from flexlib.economic_dispatch import Dispatch, demand_constraints
+from flexlib.flexibility_price import Pricing, Shifts, priced
+from flexlib.labelled import by_bid, by_interval
+from flexlib.problem import Problem
 from flexlib.profiles import Array, Mask
 from flexlib.settlement import Outcome
+from flexlib.solving.merit_order import offered
+from flexlib.solving.tolerances import peak, power_tolerance, price_tolerance
 
-FORGONE = "Constraints (9) forgo most of the saving on offer"
 
-
-def clear(
-    market: Market, flexibility_price: designs.Design = "l2", *, solver: str | None = None
+def six_steps(
+    market: Market,  # step 1: the bids
+    solve: Callable[[Problem], Dispatch],
+    pricing: Pricing,
+    solver: str | None = None,
 ) -> Outcome:
-    """Run the mechanism on a market's bids (step 1) and settle it.
-
-    ``flexibility_price`` is ``"l2"``, ``"l1"``, ``"linf"`` (§4.3.1), ``"budget-balance"``
-    (§4.3.2), ``"surplus"`` (§4.3.3), or a function from the CVXPY variable κ to a convex
-    objective. ``solver`` and the errors are as for ``dispatch``; the baseline must be feasible.
-
-    >>> from flexlib import Generator, Load
-    >>> units = [Generator("sun", 0, [0, 9]), Generator("gas", 20, 1), Generator("peak", 50, 9)]
-    >>> outcome = clear(Market(units, [Load("fleet", baseline=2, lower=1, upper=3)]))
-    >>> round(outcome.surplus, 6), outcome.flexibility_price.round(6).tolist()
-    (30.0, [-15.0, 15.0])
-    """
-    design = designs.look_up(flexibility_price)
-    baseline = solve(Problem.inflexible(market), solver)  # step 2
-    interim = solve(interim_problem(baseline), solver)  # step 3
-    outcome = settle(baseline, interim, design)  # steps 4 and 6
+    """The mechanism. ``solve`` dispatches a problem, and ``pricing`` chooses κ."""
+    baseline = solve(Problem.inflexible(market))  # step 2
+    interim = solve(interim_problem(baseline))  # step 3
+    outcome = settle(baseline, interim, pricing)  # step 4
 
     # Step 5. Every feasible point of (11) is optimal, and its tie rule is that of step 3, so the
     # interim demand already solves it. With a solver named, it is solved all the same.
     if solver is not None:
-        from flexlib.definition import demand_dispatch  # CVXPY takes a second to import
-
-        total, kappa = interim.demand.sum(axis=1), outcome.flexibility_price
-        total, price, kappa = (series.to_numpy() for series in (total, baseline.price, kappa))
+        total = interim.demand.sum(axis=1).to_numpy()
+        price, kappa = baseline.price.to_numpy(), outcome.flexibility_price.to_numpy()
         demand = demand_dispatch(interim.problem, total, price, kappa, solver)
         outcome = replace(outcome, demand=by_bid(market, demand, "load"))
-    if lost := forgone(baseline, interim, cost_floor(market)):  # a bound often spares this solve
-        lost = forgone(baseline, interim, dispatch(market, solver=solver).cost)
-    return replace(outcome, notes=outcome.notes + lost)
+    return outcome  # step 6: its accounts are the settlement
 
 
 def at_lowest_price(market: Market, price: Array) -> tuple[Mask, Array]:
     """Where ``price`` is at its lowest, c_min, and the MW that each generator offers at c_min."""
     c_min, equal = np.full(len(price), price.min()), price_tolerance(price)
+    # A constant cost that is equal but for rounding counts in full. A rising one adds nothing.
     offers = np.where(market.quadratic > 0, offered(market, c_min), offered(market, c_min + equal))
     return price <= price.min() + equal, offers
 
@@ -60,71 +50,88 @@ def cheap_supply(baseline: Dispatch) -> tuple[Mask, Array]:
     """𝒯, the intervals at the lowest baseline price c_min, and P^cap, the MW offered at c_min."""
     market = baseline.market
     cheap, offers = at_lowest_price(market, baseline.price.to_numpy())
-    supply = offers.sum(axis=1)
-    total = market.baseline.sum(axis=1)
-    return cheap, np.where(cheap & (supply <= total + power_tolerance(market)), total, supply)
+    supply, demand = offers.sum(axis=1), market.baseline.sum(axis=1)
+    none_spare = cheap & (supply <= demand + power_tolerance(market))
+    return cheap, np.where(none_spare, demand, supply)
 
 
 def interim_problem(baseline: Dispatch) -> Problem:
-    """Problem (1) with constraints (9)."""
-    market = baseline.market
+    """Step 3: problem (1) with constraints (9), which the baseline price sets."""
     cheap, supply = cheap_supply(baseline)
+    return with_constraints_9(baseline.market, cheap[:, None], supply)
+
+
+def with_constraints_9(market: Market, cheap: Mask, supply: Array) -> Problem:
+    """Demand rises only where it is ``cheap``, within ``supply``, and falls only elsewhere.
+
+    ``cheap`` has a row for each interval, with one column for all loads or a column for each.
+    """
     return Problem(
         market,
-        ceiling=np.where(cheap, supply, np.inf),  # (9a)
-        lower=np.where(cheap[:, None], market.baseline, market.lower),  # (9b)
-        upper=np.where(cheap[:, None], market.upper, market.baseline),  # (9c)
+        ceiling=np.where(cheap.any(axis=1), supply, np.inf),  # (9a)
+        lower=np.where(cheap, market.baseline, market.lower),  # (9b)
+        upper=np.where(cheap, market.upper, market.baseline),  # (9c)
+        capped=cheap,
     )
 
 
-def settle(baseline: Dispatch, interim: Dispatch, design: designs.Design) -> Outcome:
-    """Find the surplus and the flexibility price (step 4), for the settlement of step 6."""
+def settle(baseline: Dispatch, interim: Dispatch, pricing: Pricing) -> Outcome:
+    """Step 4: the surplus S, and the flexibility price κ that pays it out."""
     market, hours = baseline.market, baseline.market.interval_hours
     cheap, supply = cheap_supply(baseline)
     before, after = market.baseline.sum(axis=1), interim.demand.to_numpy().sum(axis=1)
     moves = np.abs(after - before) > power_tolerance(market)
     shifted = (after - before) * moves * hours
-    old_price, new_price = baseline.price.to_numpy(), interim.price.to_numpy()
 
+    surplus, kappa, notes = 0.0, np.zeros(len(shifted)), tuple[str, ...]()
     if shifted.min() < 0 < shifted.max():
-        surplus = float((old_price - new_price) @ after) * hours  # Definition 4.1
-        series = shifted, after * hours, (supply - before) * hours, old_price, new_price
-        kappa, notes = designs.priced(design, designs.Shifts(surplus, *series), moves)
-    else:
-        kappa, surplus = np.zeros(len(shifted)), 0.0
-        notes = (f"Nothing shifts, so the outcome is the baseline: {_obstacle(baseline)}.",)
-    kappa_series = by_interval(market, kappa + 0.0, "flexibility_price")
-    cheap_series = by_interval(market, cheap, "cheap")
-    return Outcome(baseline, interim, interim.demand, kappa_series, surplus, cheap_series, notes)
-
-
-def _obstacle(baseline: Dispatch) -> str:
-    market = baseline.market
-    cheap, supply = cheap_supply(baseline)
-    if not Problem.standard(market).movers.any():
-        return "no load offers to move both down and up"
-    if cheap.all():
-        return "every interval has the same baseline price"
-    if not (supply > market.baseline.sum(axis=1))[cheap].any():
-        return "no spare output is offered at the lowest baseline price"
-    return "no load can both leave a dearer interval and enter a cheap one with spare output"
-
-
-def forgone(baseline: Dispatch, interim: Dispatch, least: float) -> tuple[str, ...]:
-    """A note if (9) loses over half the saving of problem (1), whose cost is ``least``."""
-    market, price, ceiling = baseline.market, baseline.price.to_numpy(), interim.problem.ceiling
-    before, hours, cheap = baseline.cost, market.interval_hours, np.isfinite(ceiling)
-    saved = max(0.0, before - interim.cost)
-    noise = 10 * power_tolerance(market) * price_scale(price) * hours * len(price)
-    if before - least <= 2 * saved + noise:
-        return ()
-    spare = (ceiling - market.baseline.sum(axis=1))[cheap].sum() * hours
-    unused = market.cost[baseline.generation.to_numpy() < market.capacity]
-    gap = unused[unused > price.min() + price_tolerance(price)].min(initial=np.inf) - price.min()
-    near_tie = f" A near tie does not count: the next offer is only {gap:.3g} $/MWh higher."
-    return (
-        f"{FORGONE}: the mechanism saves ${saved:,.2f}, and problem (1) would save "
-        f"${before - least:,.2f}. They let demand rise only into output that is spare at the "
-        f"lowest baseline price, {price.min():g} $/MWh: {spare:,.6g} MWh, in {cheap.sum()} of "
-        f"{len(price)} intervals." + (near_tie if gap < np.ptp(price) / 20 else ""),
+        surplus = surplus_of(baseline, interim)
+        shifts = Shifts(
+            surplus=surplus,
+            shifted=shifted,
+            demand=after * hours,
+            headroom=(supply - before) * hours,
+            baseline_price=baseline.price.to_numpy(),
+            interim_price=interim.price.to_numpy(),
+            interval=np.arange(len(shifted)),
+        )
+        kappa, notes = priced(pricing, shifts, moves)
+    return Outcome(
+        baseline,
+        interim,
+        demand=interim.demand,
+        flexibility_price=by_interval(market, kappa + 0.0, "flexibility_price"),
+        surplus=surplus,
+        cheap=by_interval(market, cheap, "cheap"),
+        notes=notes,
     )
+
+
+def surplus_of(baseline: Dispatch, interim: Dispatch) -> float:
+    """Definition 4.1: what the fall in price is worth on the interim demand, in dollars."""
+    fall = baseline.price.to_numpy() - interim.price.to_numpy()
+    return float(interim.bills_at(fall).to_numpy().sum()) + 0.0
+
+
+def demand_dispatch(
+    problem: Problem, total: Array, price: Array, flexibility_price: Array, solver: str
+) -> Array:
+    """Step 5, problem (11): share each interval's ``total`` among the loads. Returns MW."""
+    import cvxpy as cp
+
+    from flexlib.solving import by_solver, solvers
+
+    baseline, unit = problem.market.baseline, peak(problem.market)
+    d = cp.Variable(baseline.shape, name="demand")
+
+    utility = cp.sum(flexibility_price @ (d - baseline / unit) - price @ d)  # (11a)
+    constraints = [
+        *demand_constraints(problem, d, unit).values(),  # (11b) to (11e)
+        d.sum(axis=1) == total / unit,  # (11f)
+    ]
+    solvers.solve(cp.Maximize(utility), constraints, solver)
+    # (11f) makes (11a) constant, so every feasible point is optimal and the tie rule decides.
+    return by_solver.pro_rata(problem, problem.lower, problem.upper, total, total)
+
+
+__getattr__ = moved.forward(__name__)

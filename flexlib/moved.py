@@ -19,6 +19,9 @@ from types import ModuleType
 # "old.module:name": ["new.module:new_name"], for one name that has changed.
 MOVED = {
     # Modules of flexlib that remain, but have lost names.
+    "flexlib.economic_dispatch": ["flexlib.designs.clearing", "flexlib.solving.one_bus"],
+    "flexlib.mechanism": ["flexlib.designs.clearing"],
+    "flexlib.problem": ["flexlib.solving.tolerances", "flexlib.bids"],
     "flexlib.extensions.honesty": ["flexbook.surveys.false_bids"],
     "flexlib.extensions.rolling": ["flexbook.surveys.forecasts"],
     "flexlib.extensions.stable_price": ["flexbook.surveys.price_scores"],
@@ -28,15 +31,27 @@ MOVED = {
     "flexlib.study.measures": ["flexbook.surveys.study_measures"],
     # Modules of flexlib that are gone.
     "flexlib.claims.ablations": ["flexbook.surveys.ablations"],
+    "flexlib.claims.checks": ["flexlib.checks"],
     "flexlib.claims.ledger": ["flexbook.display.glue"],
     "flexlib.claims.markets": ["flexbook.examples.markets"],
     "flexlib.claims.proofs": ["flexbook.surveys.proofs"],
+    "flexlib.definition": [
+        "flexlib.solving.by_solver",
+        "flexlib.economic_dispatch",
+        "flexlib.mechanism",
+    ],
     "flexlib.extensions.counterexamples": ["flexbook.examples.counterexamples"],
     "flexlib.extensions.forecasts": ["flexlib.extensions.rolling"],
+    "flexlib.extensions.grid": ["flexlib.extensions.grids"],
+    "flexlib.extensions.grid_definition": ["flexlib.grid.ramps", "flexlib.grid.definition"],
+    "flexlib.extensions.grid_outcome": ["flexlib.extensions.grids"],
     "flexlib.extensions.guarantees": ["flexbook.surveys.released_guarantees"],
     "flexlib.extensions.limit_cases": ["flexbook.examples.grids"],
+    "flexlib.extensions.network": ["flexlib.grid.network"],
     "flexlib.extensions.price_scores": ["flexbook.surveys.price_scores"],
-    "flexlib.extensions.ramping": ["flexlib.extensions.grid", "flexlib.extensions.grid_definition"],
+    "flexlib.extensions.pypsa_import": ["flexlib.grid.pypsa_import"],
+    "flexlib.extensions.ramping": ["flexlib.extensions.grids", "flexlib.grid.ramps"],
+    "flexlib.extensions.storage": ["flexlib.grid.storage"],
     "flexlib.extensions.variants": [
         "flexbook.examples.changed_market",
         "flexbook.examples.grids",
@@ -53,6 +68,7 @@ MOVED = {
     "flexlib.figures.sensitivity": ["flexbook.plots.sensitivity"],
     "flexlib.figures.theory": ["flexbook.plots.theory"],
     "flexlib.figures.year": ["flexbook.plots.year"],
+    "flexlib.merit_order": ["flexlib.solving.merit_order"],
     "flexlib.study.designs": ["flexlib.study.measures"],
     "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
     "flexlib.study.stored": ["flexbook.surveys.stored_results"],

@@ -12,9 +12,10 @@ once. Carrying the caps backwards gives the greatest.
 
 import numpy as np
 
-from flexlib.merit_order import marginal_cost
-from flexlib.problem import POWER_TOLERANCE, Problem, power_tolerance
+from flexlib.problem import Problem
 from flexlib.profiles import Array, Mask
+from flexlib.solving.merit_order import marginal_cost
+from flexlib.solving.tolerances import POWER_TOLERANCE, power_tolerance
 
 
 class Prices:

@@ -1,40 +1,44 @@
-"""One dispatch problem: a market, the limits put on its demand, and what counts as equal."""
+"""One instance of problem (1): a market, and the limits that are put on its dispatch."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from flexlib import moved
 from flexlib.bids import Market
 from flexlib.errors import require
+from flexlib.participant import Frozen
 from flexlib.profiles import Array, Mask
+from flexlib.solving.tolerances import WIDEST_BAND, peak
 
-# Both are relative, so that a market has the same prices in kW as in GW.
-POWER_TOLERANCE = 1e-8
-PRICE_TOLERANCE = 1e-9
-# In peak demands. An upper bound such as 1e9 means "no limit", and would drown the tie rule's
-# other weights in rounding error.
-WIDEST_BAND = 1000
+if TYPE_CHECKING:
+    from flexlib.solving.added_constraints import AddedConstraint
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Frozen):
     """Problem (1), with room for constraints (9). All arrays are in MW.
 
     ``lower`` and ``upper`` bound each load: (1e), narrowed by (9b) and (9c) where those apply.
-    ``ceiling`` bounds each interval's total demand: (9a), and infinite elsewhere.
+    They hold the baseline between them, or else they fix all demand. ``ceiling`` bounds each
+    interval's total demand: (9a), and infinite elsewhere. If only some loads count towards it,
+    ``capped`` marks those, and the others count at their baseline. ``constraints`` are a reader's.
     """
 
     market: Market
     lower: Array
     upper: Array
     ceiling: Array
+    capped: Mask | None = None
+    constraints: tuple["AddedConstraint", ...] = ()
 
     def __post_init__(self) -> None:
         # No load can take more than its whole energy in one interval, so this cuts off nothing.
         reach = np.maximum(WIDEST_BAND * peak(self.market), 2 * self.market.baseline.sum(axis=0))
         if (self.upper > reach).any():
-            vars(self)["upper"] = np.minimum(self.upper, reach)
+            self._set(upper=np.minimum(self.upper, reach))
 
     @classmethod
     def standard(cls, market: Market) -> "Problem":
@@ -46,41 +50,46 @@ class Problem:
     def inflexible(cls, market: Market) -> "Problem":
         """Problem (1) with each load held to its baseline."""
         require(market, Market, "expected a Market")
-        return cls(market, market.baseline, market.baseline, np.full(len(market.index), np.inf))
+        return cls.fixed(market, market.baseline)
+
+    @classmethod
+    def fixed(cls, market: Market, demand: Array) -> "Problem":
+        """Problem (1) with each load held to ``demand``, so that only generation is left open."""
+        return cls(market, demand, demand, np.full(len(market.index), np.inf))
+
+    @cached_property
+    def is_fixed(self) -> bool:
+        """Whether the bounds leave no load any room."""
+        return np.array_equal(self.lower, self.upper)
+
+    @cached_property
+    def movers(self) -> Mask:
+        """The loads that can shift: they have room to go down somewhere and up somewhere."""
+        baseline = self.market.baseline
+        if self.is_fixed:
+            return np.zeros(len(self.market.loads), dtype=bool)
+        down, up = (self.lower < baseline).any(axis=0), (self.upper > baseline).any(axis=0)
+        return np.asarray(down & up)
+
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether there is no added constraint, and no load can shift at a cost."""
+        return not self.constraints and not self.market.shift_cost[self.movers].any()
 
     def within_reach(self, limit: Array) -> Array:
         """A limit in MW for a solver: one such as 1e9 is cut to a size that still never binds."""
         most = np.minimum(self.upper, self.market.baseline.sum(axis=0)).sum(axis=1).max()
         return np.where(np.isfinite(limit), limit.clip(max=10 * most or 1.0), limit)
 
-    @cached_property
-    def movers(self) -> Mask:
-        """The loads that can shift: they have room to go down somewhere and up somewhere."""
-        baseline = self.market.baseline
-        down, up = (self.lower < baseline).any(axis=0), (self.upper > baseline).any(axis=0)
-        return np.asarray(down & up)
+    def same_as(self, other: "Problem") -> bool:
+        """Whether the two have the same market and the same limits."""
+        if self.market is not other.market or self.constraints != other.constraints:
+            return False
+        limits = ((getattr(self, name), getattr(other, name)) for name in _LIMITS)
+        return all(ours is theirs or np.array_equal(ours, theirs) for ours, theirs in limits)
 
 
-def flexible_loads(market: Market) -> Mask:
-    """The loads that bid a band in some interval."""
-    return np.asarray((market.lower < market.upper).any(axis=0))
+_LIMITS = ("ceiling", "upper", "lower", "capped")
 
 
-def peak(market: Market) -> float:
-    """The market's scale of power: its highest total baseline demand, in MW."""
-    return float(market.baseline.sum(axis=1).max()) or 1.0
-
-
-def power_tolerance(market: Market) -> float:
-    """The MW below which an output or a total shift counts as none."""
-    return POWER_TOLERANCE * peak(market)
-
-
-def price_scale(price: Array) -> float:
-    """The size of the prices in use, in $/MWh. An idle unit's offer plays no part in it."""
-    return float(np.abs(price[np.isfinite(price)]).max(initial=0)) or 1.0
-
-
-def price_tolerance(price: Array) -> float:
-    """The $/MWh by which two prices may differ and still count as equal."""
-    return PRICE_TOLERANCE * price_scale(price)
+__getattr__ = moved.forward(__name__)

@@ -1,24 +1,32 @@
-"""The settlement (step 6 of §4.1) and Table 1: who pays and who is paid, in dollars."""
+"""The settlement (step 6 of §4.1) and Table 1: who pays and who is paid, in dollars.
 
-from dataclasses import dataclass, field
+Every design ends in this one ``Outcome``. Its accounts follow the paper, except where a design
+gives its own ``bills`` or ``revenues``.
+"""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from flexlib.bids import Market
-from flexlib.economic_dispatch import Dispatch
-from flexlib.merit_order import hourly_cost
+from flexlib.economic_dispatch import LINES, Dispatch
 from flexlib.profiles import Array
+from flexlib.solving.tolerances import least_loss, money_scale, peak, price_scale
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The result of the mechanism.
+    """What a ``design`` makes of a market, on one bus or on any grid.
 
-    ``baseline`` and ``interim`` are the dispatches of steps 2 and 3. ``demand`` is d* (MW),
-    ``flexibility_price`` κ ($/MWh), ``surplus`` S ($), and ``cheap`` marks the intervals of 𝒯.
-    ``notes`` says why nothing shifted, when constraints (9) forgo most of the saving, or which
-    fallback a flexibility price used.
+    ``baseline`` is the dispatch without flexibility (step 2), and ``interim`` the one that is
+    carried out (step 3). ``demand`` is d* (MW), ``flexibility_price`` κ ($/MWh), ``surplus`` S ($),
+    and ``cheap`` marks the intervals of 𝒯. With a network, κ and ``cheap`` have a column for each
+    bus. A design without a uniform κ has zeros for it.
+
+    ``notes`` says why nothing shifted, when constraints (9) forgo most of the saving, which
+    fallback a flexibility price used, and who loses against a promise.
     """
 
     baseline: Dispatch = field(repr=False)
@@ -28,6 +36,17 @@ class Outcome:
     surplus: float
     cheap: pd.Series = field(repr=False)
     notes: tuple[str, ...] = ()
+    design: str = "paper"
+    _: KW_ONLY
+    # Where a design departs from the paper's settlement:
+    energy_price: pd.Series | None = field(default=None, repr=False)  # else the baseline price
+    bills: pd.Series | None = field(default=None, repr=False)  # else by Definition 4.2
+    revenues: pd.Series | None = field(default=None, repr=False)  # else at the interim price
+    # For the checks: the design's promises, unless they are the paper's; a way to settle the
+    # dispatches again, if the design has one; and problem (1), if it has been solved.
+    promises: tuple[str, ...] | None = field(default=None, repr=False)
+    formula: Callable[["Outcome"], "Outcome"] | None = field(default=None, repr=False)
+    standard: Dispatch | None = field(default=None, repr=False)
 
     @property
     def market(self) -> Market:
@@ -38,31 +57,85 @@ class Outcome:
     def loads(self) -> pd.DataFrame:
         """A row for each load: its bills in dollars, and ``energy_shifted`` in MWh.
 
-        Loads pay the baseline price for energy and earn κ on their shift (Definition 4.2).
+        ``net_bill`` is ``energy_bill`` less ``flexibility_payment``. Under the paper's mechanism
+        loads pay the baseline price for energy, and earn κ on their shift (Definition 4.2).
+        Where any load bids a cost of shifting, ``shift_cost`` has what each one bears.
         """
-        shift = self.demand.to_numpy() - self.market.baseline
-        bill = self.baseline._paid(self._energy_price(), self.demand)
-        payment = self.baseline._paid(self.flexibility_price, shift)
+        final, baseline = replace(self.interim, demand=self.demand), self.baseline
+        price = baseline.price if self.energy_price is None else self.energy_price
+        demand = self.demand.to_numpy()
+        energy_bill = baseline._worth_to_loads(price, demand)
+        if self.bills is None:
+            shift = demand - self.market.baseline
+            payment = baseline._worth_to_loads(self.flexibility_price, shift)
+        else:
+            payment = energy_bill - self.bills.to_numpy()
         columns = {
-            "baseline_bill": self.baseline.bills.to_numpy(),
-            "energy_bill": bill,
+            "baseline_bill": baseline.bills.to_numpy(),
+            "energy_bill": energy_bill,
             "flexibility_payment": payment,
-            "net_bill": bill - payment,
-            "energy_shifted": shift.clip(0).sum(axis=0) * self.market.interval_hours,
+            "net_bill": energy_bill - payment,
+            "energy_shifted": final.energy_shifted.to_numpy(),
         }
-        return pd.DataFrame(columns, self.demand.columns) + 0.0
-
-    def _energy_price(self) -> pd.Series:
-        return self.baseline.price
+        if self.market.shift_cost.any():
+            columns["shift_cost"] = final.shift_costs.to_numpy()
+        return _table(columns, self.demand.columns)
 
     @property
     def generators(self) -> pd.DataFrame:
-        """A row for each generator: revenue, cost and profit (3), in dollars.
+        """A row for each generator: ``revenue``, ``cost`` and ``profit`` (3), in dollars.
 
-        Columns that start with ``baseline_`` are before flexibility. The others are after it,
-        when generators are paid the interim price.
+        Columns that start with ``baseline_`` are before flexibility. Under the paper's mechanism
+        generators are then paid the interim price.
         """
-        return accounts(self.baseline).add_prefix("baseline_").join(accounts(self.interim))
+        return self._accounts("generators")
+
+    @property
+    def storage(self) -> pd.DataFrame:
+        """As ``generators``, for each store. Its revenue is net of what it pays to charge."""
+        return self._accounts("storage")
+
+    @property
+    def operator(self) -> pd.Series:
+        """The ``baseline_rent`` and the ``rent`` that the lines earn the operator, in dollars."""
+        lines = self._columns(LINES)
+        rents = {"baseline_rent": lines["baseline_revenue"].sum(), "rent": lines["revenue"].sum()}
+        return pd.Series(rents, name="operator") + 0.0
+
+    @property
+    def balance(self) -> float:
+        """What the operator collects less what it pays out, in dollars. It includes the rent."""
+        return float(self.operator["rent"] + self._unspent())
+
+    @property
+    def rebate(self) -> pd.Series:
+        """Each load's dollars if the rent is handed back by energy. No bill includes it."""
+        energy = self.demand.sum()
+        return (self.operator["rent"] * energy / (energy.sum() or 1.0)).rename("rebate")
+
+    @property
+    def saving(self) -> float:
+        """The fall in cost from the baseline, in dollars, net of any cost of shifting."""
+        return self.baseline.cost - self.interim.cost
+
+    @property
+    def gains(self) -> pd.Series:
+        """Who gets the ``saving``: ``loads``, ``generators``, ``storage`` and ``operator``."""
+        gains = {"loads": 0.0, "generators": 0.0, "storage": 0.0}
+        gains |= {side: each.sum() for side, each in self._gains().items()}
+        gains["operator"] = self.balance - self.operator["baseline_rent"]
+        return pd.Series(gains, name="gain") + 0.0
+
+    @property
+    def losers(self) -> pd.DataFrame:
+        """A row for each party that is worse off than at the baseline, the worst first.
+
+        It has the ``side``, the ``name`` and the ``loss`` in dollars. A loss counts from a cent,
+        or from a millionth of the worth of the party's energy if that is less.
+        """
+        rows = [(side, *row) for side, lost in self._losses().items() for row in lost.items()]
+        losers = pd.DataFrame(rows, columns=["side", "name", "loss"]).astype({"loss": float})
+        return losers.sort_values("loss", ascending=False, kind="stable", ignore_index=True)
 
     def table(self) -> pd.DataFrame:
         """Table 1, in dollars. ``change_percent`` is relative to the baseline's magnitude."""
@@ -72,7 +145,10 @@ class Outcome:
             "generation_cost": (earned["baseline_cost"], earned["cost"]),
             "generation_profit": (earned["baseline_profit"], earned["profit"]),
             "demand_cost": (paid["baseline_bill"], paid["energy_bill"]),
-            "demand_utility": (-paid["baseline_bill"], -paid["net_bill"]),
+            "demand_utility": (
+                -paid["baseline_bill"],
+                -paid["net_bill"] - paid.get("shift_cost", 0),
+            ),
             "flexibility_payment": (0.0, paid["flexibility_payment"]),
         }
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["baseline", "flexible"])
@@ -81,16 +157,77 @@ class Outcome:
         table["change_percent"] = 100 * (table["flexible"] - table["baseline"]) / size
         return table.rename_axis("total") + 0.0
 
+    def _earned(self) -> dict[str, Array]:
+        """By side, each seller's revenue under this design."""
+        if self.revenues is None:
+            return self.interim._revenues(self.interim.price)
+        sellers = self.interim._sellers
+        ends = np.cumsum([len(names) for names in sellers.values()])
+        return dict(zip(sellers, np.split(self.revenues.to_numpy(), ends[:-1]), strict=True))
+
+    def _columns(self, side: str) -> dict[str, Array]:
+        """The accounts of one side's sellers; empty ones if there are none."""
+        before, nobody = self.baseline, np.zeros(0)
+        stages = {
+            "baseline_": (before._revenues(before.price), before._costs()),
+            "": (self._earned(), self.interim._costs()),
+        }
+        columns: dict[str, Array] = {}
+        for stage, (revenues, costs) in stages.items():
+            account = _account(revenues.get(side, nobody), costs.get(side, nobody))
+            columns |= {stage + name: dollars for name, dollars in account.items()}
+        return columns
+
+    def _accounts(self, side: str) -> pd.DataFrame:
+        return _table(self._columns(side), self.interim._sellers.get(side, pd.Index([], name=side)))
+
+    def _gains(self) -> dict[str, Array]:
+        """By side, what each party gains over the baseline. The lines are the operator's."""
+        loads = self.loads
+        saved = loads["baseline_bill"] - loads["net_bill"] - loads.get("shift_cost", 0)
+        gains = {"loads": saved.to_numpy()}
+        for side in self.interim._sellers:
+            if side != LINES:
+                columns = self._columns(side)
+                gains[side] = columns["profit"] - columns["baseline_profit"]
+        return gains
+
+    def _losses(self) -> dict[str, pd.Series]:
+        """For each side that has losers, their losses by name."""
+        names, losses = {"loads": self.demand.columns, **self.interim._sellers}, {}
+        for side, gains in self._gains().items():
+            if (lost := gains < -self._least_loss(side)).any():
+                losses[side] = pd.Series(-gains[lost], names[side][lost])
+        return losses
+
+    def _least_loss(self, side: str) -> Array:
+        """What each party on a side must lose to count as a loser."""
+        market = self.market
+        prices = np.append(self.baseline.price, self.interim.price)
+        # A seller's output is exact only to a share of the whole market's, whatever its own size.
+        power = market.baseline.sum(axis=0) if side == "loads" else peak(market) * len(market.index)
+        stake = np.maximum(power, 1e-9 * peak(market)) * market.interval_hours * price_scale(prices)
+        return least_loss(stake)
+
+    def _unspent(self) -> float:
+        """What loads pay beyond what sellers and lines earn. Rounding error counts as nothing."""
+        earned = sum(revenues.sum() for revenues in self._earned().values())
+        unspent = float(self.loads["net_bill"].sum() - earned)
+        noise = 1e-10 * money_scale(self.market, self.baseline.price.to_numpy())
+        return 0.0 if abs(unspent) <= noise else unspent
+
 
 def accounts(dispatch: Dispatch) -> pd.DataFrame:
     """Each generator's revenue, cost and profit at a dispatch's own prices, in dollars."""
-    market, generation = dispatch.market, dispatch.generation.to_numpy()
-    revenue = dispatch.price.to_numpy() @ generation * market.interval_hours
-    cost = hourly_cost(market, generation).sum(axis=0) * market.interval_hours
-    return by_owner(revenue, cost, pd.Index([g.unit for g in market.generators], name="generator"))
+    revenue, cost = dispatch._revenues(dispatch.price), dispatch._costs()
+    account = _account(revenue["generators"], cost["generators"])
+    return _table(account, dispatch._sellers["generators"])
 
 
-def by_owner(revenue: Array, cost: Array, owners: pd.Index) -> pd.DataFrame:
-    """One account for each of ``owners``, however many steps it offers."""
-    table = pd.DataFrame({"revenue": revenue, "cost": cost, "profit": revenue - cost}, owners)
-    return (table if owners.is_unique else table.groupby(level=0, sort=False).sum()) + 0.0
+def _account(revenue: Array, cost: Array) -> dict[str, Array]:
+    return {"revenue": revenue, "cost": cost, "profit": revenue - cost}  # (3)
+
+
+def _table(columns: dict[str, Array], names: pd.Index) -> pd.DataFrame:
+    values = np.column_stack(list(columns.values())) + 0.0  # adding zero turns −0 into 0
+    return pd.DataFrame(values, names, list(columns))

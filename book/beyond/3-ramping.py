@@ -34,7 +34,7 @@ from flexbook.surveys.counted_runs import Sample
 from flexbook.surveys.theorem_parts import failing, losers, share_kept
 from flexlib import Generator, InputError, Load, Market, verify
 from flexlib.extensions import Grid
-from flexlib.extensions.grid_definition import ramp_constraints
+from flexlib.grid.ramps import ramp_constraints
 from flexlib.study import build_market, builtin_day, load_scenario
 
 require_size("share", share)

@@ -10,10 +10,9 @@ import pandas as pd
 from flexbook.display.prose import number
 from flexbook.examples.markets import counterexample
 from flexbook.explorer import Panel, Series, Slider, View, explorer, still
-from flexlib.economic_dispatch import dispatch
+from flexlib.designs.clearing import clear, dispatch
 from flexlib.errors import InputError
 from flexlib.figures import style
-from flexlib.mechanism import clear
 from flexlib.settlement import Outcome
 from flexlib.study import Day, Scenario, measures, run_study
 from flexlib.study.day import RENEWABLES

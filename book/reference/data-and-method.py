@@ -26,8 +26,7 @@ from flexbook.display import say, table
 from flexbook.display.prose import number
 from flexbook.surveys.sensitivity import with_fuel
 from flexbook.surveys.stored_results import read_results
-from flexlib import problem
-from flexlib.claims import checks
+from flexlib.solving import tolerances
 from flexlib.study import build_market, builtin_day, load_scenario, market, measures, run_study
 from flexlib.study.fit import CURVES, read_fit
 
@@ -234,10 +233,10 @@ say(
     [near tie](../09b-sensitivity.ipynb#Near-ties) is no tie. `flexlib.verify` fails a claim whose margin
     is below −{verdict:g}. In [the tie rule](../clarifications.ipynb#2.-Which-dispatch), an upper bound above {widest:,.0f} times
     peak demand, and out of the load's reach, counts as that high.""",
-    power=problem.POWER_TOLERANCE,
-    price=problem.PRICE_TOLERANCE,
-    verdict=checks.TOLERANCE,
-    widest=problem.WIDEST_BAND,
+    power=tolerances.POWER_TOLERANCE,
+    price=tolerances.PRICE_TOLERANCE,
+    verdict=tolerances.TOLERANCE,
+    widest=tolerances.WIDEST_BAND,
 )
 
 # %% [markdown]

@@ -8,8 +8,8 @@ from flexlib import extensions
 from flexlib.cli import note
 from flexlib.cli.output import describe_file, results_folder, write_record
 from flexlib.cli.results import describe_market, print_outcome, write_outcome
+from flexlib.designs.clearing import clear
 from flexlib.errors import InputError
-from flexlib.mechanism import clear
 from flexlib.readers import read_market
 
 LONG_RUN_BYTES = 5_000_000  # of bids; such a run, like any on a network, shows its progress

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flexlib.bids import Market
-from flexlib.claims.checks import HOLDS, verify
+from flexlib.bids import Market, flexible_loads
+from flexlib.checks import HOLDS, verify
 from flexlib.cli import note
 from flexlib.cli.output import write_csv
 from flexlib.errors import InputError
 from flexlib.figures import figure2, figure3, style
-from flexlib.problem import flexible_loads
 from flexlib.readers.horizon import find_horizon
 from flexlib.settlement import Outcome
 
@@ -31,7 +30,7 @@ def write_outcome(outcome: Outcome, folder: Path, times: pd.Index) -> pd.DataFra
         "settlement_generators": outcome.generators.rename_axis("generator"),
         "checks": checks,
     }
-    grid = _grid_tables(outcome, times) if hasattr(outcome, "design") else {}
+    grid = _grid_tables(outcome, times) if hasattr(outcome.interim, "flow") else {}
     for name, table in (tables | grid | _bids(outcome.market, times)).items():
         write_csv(table, folder / f"{name}.csv")
     _draw(shown, folder)
@@ -148,7 +147,7 @@ def print_outcome(outcome: Outcome, checks: pd.DataFrame, out: Path, more: str =
     level = np.allclose(outcome.baseline.price, outcome.interim.price, 1e-9, 0)
     if paper and level and shifted > 0:
         print("The shift changes no price, so it leaves nothing to pay for flexibility.")
-    if hasattr(outcome, "gains"):
+    if hasattr(outcome.interim, "flow"):
         if getattr(outcome.interim, "storage", ()):  # Table 1 has the generators' cost alone
             before, after = (f"${x.cost:z,.{digits}f}" for x in (outcome.baseline, outcome.interim))
             print(f"With the cost of storage, the total cost goes from {before} to {after}.")

@@ -10,8 +10,8 @@ from joblib import cpu_count
 
 from flexlib.cli import inputs, note
 from flexlib.cli.output import results_folder, write_csv, write_record
+from flexlib.designs.papers_notes import FORGONE
 from flexlib.errors import InputError, SolveError, some
-from flexlib.mechanism import FORGONE
 from flexlib.study.measures import CHECKS_FAILED, DESIGNS, FAILED, NOISE, OK, REFUSED
 from flexlib.study.scenario import Scenario, scenario_text
 from flexlib.study.sweep import find_files, listing, run_sweep

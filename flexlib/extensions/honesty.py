@@ -4,55 +4,46 @@ Not part of the paper. The market holds the true data, and a ``bid`` replaces th
 """
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from flexlib import moved
 from flexlib.bids import Load, Market, position
-from flexlib.economic_dispatch import Dispatch, dispatch
+from flexlib.designs.clearing import dispatch, with_settings
+from flexlib.designs.design import AnyDesign, Design
+from flexlib.designs.operator import Operator
+from flexlib.designs.standard import DESIGN as STANDARD
+from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
-from flexlib.flexibility_price import Design, look_up
-from flexlib.mechanism import clear
-from flexlib.problem import power_tolerance
+from flexlib.flexibility_price import FlexibilityPrice, look_up
 from flexlib.profiles import Array
+from flexlib.solving.tolerances import power_tolerance
 
+if TYPE_CHECKING:
+    from flexlib.grid.grid import Grid
+    from flexlib.solving.added_constraints import Constraints
 
-def incremental_bill(result: Dispatch, load: str) -> float:
-    """What the load adds to the cost of a dispatch, in dollars."""
-    return result.cost - dispatch(_replaced(result.market, Load(load, 0))).cost
-
-
-def _billed(bids: Market, load: str, design: str, price: Design) -> tuple[float, pd.Series]:
-    """The load's net bill and its dispatch."""
-    if design == "mechanism":
-        outcome = clear(bids, price)
-        return outcome.loads["net_bill"][load], outcome.demand[load]
-    result = dispatch(bids)
-    bill = result.bills[load] if design == "standard" else incremental_bill(result, load)
-    return bill, result.demand[load]
-
-
-def undeliverable(market: Market, load: str, demand: pd.Series) -> Array:
-    """The MW dispatched outside the load's true bounds, in each interval."""
-    at = position(market.loads, load)
-    outside = np.abs(demand - demand.clip(market.lower[:, at], market.upper[:, at])).to_numpy()
-    return outside * (outside > power_tolerance(market))
+INCREMENTAL = "incremental"
 
 
 def misreport_gains(
     market: Market,
     bids: Mapping[object, Load],
-    design: str = "mechanism",
-    flexibility_price: Design = "l2",
+    design: AnyDesign = "mechanism",
+    flexibility_price: FlexibilityPrice = "l2",
+    *,
+    grid: "Grid | None" = None,
+    constraints: "Constraints | None" = None,
 ) -> pd.DataFrame:
     """What each of several bids, tried one at a time, brings the load that makes it.
 
-    ``design`` is ``"mechanism"``, ``"standard"`` or ``"incremental"``: the standard dispatch,
+    ``design`` is any that :func:`flexlib.clear` takes, or ``"incremental"``: the standard dispatch,
     with each load billed what it adds to the cost.
     A row for each key of ``bids`` has ``honest_bill``, ``bill`` and ``gain`` in dollars, and
     ``undeliverable``: the MWh dispatched outside the load's true bounds. No penalty is charged
-    for those.
+    for those. The gain is net of the load's true cost of shifting from its true baseline.
 
     >>> from flexlib import Generator
     >>> market = Market([Generator("gas", [1, 2], 3)], [Load("load", 2, lower=0, upper=4)])
@@ -60,24 +51,71 @@ def misreport_gains(
     >>> misreport_gains(market, bids, "standard").loc["half"].to_dict()
     {'honest_bill': 8.0, 'bill': 5.0, 'gain': 3.0, 'undeliverable': 0.0}
     """
+    require(market, Market, "expected a Market")
     require(bids, Mapping, "bids must map a label to each Load that is tried")
-    if design not in ("mechanism", "standard", "incremental"):
-        raise InputError(f"design must be mechanism, standard or incremental, not {design!r}")
-    price = look_up(flexibility_price)
-    honest: dict[str, float] = {}
+    look_up(flexibility_price, market.index)
+    if design in (INCREMENTAL, "standard"):  # these two accept a flexibility price, and ignore it
+        flexibility_price = "l2"
+    chosen = None if design == INCREMENTAL else with_settings(design, flexibility_price, False)
+
+    def tried(seen: Market, load: str) -> tuple[float, float, float]:
+        """The load's bill, its true cost of shifting, and the MWh that it cannot deliver."""
+        bill, demand = _billed(seen, load, chosen, grid, constraints)
+        column, hours = position(market.loads, load), market.interval_hours
+        shifted = (demand - market.baseline[:, column]).clip(lower=0).sum() * hours
+        missed = undeliverable(market, load, demand).sum() * hours
+        return bill, market.shift_cost[column] * shifted, missed
+
+    honest: dict[str, tuple[float, float, float]] = {}
     rows = []
     for label, bid in bids.items():
         seen = with_bid(market, bid)
         if bid.name not in honest:
-            honest[bid.name] = _billed(market, bid.name, design, price)[0]
+            honest[bid.name] = tried(market, bid.name)
+        honest_bill, honest_effort, _ = honest[bid.name]
         try:
-            bill, demand = _billed(seen, bid.name, design, price)
+            bill, effort, missed = tried(seen, bid.name)
         except InputError as error:
             raise InputError(f"with the bid {label!r}: {error}") from None
-        missed = undeliverable(market, bid.name, demand).sum() * market.interval_hours
-        rows.append((honest[bid.name], bill, honest[bid.name] - bill, missed))
+        rows.append((honest_bill, bill, honest_bill + honest_effort - bill - effort, missed))
     columns = ["honest_bill", "bill", "gain", "undeliverable"]
     return pd.DataFrame(rows, pd.Index(list(bids)), columns, dtype=float) + 0.0
+
+
+def _billed(
+    seen: Market,
+    load: str,
+    design: Design | None,
+    grid: "Grid | None",
+    constraints: "Constraints | None",
+) -> tuple[float, pd.Series]:
+    """The load's net bill and its dispatch. No ``design`` stands for incremental bills."""
+    operator = Operator(seen, grid, constraints)
+    if design is not None and design is not STANDARD:
+        outcome = operator.run(design)
+        return outcome.loads["net_bill"][load], outcome.demand[load]
+    # These bills need no baseline, so a false one that could not be served does not stop them.
+    result = operator.dispatch()
+    bill = result.bills[load] if design else incremental_bill(result, load, grid, constraints)
+    return bill, result.demand[load]
+
+
+def incremental_bill(
+    result: Dispatch,
+    load: str,
+    grid: "Grid | None" = None,
+    constraints: "Constraints | None" = None,
+) -> float:
+    """What the load adds to the others' cost in a dispatch, in dollars."""
+    without = dispatch(_replaced(result.market, Load(load, 0)), grid=grid, constraints=constraints)
+    return result.cost - result.shift_costs[load] - without.cost
+
+
+def undeliverable(market: Market, load: str, demand: pd.Series) -> Array:
+    """The MW dispatched outside the load's true bounds, in each interval."""
+    at = position(market.loads, load)
+    outside = np.abs(demand - demand.clip(market.lower[:, at], market.upper[:, at])).to_numpy()
+    return outside * (outside > power_tolerance(market))
 
 
 def with_bid(market: Market, bid: Load) -> Market:

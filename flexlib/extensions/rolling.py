@@ -7,28 +7,30 @@ and only its first interval is binding. The day is settled once, afterwards, on 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import flexibility_price as designs
 from flexlib import moved
 from flexlib.bids import Generator, Load, Market, position
-from flexlib.economic_dispatch import as_dispatch, by_interval, solve
+from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
+from flexlib.flexibility_price import FlexibilityPrice, look_up
+from flexlib.labelled import by_bid, by_interval
 from flexlib.mechanism import interim_problem, settle
-from flexlib.merit_order import cheapest_generation, marginal_cost
-from flexlib.problem import Problem, power_tolerance, price_scale, price_tolerance
+from flexlib.problem import Problem
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
+from flexlib.solving.merit_order import cheapest_generation, marginal_cost
+from flexlib.solving.one_bus import solve
+from flexlib.solving.tolerances import power_tolerance, price_scale, price_tolerance
 
 
 def clear_rolling(
     market: Market,
     forecast: Mapping[str, ArrayLike],
-    flexibility_price: designs.Design = "l2",
+    flexibility_price: FlexibilityPrice = "l2",
     *,
     repair: bool = False,
 ) -> Outcome:
@@ -51,7 +53,13 @@ def clear_rolling(
     >>> outcome.demand["fleet"].round(6).tolist(), round(outcome.surplus, 6)
     ([1.0, 3.0], -90.0)
     """
-    design, expected = designs.look_up(flexibility_price), expected_capacity(market, forecast)
+    require(market, Market, "expected a Market")
+    if market.shift_cost.any():
+        raise InputError("rolling clearing does not model a load's shift_cost")
+    pricing, expected = (
+        look_up(flexibility_price, market.index),
+        expected_capacity(market, forecast),
+    )
     baseline = solve(Problem.inflexible(market))  # each interval's price needs only the present
     plan, price = market.baseline, np.zeros(len(market.index))
     # No run knows that a forecast offer will stay empty, so those count even without capacity.
@@ -61,12 +69,14 @@ def clear_rolling(
         plan, price[now] = _replan(market, capacity, plan, now, lowest)
     # With foresight an interval without a shift keeps its baseline price. So it does here.
     moves = np.abs((plan - market.baseline).sum(axis=1)) > power_tolerance(market)
-    binding = by_interval(market, np.where(moves, price, baseline.price), "price")
-    generation = cheapest_generation(market, plan.sum(axis=1))
-    realised = as_dispatch(Problem.standard(market), generation, plan, binding)
-    outcome = settle(baseline, realised, design)
+    binding = by_interval(market, np.where(moves, price, baseline.price) + 0.0, "price")
+    generation = by_bid(market, cheapest_generation(market, plan.sum(axis=1)), "generator")
+    realised = Dispatch(Problem.standard(market), generation, by_bid(market, plan, "load"), binding)
+    outcome = settle(baseline, realised, pricing)
+    if moves.any():
+        return outcome
     still = "No run shifts the total demand, so the prices are the baseline's."
-    return outcome if moves.any() else replace(outcome, notes=(still,))  # its own assumes foresight
+    return replace(outcome, notes=(still,))
 
 
 def expected_capacity(market: Market, forecast: Mapping[str, ArrayLike]) -> Array:
@@ -104,11 +114,18 @@ def _replan(
     # A shortage that is only forecast must not stop the run: plan on a dear, unlimited reserve.
     offers = np.where(capacity > 0, marginal_cost(day, capacity), -np.inf)
     dearest = offers.max() if capacity.any() else 0.0
-    units = [*map(Generator, map(str, count()), day.cost.T, capacity.T, day.quadratic.T)]
+    units = [
+        Generator(str(n), day.cost[:, n], capacity[:, n], day.quadratic[:, n])
+        for n in range(len(day.generators))
+    ]
     units.append(Generator("reserve", dearest + price_scale(offers), plan.sum() * (ahead > 0)))
-    planned = map(Load, map(str, count()), plan.T, day.lower.T, day.upper.T)  # ties keep to this
-    seen, standing = (Market(units, x, day.interval_hours, day.index) for x in (day.loads, planned))
-    baseline = solve(Problem.inflexible(seen))
+    baseline = solve(Problem.inflexible(Market(units, day.loads, day.interval_hours, day.index)))
+    # With the plan so far for their baseline, the tie rule changes it no more than it must.
+    planned = [
+        Load(load.name, plan[:, n], day.lower[:, n], day.upper[:, n])
+        for n, load in enumerate(day.loads)
+    ]
+    standing = Market(units, planned, day.interval_hours, day.index)
 
     def within(lower: Array, upper: Array, ceiling: Array) -> tuple[Array, float]:
         lower, upper = (np.where(ahead[:, None] < 0, plan, bound) for bound in (lower, upper))
@@ -116,7 +133,7 @@ def _replan(
         return run.demand.to_numpy(), min(run.price.iloc[now], dearest)  # never the reserve's
 
     # Energy that was put off is still owed when the cheap output fails to come. So constraints
-    # (9) give way as far as the standing plan, and altogether if that is not expected to be served.
+    # (9) are widened to allow the plan so far. If even that cannot be served, they are dropped.
     rules, unlimited = interim_problem(baseline), np.full(len(plan), np.inf)
     lower, ceiling = np.minimum(rules.lower, plan), np.maximum(rules.ceiling, plan.sum(axis=1))
     if lowest is not None:

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from flexlib import moved
-from flexlib.bids import Market, position
+from flexlib.bids import Market, flexible_loads, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
-from flexlib.problem import flexible_loads, peak, power_tolerance
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import peak, power_tolerance
 
 MOST_LAYERS = 12
 HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREEN, "hatch": "////", "lw": 0}

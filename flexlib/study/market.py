@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
+from flexlib.designs.clearing import clear
 from flexlib.errors import InputError
-from flexlib.mechanism import clear
 from flexlib.profiles import Array
 from flexlib.readers.advice import flag
 from flexlib.settlement import Outcome

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from flexlib import moved
-from flexlib.claims.checks import HOLDS, Evidence, verdicts
-from flexlib.economic_dispatch import Dispatch, dispatch
+from flexlib.bids import flexible_loads
+from flexlib.checks import HOLDS, verdicts
+from flexlib.designs.clearing import dispatch
+from flexlib.economic_dispatch import Dispatch
+from flexlib.evidence import Evidence
 from flexlib.locations import DATA
-from flexlib.problem import flexible_loads, power_tolerance
 from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import power_tolerance
 from flexlib.study.day import RENEWABLES
 
 # The cells of Table 1 from which all others follow.
@@ -109,7 +112,7 @@ def compare_designs(outcome: Outcome, standard: Dispatch | None = None) -> pd.Da
 def summarise(outcome: Outcome) -> dict[str, Any]:
     """``status``, ``reason``, ``MEASURES`` and ``COUNTS``, with every guarantee checked."""
     market, evidence = outcome.market, Evidence(outcome)
-    designs, checks = compare_designs(outcome, evidence.standard), verdicts(evidence, {})
+    designs, checks = compare_designs(outcome, evidence.standard), verdicts(evidence)
     failed = checks.index[checks["verdict"] != HOLDS]
     values = {f"{d}_{name}": designs.at[d, name] for d in DESIGNS for name in designs.columns}
     values |= {

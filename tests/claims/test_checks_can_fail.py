@@ -9,7 +9,7 @@ import flexlib
 from flexbook.display.glue import Ledger
 from flexbook.examples import markets
 from flexbook.surveys import ablations, proofs
-from flexlib.claims.checks import CLAIMS
+from flexlib.checks import CLAIMS
 
 GOOD = flexlib.clear(markets.three_hours())
 
@@ -63,7 +63,7 @@ def test_a_missing_number_fails():
 
 def test_every_proof_step_can_fail(monkeypatch):
     wrong = replace(flexlib.dispatch(GOOD.market), price=GOOD.baseline.price)
-    monkeypatch.setattr("flexlib.claims.checks.dispatch", lambda market: wrong)
+    monkeypatch.setattr("flexlib.solving.optimality.standard_dispatch", lambda like: wrong)
     failures = proofs.survey([*CORRUPTED.values(), fleet(3, 0, 3)])["fails in"]
     assert failures.min() > 0
 

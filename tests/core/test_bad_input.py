@@ -7,7 +7,8 @@ import pytest
 
 import flexlib
 from flexbook.examples.markets import three_hours
-from flexlib import Generator, InputError, Load, Market, SolveError, definition, fast
+from flexlib import Generator, InputError, Load, Market, SolveError
+from flexlib.solving import one_bus, solvers
 
 GAS, HOMES = Generator("gas", 20, 5), Load("homes", [2, 2])
 HOURS = pd.date_range("2024-01-01", periods=2, freq="h")
@@ -87,14 +88,16 @@ def test_bids_are_immutable_copies():
 def test_a_solve_without_an_optimum_raises():
     x = cp.Variable()
     with pytest.raises(SolveError, match="infeasible"):
-        definition.solve(cp.Minimize(x), [x >= 1, x <= 0], "HIGHS")
+        solvers.solve(cp.Minimize(x), [x >= 1, x <= 0], "HIGHS")
     with pytest.raises(SolveError, match="unbounded"):
         flexlib.clear(three_hours(), lambda k: cp.Variable() + cp.sum(k))
 
 
 @pytest.mark.parametrize("factor", [1.0, 0.5], ids=["not cheapest", "energy lost"])
 def test_a_wrong_dispatch_is_never_returned(monkeypatch, factor):
-    monkeypatch.setattr(fast, "cheapest_demand", lambda problem: problem.market.baseline * factor)
+    monkeypatch.setattr(
+        one_bus, "cheapest_demand", lambda problem: problem.market.baseline * factor
+    )
     with pytest.raises(SolveError, match="not optimal"):
         flexlib.dispatch(three_hours())
 

@@ -8,8 +8,8 @@ from strategies import markets
 import flexlib
 from flexbook.examples.markets import seeded_market, three_hours, two_dear_intervals
 from flexlib import Generator, Load, Market
-from flexlib.mechanism import FORGONE
-from flexlib.merit_order import cost_floor
+from flexlib.designs.papers_notes import FORGONE
+from flexlib.solving.merit_order import cost_floor
 from flexlib.study import build_market, builtin_day, load_scenario
 
 
@@ -60,7 +60,7 @@ def test_a_near_tie_within_the_cheap_interval_is_named():
 
 
 def test_the_case_study_needs_no_further_solve(study, monkeypatch):
-    monkeypatch.setattr("flexlib.mechanism.dispatch", lambda *_, **__: pytest.fail("solved"))
+    monkeypatch.setattr("flexlib.designs.Operator.dispatch", lambda *_, **__: pytest.fail("solved"))
     assert flexlib.clear(study).notes == ()
 
 

@@ -1,6 +1,7 @@
 """What the tests of grids share, with problem (1) on a grid in PyPSA."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from strategies import rescaled
 
 from flexlib import Market
+from flexlib.grid.layout import Layout
 
 
 def failing(checks):
@@ -117,3 +119,8 @@ def _pypsa(result):
     )
     assert condition == "optimal"
     return model.objective, np.ravel(model.buses_t.marginal_price[buses])
+
+
+def on_grid(dispatch, grid):
+    """The same schedules and prices, as if they had been found on another grid."""
+    return replace(dispatch, _layout=Layout(dispatch.market, grid))

@@ -10,9 +10,11 @@ from extensions.limit_helpers import close, failing
 import flexlib
 from flexbook.examples.markets import seeded_market, three_hours
 from flexlib import Generator, InputError, Load, Market
+from flexlib.designs.papers_notes import FORGONE
 from flexlib.extensions import Grid, Line, Network, Storage, clear_with_ramps
-from flexlib.extensions.grid import DESIGNS
-from flexlib.mechanism import FORGONE
+
+DESIGNS = ("paper", "standard", "two-settlement")
+
 
 SUN, GAS, PEAKER = Generator("sun", 0, [9, 0]), Generator("gas", 20, 9), Generator("peaker", 50, 9)
 DUSK = Market([SUN, GAS], [Load("homes", [2, 4])], index=["noon", "dusk"])

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from extensions.limit_helpers import failing
+from extensions.limit_helpers import failing, on_grid
 
 import flexlib
 from flexlib import Generator, Load, Market
@@ -28,6 +28,11 @@ def failed(outcome, step="interim", **changes):
     )
 
 
+def failed_on(outcome, limits):
+    grid = Grid(**(LIMITS | limits))
+    return failing(flexlib.verify(replace(outcome, interim=on_grid(outcome.interim, grid))))
+
+
 def test_the_true_outcomes_pass(outcomes):
     assert not failed(outcomes["standard"]) | failed(outcomes["two-settlement"])
     assert not failed(outcomes["paper"]) & {"Bids", "Theorem 4.3 (i)", "Theorem 4.3 (iii)"}
@@ -49,7 +54,7 @@ def test_the_true_outcomes_pass(outcomes):
 )
 def test_no_limit_is_overlooked(outcomes, design, tighter):
     clears = "Theorem 4.3 (i)" if design == "paper" else "Market clears"
-    assert (clears if "network" in tighter else "Bids") in failed(outcomes[design], **tighter)
+    assert (clears if "network" in tighter else "Bids") in failed_on(outcomes[design], tighter)
 
 
 @pytest.mark.parametrize(
@@ -63,12 +68,13 @@ def test_no_limit_is_overlooked(outcomes, design, tighter):
 )
 def test_a_dispatch_held_back_by_a_false_limit_has_a_better_response(tighter):
     held = Grid(**(LIMITS | tighter)).clear(MARKET, "standard")
-    assert failed(held, **LIMITS) == {"Best responses"}
+    assert failed_on(held, {}) == {"Best responses", "Prices"}
 
 
 def test_a_load_that_would_rather_shift_is_noticed(outcomes):
     outcome = outcomes["standard"]
-    stuck = replace(outcome, interim=outcome.baseline, demand=outcome.baseline.demand)
+    stuck = outcome.formula(replace(outcome, interim=outcome.baseline))
+    stuck = replace(stuck, promises=outcome.promises)
     assert failed(stuck) == {"Best responses"}
 
 
@@ -77,11 +83,13 @@ def test_each_account_can_lose(outcomes):
     backwards = replace(outcome, baseline=outcome.interim, interim=outcome.baseline)
     assert "Cost falls" in failed(backwards)
     charged = replace(outcome, flexibility_price=outcome.flexibility_price.add([0, 0, 99], axis=0))
-    assert failed(charged) == {"No load loses", "Gains add up"}
+    assert failed(charged) == {"No load loses", "Gains add up", "Accounts"}
     result = outcome.interim
     assert "No generator loses" in failed(outcome, generation=result.generation * [1, 1, 9])
     assert "No store loses" in failed(outcome, charge=result.charge + 1)
-    assert "Rent does not fall" in failed(outcome, flow=result.flow * 0)
+    revenues = outcome.revenues.copy()
+    revenues["lines"] = 0
+    assert "Rent does not fall" in failed(replace(outcome, revenues=revenues))
 
 
 def test_the_papers_checks_on_a_grid_can_fail(outcomes):

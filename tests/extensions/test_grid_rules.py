@@ -9,9 +9,10 @@ from extensions.limit_helpers import assert_agrees_with_pypsa, close, failing
 from extensions.random_grids import random_grid, reordered
 
 import flexlib
-from flexlib import Generator, Market, definition
+from flexlib import Generator, Market
 from flexlib.extensions import Grid, Network
-from flexlib.extensions.grid_definition import economic_dispatch
+from flexlib.grid.definition import economic_dispatch
+from flexlib.solving import solvers
 
 SEEDS = 1, 2, 3, 5, 6, 9
 LINEAR = [seed for seed in SEEDS if seed % 4 != 3]
@@ -75,22 +76,21 @@ def test_an_offer_with_no_capacity_changes_nothing(seed):
 def test_cost_ties_and_prices_follow_the_rules_stated_in_cvxpy(seed, design):
     market, _, outcomes = cleared(seed)
     result, problem = outcomes[design].interim, outcomes[design].interim.problem
-    rising = problem.upper > market.baseline if design == "paper" else None
-    stated, _ = economic_dispatch(problem, result._grid, rising)
+    stated, _ = economic_dispatch(problem, result._layout)
     named, dollars = stated.constraints, stated.unit * market.interval_hours
-    cost = definition.solve(cp.Minimize(stated.cost), list(named.values()), "HIGHS")
+    cost = solvers.solve(cp.Minimize(stated.cost), list(named.values()), "HIGHS")
     close(result.cost, cost * dollars)
 
     # A small enough second objective only chooses among the optima of a linear programme.
     width = (problem.upper - problem.lower).clip(1e-3) / stated.unit
     moved = cp.sum(cp.square(stated.demand - market.baseline / stated.unit) / width)
-    definition.solve(cp.Minimize(1e3 * stated.cost + moved), list(named.values()), "CLARABEL")
+    solvers.solve(cp.Minimize(1e3 * stated.cost + moved), list(named.values()), "CLARABEL")
     close(result.demand, stated.demand.value * stated.unit, 1e-3)
 
     # The least that loads can pay is what it saves to serve a little less of all their demand.
     demand, supply = named["balance"].args
     eased = named | {"balance": demand - 1e-4 * demand.value == supply}
-    less = definition.solve(cp.Minimize(stated.cost), list(eased.values()), "HIGHS")
+    less = solvers.solve(cp.Minimize(stated.cost), list(eased.values()), "HIGHS")
     close(result.bills.sum(), (cost - less) * dollars / 1e-4, 1e-2)
 
 

@@ -9,6 +9,7 @@ from extensions.limit_helpers import (
     assert_same_outcome,
     close,
     failing,
+    on_grid,
     restated,
 )
 
@@ -16,7 +17,7 @@ import flexlib
 from flexbook.examples.grids import coarsened, ramp_counterexample, ramps_by_capacity, seeded_ramps
 from flexbook.examples.markets import seeded_market, three_hours
 from flexlib import Generator, InputError, Load, Market
-from flexlib.extensions import clear_with_ramps, dispatch_with_ramps, verify_with_ramps
+from flexlib.extensions import Grid, clear_with_ramps, dispatch_with_ramps, verify_with_ramps
 from flexlib.flexibility_price import RULES
 from flexlib.study import build_market, builtin_day, load_scenario
 
@@ -124,7 +125,7 @@ def test_a_design_that_misses_the_surplus_is_reported(day):
 
 def test_the_checks_notice_a_broken_limit_and_a_wrong_price():
     outcome = clear_with_ramps(three_hours(), {"gas": 4})
-    tighter = replace(outcome.interim, ramps=outcome.interim.ramps / 8)
+    tighter = on_grid(outcome.interim, Grid(ramps=outcome.interim.ramps / 8))
     assert "Bids" in failing(verify_with_ramps(replace(outcome, interim=tighter)))
     dearer = replace(outcome.interim, price=outcome.interim.price + 40)
     assert "Theorem 4.3 (iii)" in failing(verify_with_ramps(replace(outcome, interim=dearer)))

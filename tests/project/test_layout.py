@@ -10,16 +10,11 @@ import yaml
 import flexlib
 from tools.chapters import BOOK, ROOT
 
-MAY_IMPORT = {
-    "core": {"core"},
-    "readers": {"core", "readers"},
-    "claims": {"core", "claims"},
-    "study": {"core", "readers", "claims", "study"},
-    "grid": {"core", "extensions", "grid"},
-    "extensions": {"core", "claims", "study", "extensions", "grid"},
-    "figures": {"core", "claims", "study", "extensions", "figures"},
-    "cli": {"core", "readers", "claims", "study", "extensions", "figures", "cli"},
-}
+# Each group may import those before it. The top level and solving/ are the core.
+ORDER = ["core", "readers", "grid", "designs", "extensions", "study", "figures", "cli"]
+MAY_IMPORT = {name: set(ORDER[: position + 1]) for position, name in enumerate(ORDER)}
+for name in ("grid", "designs", "extensions"):  # the mathematics knows nothing of files
+    MAY_IMPORT[name].remove("readers")
 ENTRIES = {ROOT / "flexlib" / name for name in ("__init__.py", "__main__.py")}
 
 
@@ -62,17 +57,20 @@ def test_the_extensions_load_a_solver_only_for_a_grid():
     for names, loads in (("VALUE_PRICE, clear_rolling, misreport_gains", False), ("Grid", True)):
         run = subprocess.run([sys.executable, "-c", code.format(names)], capture_output=True)
         assert run.returncode == 0, run.stderr
-        assert (b"cvxpy" in run.stdout.split()) == loads
+        assert (b"highspy" in run.stdout.split()) == loads
+        assert b"cvxpy" not in run.stdout.split()
 
 
-@pytest.mark.parametrize("package", ["", ".study", ".readers", ".figures", ".extensions"])
+@pytest.mark.parametrize(
+    "package", ["", ".designs", ".study", ".readers", ".figures", ".extensions"]
+)
 def test_the_manual_lists_exactly_the_public_names(package):
     page = (BOOK / "reference" / "api.md").read_text(encoding="utf-8")
     listed = re.findall(
         rf"^\.\. auto\w+:: flexlib{re.escape(package)}\.(\w+)\b(?!\.)", page, re.MULTILINE
     )
     module = import_module(f"flexlib{package}")
-    assert sorted(listed) == sorted(module.__all__)
+    assert sorted(listed) == sorted(set(module.__all__) - {"designs"})
     assert all(hasattr(module, name) for name in listed)
 
 

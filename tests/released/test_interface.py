@@ -27,9 +27,9 @@ def breaks(old, new):
     for name, argument in new.items():
         if argument["required"] and not old.get(name, {}).get("required"):
             yield f"{name} is now required"
-        if name in old and not old[name]["required"]:
-            if argument["default"] != old[name]["default"]:
-                yield f"{name} has another default"
+        was_optional = name in old and not old[name]["required"]
+        if was_optional and argument["default"] != old[name]["default"]:
+            yield f"{name} has another default"
 
 
 def test_every_name_and_argument_remains(interfaces):

@@ -11,9 +11,10 @@ from flexbook.commitment.fleet import Fleet, Unit
 from flexbook.commitment.program import EXACT, Limits, best_profits, commit
 from flexbook.commitment.schedule import Schedule
 from flexlib import InputError, Market
-from flexlib.claims.checks import TOLERANCE, judged
-from flexlib.problem import Problem, peak, price_scale
+from flexlib.checks import judged
+from flexlib.problem import Problem
 from flexlib.profiles import Array
+from flexlib.solving.tolerances import TOLERANCE, peak, price_scale
 
 DESIGNS = ("paper", "two-settlement")
 CLAIMS = {

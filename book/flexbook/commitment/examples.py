@@ -11,7 +11,7 @@ from flexbook.commitment.fleet import Unit
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.surveys.argument_checks import require_size
 from flexlib import Generator, Load, Market
-from flexlib.claims.checks import HOLDS
+from flexlib.checks import HOLDS
 
 Case = tuple[Market, dict[str, Unit]]
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from flexbook.commitment.fleet import Fleet
 from flexbook.commitment.program import relaxed_price
-from flexlib import Dispatch, Generator, InputError, Market, economic_dispatch
+from flexlib import Dispatch, Generator, InputError, Market
 from flexlib.problem import Problem
 from flexlib.profiles import Array
+from flexlib.solving import one_bus
 
 PRICINGS = ("fixed", "relaxed")
 
@@ -37,7 +38,7 @@ class Schedule:
         offers += [Generator(f"step {k}", cost, room[:, k]) for k, cost in enumerate(market.cost.T)]
         fixed = Market(offers, market.loads, market.interval_hours, market.index)
         limits = self.problem.lower, self.problem.upper, self.problem.ceiling
-        return economic_dispatch.solve(Problem(fixed, *limits))
+        return one_bus.solve(Problem(fixed, *limits))
 
     @cached_property
     def _generation(self) -> Array:

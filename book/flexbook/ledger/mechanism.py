@@ -21,11 +21,12 @@ from flexbook.ledger.runs import Runs
 from flexbook.surveys import proofs
 from flexbook.surveys.ablations import paid_with_full_sums
 from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
-from flexlib import clear, definition
+from flexlib import clear
+from flexlib.economic_dispatch import economic_dispatch
 from flexlib.extensions import misreport_gains
 from flexlib.flexibility_price import RULES
 from flexlib.mechanism import settle
-from flexlib.merit_order import marginal_cost
+from flexlib.solving.merit_order import marginal_cost
 from flexlib.study import measures
 
 PRICES = "05-flexibility-price.ipynb"
@@ -92,7 +93,7 @@ def _constraints(runs: Runs) -> Iterator[Entry]:
     )
     intervals, loads = study.demand.shape
     units = len(study.generators)
-    constraints = definition.economic_dispatch(study.interim.problem).constraints
+    constraints = economic_dispatch(study.interim.problem).constraints
     size = {name: constraint.size for name, constraint in constraints.items()}
     in_1 = size["balance"] + size["energy"] + size["generation_upper"] + size["demand_upper"]
     yield Entry(

@@ -14,8 +14,8 @@ from flexbook.plots.designs import COLOURS
 from flexbook.rts import data
 from flexbook.rts.rows import full_lines
 from flexbook.surveys.designs import TWO
-from flexlib.extensions.grid_outcome import GridDispatch
 from flexlib.figures import style
+from flexlib.grid.dispatch import GridDispatch
 
 
 def telling_hours(before: GridDispatch, after: GridDispatch) -> list[int]:

@@ -13,11 +13,12 @@ from flexbook.commitment.schedule import PRICINGS
 from flexbook.rts import data
 from flexbook.rts.committed import committed_days
 from flexbook.rts.market import rts_day
-from flexlib import Load, Market
-from flexlib.claims.checks import HOLDS
+from flexlib import Dispatch, Load, Market
+from flexlib.checks import HOLDS
 from flexlib.extensions import Grid
-from flexlib.extensions.grid_outcome import GridDispatch, GridOutcome
+from flexlib.grid.dispatch import GridDispatch
 from flexlib.problem import Problem
+from flexlib.settlement import Outcome
 
 Row = dict[str, Any]
 
@@ -51,12 +52,13 @@ def failed(checks: pd.DataFrame) -> str:
     return ";".join(checks.index[checks["verdict"] != HOLDS].str.removeprefix("Theorem 4.3 "))
 
 
-def full_lines(dispatch: GridDispatch) -> pd.DataFrame:
+def full_lines(dispatch: Dispatch) -> pd.DataFrame:
     """Whether each line is at its limit in each hour."""
+    assert isinstance(dispatch, GridDispatch)
     return dispatch.flow.abs() > data.lines()["capacity"][dispatch.flow.columns] - 1e-4
 
 
-def gains(outcome: GridOutcome) -> Row:
+def gains(outcome: Outcome) -> Row:
     """Who gets the saving; how many loads lose, and how much; and how many generators or stores."""
     loads, units, stores = outcome.loads, outcome.generators, outcome.storage
     saved = loads["baseline_bill"].to_numpy() - loads["net_bill"].to_numpy()
@@ -80,7 +82,7 @@ def at_loads(values: pd.Series | pd.DataFrame, market: Market, grid: Grid) -> np
     return values[[grid.network.bus_of[load.name] for load in market.loads]].to_numpy()
 
 
-def own_hours_cost(baseline: GridDispatch, grid: Grid) -> float:
+def own_hours_cost(baseline: Dispatch, grid: Grid) -> float:
     """The cost if each load may rise in its own bus's cheapest hours, with no cap such as (9a)."""
     market = baseline.market
     price = at_loads(baseline.price, market, grid)

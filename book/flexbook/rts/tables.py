@@ -6,7 +6,7 @@ import pandas as pd
 
 from flexbook.rts.results import PARTIES, fails, kept, ran
 from flexbook.rts.rows import BANDS, CENT, YEAR_CASES, gains
-from flexlib.extensions.grid_outcome import GridOutcome
+from flexlib.settlement import Outcome
 
 NAMES = {"paper": "mechanism", "standard": "standard market"}
 CAUSES = {
@@ -23,7 +23,7 @@ CAUSES = {
 PLEXOS = {"one bus": 26.91e6, "network": 27.01e6}
 
 
-def one_day(outcomes: Mapping[str, GridOutcome]) -> pd.DataFrame:
+def one_day(outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """Each design's saving, who gets it, and how many loads lose."""
     rows = {name: {"saving": result.saving} | gains(result) for name, result in outcomes.items()}
     day = pd.DataFrame.from_dict(rows, orient="index").rename(index=NAMES).rename_axis("design")

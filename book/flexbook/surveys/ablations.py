@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 
 from flexbook.surveys.counted_runs import Sample
-from flexlib import definition
-from flexlib.claims.checks import TOLERANCE, Evidence, slacks
-from flexlib.economic_dispatch import Dispatch, by_interval, solve
+from flexlib.checks import slacks
+from flexlib.economic_dispatch import Dispatch, economic_dispatch
+from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
+from flexlib.labelled import by_interval
 from flexlib.mechanism import settle
 from flexlib.prices import Prices
-from flexlib.problem import power_tolerance
 from flexlib.settlement import Outcome
+from flexlib.solving import solvers
+from flexlib.solving.one_bus import solve
+from flexlib.solving.tolerances import TOLERANCE, power_tolerance
 
 # The claims that lean on constraints (9) and on a rule for the price.
 AT_STAKE = ("Lemma B.2", "Lemma B.1", "Definition 4.1", "Theorem 4.3 (iv)")
@@ -38,10 +41,8 @@ def without_directions(outcome: Outcome) -> Outcome:
 
 def at_raw_duals(result: Dispatch, solver: str = "CLARABEL") -> Dispatch:
     """The same dispatch, priced at whichever optimal dual the solver returns."""
-    stated = definition.economic_dispatch(result.problem)
-    definition.solve(
-        cp.Minimize(stated.cost), list(stated.constraints.values()), solver, (1e-9, 1e-8)
-    )
+    stated = economic_dispatch(result.problem)
+    solvers.solve(cp.Minimize(stated.cost), list(stated.constraints.values()), solver, (1e-9, 1e-8))
     raw = stated.constraints["balance"].dual_value
     return replace(result, price=by_interval(result.market, raw, "price"))
 

@@ -4,8 +4,9 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from flexlib.definition import demand_constraints, solve
+from flexlib.economic_dispatch import demand_constraints
 from flexlib.settlement import Outcome
+from flexlib.solving.solvers import solve
 
 
 def gain_within_bid(outcome: Outcome) -> pd.Series:

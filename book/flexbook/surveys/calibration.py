@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 
-from flexlib.economic_dispatch import dispatch
+from flexlib.designs.clearing import dispatch
 from flexlib.study import Day, Scenario, build_market
 from flexlib.study.calibrate import FITTED
 from flexlib.study.day import RENEWABLES

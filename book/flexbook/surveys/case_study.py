@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 import pandas as pd
 
-from flexlib.problem import flexible_loads
+from flexlib.bids import flexible_loads
 from flexlib.settlement import Outcome
 from flexlib.study import Day
 

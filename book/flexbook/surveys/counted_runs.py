@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from flexbook.examples.markets import kinked_market, seeded_market
+from flexlib.designs.clearing import clear
 from flexlib.errors import InputError, SolveError
-from flexlib.mechanism import clear
 from flexlib.settlement import Outcome
 
 Case = TypeVar("Case")

@@ -1,8 +1,7 @@
 """Four market designs on the same bids, on one bus."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import cvxpy as cp
 import numpy as np
 import pandas as pd
 
@@ -10,11 +9,8 @@ from flexbook.examples.markets import counterexample
 from flexbook.rts.results import read
 from flexbook.surveys.near_ties import split_cheapest
 from flexbook.surveys.stored_results import read_results
-from flexlib import Dispatch, Load, Market, definition, dispatch
-from flexlib.definition import solve
-from flexlib.extensions import Grid
-from flexlib.merit_order import offered
-from flexlib.problem import Problem
+from flexlib import Market
+from flexlib.designs import clear_each
 from flexlib.study import build_market, builtin_day, load_scenario
 
 STANDARD, PAPER, STEP_CAP, TWO = (
@@ -46,36 +42,13 @@ class Settled:
         return int((self.bills > self.baseline_bills + noise).sum())
 
 
-def step_cap(baseline: Dispatch) -> tuple[Dispatch, pd.Series]:
-    """The dispatch under the step cap, and each load's bill."""
-    market, price = baseline.market, baseline.price.to_numpy()
-    ceiling = offered(market, price).sum(axis=1)  # the end of each interval's own step
-    stated = definition.economic_dispatch(replace(Problem.standard(market), ceiling=ceiling))
-    no_dearer = price @ (stated.demand - market.baseline / stated.unit) <= 0
-    solve(cp.Minimize(stated.cost), [*stated.constraints.values(), no_dearer], "HIGHS")
-
-    demand = (stated.demand.value * stated.unit).clip(market.lower, market.upper)
-    loads = [Load(load.name, demand[:, j]) for j, load in enumerate(market.loads)]
-    final = dispatch(Market(market.generators, loads, market.interval_hours, market.index))
-    energy_bills = price @ demand * market.interval_hours
-    saved = (baseline.bills - energy_bills).clip(lower=0)
-    surplus = energy_bills.sum() - final.bills.sum()
-    return final, energy_bills - surplus * (saved / saved.sum()).fillna(1 / len(saved))
-
-
 def settle_all(market: Market) -> dict[str, Settled]:
-    """The market under each design. Costs must be linear."""
-    outcomes = Grid().compare(market)
-    baseline = outcomes["paper"].baseline
-    results: dict[str, tuple[Dispatch, pd.Series]] = {
-        design: (outcomes[name].interim, outcomes[name].loads["net_bill"])
-        for design, name in IN_GRID.items()
-    }
-    results[STEP_CAP] = step_cap(baseline)
+    """The market under each design."""
     return {
-        design: Settled(baseline.cost, baseline.cost - final.cost, baseline.bills, bills)
-        for design in DESIGNS
-        for final, bills in [results[design]]
+        title: Settled(
+            found.baseline.cost, found.saving, found.baseline.bills, found.loads["net_bill"]
+        )
+        for title, found in clear_each(market, {title: title for title in DESIGNS}).items()
     }
 
 

@@ -13,15 +13,19 @@ import pandas as pd
 from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.side_payments import with_side_payments
 from flexlib.bids import Load, Market, position
-from flexlib.claims.checks import TOLERANCE, Evidence, slacks, verdicts
-from flexlib.economic_dispatch import by_interval, dispatch, solve
+from flexlib.checks import slacks, verdicts
+from flexlib.designs.clearing import clear, dispatch
 from flexlib.errors import InputError
+from flexlib.evidence import Evidence
 from flexlib.extensions.honesty import incremental_bill, misreport_gains, undeliverable, with_bid
-from flexlib.flexibility_price import Design
-from flexlib.mechanism import cheap_supply, clear
-from flexlib.problem import Problem, power_tolerance
+from flexlib.flexibility_price import FlexibilityPrice
+from flexlib.labelled import by_interval
+from flexlib.mechanism import cheap_supply
+from flexlib.problem import Problem
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
+from flexlib.solving.one_bus import solve
+from flexlib.solving.tolerances import TOLERANCE, power_tolerance
 
 
 def true_bid(market: Market, load: str) -> tuple[Array, Array, Array]:
@@ -94,7 +98,7 @@ def clear_incremental(market: Market, bid: Load | None = None) -> Outcome:
 
 
 def verify_misreport(
-    market: Market, bid: Load, flexibility_price: Design = "l2", *, repair: bool = False
+    market: Market, bid: Load, flexibility_price: FlexibilityPrice = "l2", *, repair: bool = False
 ) -> pd.DataFrame:
     """``flexlib.verify`` after one false bid, with "Bids" and Theorem 4.3 judged by the truth.
 

@@ -9,12 +9,11 @@ import pandas as pd
 from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.side_payments import with_side_payments
 from flexbook.surveys.theorem_parts import failing, share_kept
-from flexlib.bids import Market, position
-from flexlib.claims.checks import verify
+from flexlib.bids import Market, flexible_loads, position
+from flexlib.checks import verify
+from flexlib.designs.clearing import clear
 from flexlib.errors import InputError
 from flexlib.extensions import clear_rolling
-from flexlib.mechanism import clear
-from flexlib.problem import flexible_loads
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 

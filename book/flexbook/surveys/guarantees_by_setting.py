@@ -16,11 +16,12 @@ from flexbook.surveys.judgement import DOES_NOT_CLEAR, Judgement
 from flexbook.surveys.price_scores import TAPERED_PRICE
 from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import InputError, Load, Market, Outcome, clear, dispatch, verify
-from flexlib.claims.checks import HOLDS, TOLERANCE, Evidence
+from flexlib.checks import HOLDS
+from flexlib.evidence import Evidence
 from flexlib.extensions import VALUE_PRICE, Grid, Network, Storage, clear_rolling
-from flexlib.extensions.grid_outcome import GridOutcome
 from flexlib.extensions.honesty import with_bid
-from flexlib.flexibility_price import Design
+from flexlib.flexibility_price import FlexibilityPrice
+from flexlib.solving.tolerances import TOLERANCE
 
 NONE, STANDARD, TWO, CUT = "paper", "standard", "two-settlement", "cut the shift"
 Trials = Iterator[tuple[str, Judgement]]  # each design, and how it fares
@@ -57,7 +58,7 @@ def _differ(one: Outcome, other: Outcome) -> bool:
 
 
 def money_failures(
-    outcome: GridOutcome, truth: Outcome | None = None, rebate: bool = False
+    outcome: Outcome, truth: Outcome | None = None, rebate: bool = False
 ) -> set[str]:
     """Which of the parts about money fail, under any design and against the baseline of ``truth``.
 
@@ -77,7 +78,7 @@ def money_failures(
     return {part for part, slack in slacks.items() if not min(slack) >= -TOLERANCE * e.money}
 
 
-def _whole_saving(outcomes: dict[str, GridOutcome], truth: Outcome | None = None) -> list[set[str]]:
+def _whole_saving(outcomes: dict[str, Outcome], truth: Outcome | None = None) -> list[set[str]]:
     """The failures of the standard market and of two-settlement, which share a dispatch."""
     holds, failures = verify(outcomes["standard"])["verdict"] == HOLDS, []
     for outcome in (outcomes["standard"], outcomes[TWO]):
@@ -99,7 +100,11 @@ def _market(seed: int | None) -> Market:
 def _paper(seed: int | None) -> Trials:
     outcomes = Grid().compare(market := _market(seed))
     standard, two = map(_trial, (outcomes["standard"], outcomes[TWO]), _whole_saving(outcomes))
-    prices: dict[str, Design] = {NONE: "l2", "value price": VALUE_PRICE, "tapered": TAPERED_PRICE}
+    prices: dict[str, FlexibilityPrice] = {
+        NONE: "l2",
+        "value price": VALUE_PRICE,
+        "tapered": TAPERED_PRICE,
+    }
     for name, price in prices.items():
         yield name, _trial(clear(market, price)).mending(standard, "iv")
     yield STANDARD, standard

@@ -8,13 +8,16 @@ import pandas as pd
 
 from flexlib import flexibility_price
 from flexlib.bids import Generator, Market
-from flexlib.claims.checks import CLAIMS, HOLDS, verify
-from flexlib.economic_dispatch import by_interval, dispatch, solve
+from flexlib.checks import CLAIMS, HOLDS, verify
+from flexlib.designs.clearing import clear, dispatch
 from flexlib.errors import InputError, SolveError
-from flexlib.mechanism import clear, interim_problem, settle
-from flexlib.merit_order import offered
-from flexlib.problem import Problem, price_tolerance
+from flexlib.labelled import by_interval
+from flexlib.mechanism import interim_problem, settle
+from flexlib.problem import Problem
 from flexlib.settlement import Outcome
+from flexlib.solving.merit_order import offered
+from flexlib.solving.one_bus import solve
+from flexlib.solving.tolerances import price_tolerance
 from flexlib.study.measures import NOISE
 
 PARTS, STEP = 5, 0.002

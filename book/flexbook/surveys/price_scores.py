@@ -13,14 +13,16 @@ import pandas as pd
 from flexbook.examples.changed_market import with_data
 from flexbook.surveys.argument_checks import require_size
 from flexlib.bids import Market
-from flexlib.economic_dispatch import solve
+from flexlib.designs.clearing import clear
 from flexlib.errors import InputError
 from flexlib.extensions.stable_price import VALUE_PRICE
-from flexlib.flexibility_price import RULES, Design, Priced, Rule, Shifts, look_up
-from flexlib.mechanism import clear, interim_problem, settle
-from flexlib.problem import PRICE_TOLERANCE, Problem
+from flexlib.flexibility_price import RULES, FlexibilityPrice, Priced, Rule, Shifts, look_up
+from flexlib.mechanism import interim_problem, settle
+from flexlib.problem import Problem
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
+from flexlib.solving.one_bus import solve
+from flexlib.solving.tolerances import PRICE_TOLERANCE
 
 _MOST_PLAYERS = 12
 # The tapered price fades in shifts below this fraction of the typical one, Σ Δ² / Σ |Δ|.
@@ -104,7 +106,7 @@ def _perturbed(market: Market, noise: float, seed: int) -> Market:
 
 def score_prices(
     market: Market,
-    designs: Mapping[str, Design] | None = None,
+    designs: Mapping[str, FlexibilityPrice] | None = None,
     *,
     noise: float = 0.01,
     draws: int = 20,
@@ -191,7 +193,7 @@ def _shifted(outcome: Outcome) -> Array:
     return (outcome.demand.to_numpy() - outcome.market.baseline) * outcome.market.interval_hours
 
 
-def _per_dollar(outcome: Outcome, design: Design) -> tuple[Array, Array]:
+def _per_dollar(outcome: Outcome, design: FlexibilityPrice) -> tuple[Array, Array]:
     """κ and each load's payment, for each dollar of surplus; zeros where there is none."""
     kappa = settle(outcome.baseline, outcome.interim, look_up(design)).flexibility_price.to_numpy()
     kappa = kappa / outcome.surplus if has_surplus(outcome) else 0 * kappa

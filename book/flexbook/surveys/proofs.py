@@ -12,14 +12,17 @@ from flexbook.examples.markets import seeded_market
 from flexbook.surveys.ablations import with_papers_price
 from flexbook.surveys.counted_runs import Sample
 from flexlib.bids import Market
-from flexlib.claims.checks import TOLERANCE, Evidence, slacks
-from flexlib.definition import solve
+from flexlib.checks import slacks
+from flexlib.designs.clearing import clear
 from flexlib.economic_dispatch import Dispatch
+from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
-from flexlib.mechanism import clear, settle
-from flexlib.merit_order import marginal_cost
+from flexlib.mechanism import settle
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome, accounts
+from flexlib.solving.merit_order import marginal_cost
+from flexlib.solving.solvers import solve
+from flexlib.solving.tolerances import TOLERANCE
 
 LEAST_DUAL, PAPERS_PRICE = "least dual", "paper's price"
 # The steps on problem (1) alone. Its price is the dual (2); the paper's rule is for the mechanism.

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from flexlib.problem import flexible_loads, power_tolerance
+from flexlib.bids import flexible_loads
 from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import power_tolerance
 from flexlib.study.measures import NOISE
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from flexlib.claims.checks import HOLDS
+from flexlib.checks import HOLDS
 from flexlib.settlement import Outcome
 
 PARTS = ("i", "ii", "iii", "iv", "v")

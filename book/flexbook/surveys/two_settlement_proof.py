@@ -6,13 +6,15 @@ import pandas as pd
 from flexbook.examples.grids import tight_grid
 from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.counted_runs import Sample
-from flexlib.extensions.grid_outcome import GridDispatch
+from flexlib import Dispatch
+from flexlib.grid.dispatch import GridDispatch
 
 NOISE = 1e-6  # dollars
 
 
-def _profits(result: GridDispatch, price: pd.DataFrame) -> dict[str, pd.Series]:
+def _profits(result: Dispatch, price: pd.DataFrame) -> dict[str, pd.Series]:
     """π·x − c(x) for each party, from the dispatch alone. Intervals last an hour."""
+    assert isinstance(result, GridDispatch)
     assert result.network is not None
     market, bus_of = result.market, result.network.bus_of
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from flexlib.bids import Market
 from flexlib.errors import InputError
-from flexlib.extensions.grid import Grid
-from flexlib.extensions.network import Name, Network
+from flexlib.grid.grid import Grid
+from flexlib.grid.network import Name, Network
 from flexlib.grid.pypsa_import.consistency import require_consistent
 from flexlib.grid.pypsa_import.generators import read_generators, unreachable_output
 from flexlib.grid.pypsa_import.lines import read_lines

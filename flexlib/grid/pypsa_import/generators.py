@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Generator, Load
-from flexlib.extensions.storage import Storage
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Table
+from flexlib.grid.storage import Storage
 from flexlib.profiles import Array
 
 

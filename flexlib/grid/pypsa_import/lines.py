@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError
-from flexlib.extensions.network import Line
+from flexlib.grid.network import Line
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Table, Tell, first_of
 from flexlib.profiles import Array

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from flexlib.extensions.storage import Storage
 from flexlib.grid.pypsa_import.table import Table, Tell
+from flexlib.grid.storage import Storage
 
 
 def read_storage(network: Any, tell: Tell) -> tuple[list[Storage], dict[str, str]]:

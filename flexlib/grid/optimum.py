@@ -16,13 +16,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from flexlib.economic_dispatch import solve
 from flexlib.errors import InputError, SolveError
-from flexlib.extensions.grid_definition import economic_dispatch
-from flexlib.extensions.polyhedron import ZERO, Polyhedron, Simplex
-from flexlib.extensions.programme import DECISIONS, Programme, shortage
-from flexlib.problem import Problem, power_tolerance, price_scale
+from flexlib.grid.programme import Programme
+from flexlib.grid.shortage import shortage
+from flexlib.problem import Problem
 from flexlib.profiles import Array, Ints, Mask
+from flexlib.solving.one_bus import solve_without_extras
+from flexlib.solving.polyhedron import ZERO, Polyhedron, Simplex
+from flexlib.solving.tolerances import power_tolerance, price_scale
 
 
 class Optimum:
@@ -32,16 +33,16 @@ class Optimum:
         market, grid, unit = problem.market, programme.grid, programme.unit
         unlimited = np.zeros(len(market.index))
         with suppress(InputError):  # stores may make up for too little capacity
-            unlimited = solve(problem).price.to_numpy()
+            unlimited = solve_without_extras(problem).price.to_numpy()
         # The limits can call on offers that set no price without them.
         offers = np.abs(market.cost[(market.cost != 0) & (market.capacity > 0)])
         self.scale = price_scale(np.r_[unlimited, np.median(offers) if offers.size else 0])
-        cost = programme.vector(generation=market.cost, discharge=grid.store_cost) / self.scale
+        cost = programme.cost / self.scale
         curvature = programme.vector(generation=2 * market.quadratic * unit / self.scale)
 
         if (found := programme.cheapest(problem, cost)) is None:
-            if not grid.power.size:
-                solve(problem)  # too little capacity is not the grid's fault
+            if not grid.devices:
+                solve_without_extras(problem)  # too little capacity is not the grid's fault
             raise InputError(shortage(problem, grid))
         point = corner = found[0] if solver is None else _by_definition(programme, problem, solver)
         if curvature.any():
@@ -57,7 +58,7 @@ class Optimum:
             pass
         limits = programme.feasible(problem)
         chosen = chosen.clip(limits.lower[: len(cost)], limits.upper[: len(cost)])
-        self.values = {name: unscaled(chosen[self.at[name]], unit) for name in DECISIONS}
+        self.values = {name: unscaled(chosen[self.at[name]], unit) for name in grid.variables}
         self.values["flow"] = unscaled(programme.flows(chosen) / unit, unit)
         demand = self.values["demand"].clip(problem.lower, problem.upper)
         moves = np.abs(demand - market.baseline) > 1e-3 * power_tolerance(market)
@@ -123,7 +124,12 @@ def _break_ties(programme: Programme, problem: Problem, held: Ints, point: Array
     width = feasible.upper - feasible.lower
     width[at["generation"]] = problem.market.capacity / programme.unit
     ties = feasible.holding(held, point)
-    for names in (["demand"], ["charge", "discharge"], ["generation", "level"]):
+    last = [name for name in ("generation", "level") if name in at]
+    devices = [
+        name for part in programme.grid.devices for name in part.variables if name not in last
+    ]
+    stages: list[list[str]] = [["demand"], devices, last]
+    for names in (stage for stage in stages if stage):
         rows = np.concatenate([at[name].ravel() for name in names])
         point = ties.nearest(point, rows, target[rows], width[rows])
         ties = ties.holding(rows, point)
@@ -132,7 +138,9 @@ def _break_ties(programme: Programme, problem: Problem, held: Ints, point: Array
 
 def _by_definition(programme: Programme, problem: Problem, solver: str) -> Array:
     """Any one optimum of the CVXPY statement."""
-    stated, variables = economic_dispatch(problem, programme.grid, programme.rising)
+    from flexlib.grid.definition import economic_dispatch  # CVXPY takes a second to import
+
+    stated, variables = economic_dispatch(problem, programme.grid)
     stated.solve(solver)
     return programme.vector(**{name: v.value for name, v in variables.items() if name != "flow"})
 

@@ -1,1 +1,0 @@
-"""The paper's claims as computations: checks on any outcome."""

@@ -1,0 +1,71 @@
+"""Ways to settle that several designs share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from flexlib.economic_dispatch import Dispatch
+from flexlib.labelled import labelled_like
+from flexlib.mechanism import at_lowest_price
+from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import money_scale
+
+
+def settled(
+    baseline: Dispatch, final: Dispatch, bills: pd.Series, revenues: pd.Series | None = None
+) -> Outcome:
+    """The outcome with these ``bills``, and ``revenues`` at the final price unless they are given.
+
+    What a load pays less than its energy at the baseline price counts as its flexibility payment,
+    and the sum of those as the surplus.
+    """
+    price = baseline.price
+    cheap, _ = at_lowest_price(baseline.market, price.to_numpy())
+    return Outcome(
+        baseline,
+        final,
+        demand=final.demand,
+        flexibility_price=labelled_like(price, np.zeros(price.shape), "flexibility_price"),
+        surplus=float((final.bills_at(price) - bills).sum()),
+        cheap=labelled_like(price, cheap, "cheap"),
+        bills=bills,
+        revenues=revenues,
+    )
+
+
+def settled_in_turn(dispatches: Sequence[Dispatch]) -> Outcome:
+    """The baseline at its own prices, and each later change at the prices that follow it."""
+    baseline = dispatches[0]
+    bills, revenues = baseline.bills, baseline.revenues
+    for before, after in pairwise(dispatches):
+        bills = bills + after.bills - before.bills_at(after.price)
+        revenues = revenues + after.revenues - before.revenues_at(after.price)
+    return settled(baseline, dispatches[-1], bills, revenues)
+
+
+def fall_in_bills(baseline: Dispatch, final: Dispatch) -> float:
+    """How far the loads' total bill falls at the final prices, net of their cost of shifting."""
+    return float((baseline.bills - final.bills - final.shift_costs).sum())
+
+
+def sharing_the_fall(baseline: Dispatch, final: Dispatch) -> Outcome:
+    """Sellers get the final price, and the ``fall_in_bills`` goes to the loads that shift.
+
+    Each gets a share in proportion to what its shift saves at the baseline price. If no shift
+    saves anything at that price, the shares follow the energy shifted.
+    """
+    saved = (baseline.bills - final.bills_at(baseline.price) - final.shift_costs).clip(lower=0)
+    noise = 1e-12 * money_scale(baseline.market, baseline.price.to_numpy())
+    weight = saved if saved.sum() > noise else final.energy_shifted
+    if not weight.any():  # nothing shifts, so the fall is none
+        weight = weight + 1
+    gains = fall_in_bills(baseline, final) * weight / weight.sum()
+    outcome = settled(baseline, final, baseline.bills - final.shift_costs - gains)
+    return replace(outcome, formula=_sharing_again)
+
+
+def _sharing_again(outcome: Outcome) -> Outcome:
+    return sharing_the_fall(outcome.baseline, outcome.interim)

@@ -1,0 +1,46 @@
+"""One price for generators, a balanced budget, and no load that loses.
+
+Not part of the paper. Price the shifted demand as if it were fixed. If loads may share by
+transfers, those three hold together exactly when the loads' total bill does not rise. The rule:
+cut the shift of problem (1) by tenths until it does not. On one bus, take the step cap's dispatch
+instead if that is cheaper. The fall in the total bill goes to the loads that shift.
+"""
+
+from flexlib.designs.accounts import fall_in_bills, sharing_the_fall
+from flexlib.designs.design import Design
+from flexlib.designs.operator import Operator
+from flexlib.designs.step_cap import PROMISES, within_steps
+from flexlib.economic_dispatch import Dispatch
+from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import money_scale
+
+
+def one_price(operator: Operator) -> Outcome:
+    baseline, final = operator.baseline, _largest_share(operator)
+    if final.cost > operator.dispatch().cost + _noise(baseline) and not operator._has_limits:
+        capped = within_steps(operator)
+        if capped.cost < final.cost and _bill_does_not_rise(baseline, capped):
+            final = capped
+    return sharing_the_fall(baseline, final)
+
+
+def _largest_share(operator: Operator) -> Dispatch:
+    """The most tenths of problem (1)'s shift at which the total bill does not rise."""
+    baseline = operator.baseline
+    shift = operator.dispatch().demand - baseline.demand
+    for tenths in range(10, 0, -1):
+        trial = operator.serve(baseline.demand + tenths / 10 * shift)
+        if _bill_does_not_rise(baseline, trial):
+            return trial
+    return baseline
+
+
+def _bill_does_not_rise(baseline: Dispatch, final: Dispatch) -> bool:
+    return fall_in_bills(baseline, final) >= -_noise(baseline)
+
+
+def _noise(baseline: Dispatch) -> float:
+    return 1e-12 * money_scale(baseline.market, baseline.price.to_numpy())
+
+
+DESIGN = Design("one-price", one_price, PROMISES)

@@ -1,0 +1,200 @@
+"""The market operator: what a design is handed."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from flexlib.bids import Market
+from flexlib.designs import given
+from flexlib.designs.accounts import settled
+from flexlib.designs.broken_promises import note_on_losers
+from flexlib.designs.design import AnyDesign, look_up
+from flexlib.economic_dispatch import Dispatch
+from flexlib.errors import InputError, kind_of, require
+from flexlib.labelled import finite_like
+from flexlib.problem import Problem
+from flexlib.settlement import Outcome
+from flexlib.solving import one_bus
+
+if TYPE_CHECKING:
+    from flexlib.grid.grid import Grid
+    from flexlib.grid.solver import GridSolver
+    from flexlib.solving.added_constraints import AddedConstraint, Constraints
+
+REMEMBERED = 40  # dispatches: enough for several designs, and few enough for a large market
+
+
+class Operator:
+    """What a design is handed: the ``market``, any ``grid``, the ``baseline``, and ways to dispatch
+    again and to settle.
+
+    Every dispatch keeps the grid's limits and any added constraints, and follows the rules for
+    prices and ties. One that was asked for before is not solved again, so change only a copy.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        grid: "Grid | None" = None,
+        constraints: "Constraints | None" = None,
+        solver: str | None = None,
+        progress: Callable[[str], object] | None = None,
+    ) -> None:
+        require(market, Market, "expected a Market")
+        if grid is not None:
+            from flexlib.grid.grid import Grid  # only a grid needs its solvers
+
+            require(grid, Grid, "grid must be a Grid")
+        self.market, self.grid = market, grid
+        self._solver, self._progress = solver, progress
+        self._solved: deque[Dispatch] = deque(maxlen=REMEMBERED)
+        self._constraints = self._read(constraints)
+        if any(added.on_generation.nnz for added in self._constraints):
+            self._require_a_baseline_within_constraints()
+
+    @cached_property
+    def baseline(self) -> Dispatch:
+        """The dispatch in which every load keeps to its baseline."""
+        return self._solve(Problem.inflexible(self.market), "baseline")
+
+    def dispatch(
+        self,
+        *,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        ceiling: ArrayLike | None = None,
+        constraints: "Constraints | None" = None,
+    ) -> Dispatch:
+        """Problem (1), with any of these further limits. Each must leave room for the baseline.
+
+        ``lower`` and ``upper`` narrow the loads' bounds, in MW, shaped as ``market.lower``.
+        ``ceiling`` has the most MW of total demand in each interval. ``constraints`` are as for
+        :func:`flexlib.dispatch`, and hold in this dispatch alone.
+        """
+        if lower is None and upper is None and ceiling is None and constraints is None:
+            return self._standard
+        problem = given.narrowed_problem(self.market, lower, upper, ceiling)
+        return self._solve(replace(problem, constraints=self._read(constraints)))
+
+    def serve(self, demand: ArrayLike) -> Dispatch:
+        """The cheapest way to meet a ``demand`` in MW, shaped as ``market.baseline``.
+
+        The demand must keep the loads' bounds and energy. It is priced as if it were fixed.
+        """
+        return self._solve(Problem.fixed(self.market, given.demand(self.market, demand)))
+
+    def settle(
+        self,
+        dispatch: Dispatch,
+        *,
+        bills: ArrayLike | None = None,
+        revenues: ArrayLike | None = None,
+        notes: Iterable[str] = (),
+    ) -> Outcome:
+        """Carry out a ``dispatch``, and say in dollars what loads pay and what sellers earn.
+
+        ``bills`` has a number for each load. ``revenues`` has one for each generator, or for each
+        seller as in ``dispatch.revenues``. Whoever is left out settles at the dispatch's own
+        prices. The operator keeps, or pays, the difference.
+        """
+        given.require_dispatch(dispatch, self.baseline)
+        due = dispatch.bills
+        if bills is not None:
+            due = pd.Series(finite_like(due, bills, "bills"), due.index, name="bill")
+        earned = None if revenues is None else given.revenues(dispatch, revenues)
+        said = (notes,) if isinstance(notes, str) else tuple(map(str, notes))
+        return replace(settled(self.baseline, dispatch, due, earned), notes=said)
+
+    def run(self, design: AnyDesign) -> Outcome:
+        """The outcome of another ``design`` on this market, to build on."""
+        design = look_up(design)
+        if self._has_limits and not design.on_grids:
+            raise InputError(f"design {design.name!r} runs on one bus only, not on a grid")
+        outcome = design.rule(self)
+        if not isinstance(outcome, Outcome):
+            raise InputError(
+                f"design {design.name!r} must return operator.settle(...), not {kind_of(outcome)}"
+            )
+        if outcome.promises is not None:  # it began as another design's, with that one's formula
+            outcome = replace(outcome, formula=None)
+        if outcome.formula is None:
+            given.require_sound(outcome, self.baseline, design.name)
+
+        outcome = replace(
+            outcome,
+            design=design.name,
+            promises=tuple(design.promises),
+            standard=vars(self).get("_standard"),
+        )
+        notes = *self.baseline.notes, *outcome.interim.notes, *outcome.notes
+        return replace(outcome, notes=tuple(dict.fromkeys(notes + note_on_losers(outcome))))
+
+    @property
+    def _has_limits(self) -> bool:
+        return self.grid is not None and not self.grid._is_plain
+
+    @property
+    def _is_the_papers_model(self) -> bool:
+        return not (self._has_limits or self._constraints or self.market.shift_cost.any())
+
+    @cached_property
+    def _standard(self) -> Dispatch:
+        return self._solve(Problem.standard(self.market), "problem (1)")
+
+    def _solve(self, problem: Problem, stage: str | None = None) -> Dispatch:
+        """Any problem, with the added constraints. ``stage`` names it in a report of progress."""
+        if self._constraints:
+            problem = replace(problem, constraints=self._constraints + problem.constraints)
+        for dispatch in self._solved:
+            if dispatch.problem.same_as(problem):
+                return dispatch
+        if stage and self._progress:
+            self._progress(stage)
+        if self.grid is None and self._is_the_papers_model and not problem.constraints:
+            dispatch = one_bus.solve(problem, self._solver)
+        else:
+            dispatch = self._grid_solver.solve(problem)
+        self._solved.append(dispatch)
+        return dispatch
+
+    @cached_property
+    def _grid_solver(self) -> "GridSolver":
+        """It also takes added constraints and costs of shifting, on one bus too."""
+        from flexlib.grid.grid import Grid
+        from flexlib.grid.solver import GridSolver
+
+        return GridSolver(self.grid or Grid(), self.market, self._solver)
+
+    def _read(self, constraints: "Constraints | None") -> tuple["AddedConstraint", ...]:
+        if constraints is None:
+            return ()
+        from flexlib.solving.added_constraints import read_constraints
+
+        return read_constraints(constraints, self.market)
+
+    def _require_a_baseline_within_constraints(self) -> None:
+        """Name the first added constraint that leaves the baseline demand with no dispatch."""
+
+        def can_be_served(count: int) -> bool:
+            problem = replace(
+                Problem.inflexible(self.market), constraints=self._constraints[:count]
+            )
+            try:
+                self._solved.append(self._grid_solver.solve(problem))
+            except InputError:
+                return False
+            return True
+
+        if can_be_served(len(self._constraints)) or not can_be_served(0):
+            return  # or the fault is not theirs, and whatever needs the baseline will say so
+        count = next(n for n in range(1, len(self._constraints) + 1) if not can_be_served(n))
+        with_others = ", together with those before it" if count > 1 else ""
+        raise InputError(
+            f"the baseline breaks {self._constraints[count - 1].name}{with_others}: its demand "
+            "cannot be met. Added constraints hold in every dispatch, the baseline too"
+        )

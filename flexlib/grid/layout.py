@@ -1,0 +1,114 @@
+"""A grid's limits, checked against one market and laid out as arrays. Not part of the paper."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from flexlib.bids import Market
+from flexlib.errors import InputError, require
+from flexlib.grid.network import Network
+from flexlib.grid.parts import Part, Variable, by_interval, marks
+from flexlib.grid.power_flow import PowerFlow
+from flexlib.grid.ramps import RampLimits
+from flexlib.grid.shifting import ShiftCosts
+from flexlib.grid.storage import Stores
+from flexlib.profiles import Array
+from flexlib.solving.tolerances import power_tolerance
+
+if TYPE_CHECKING:
+    from flexlib.grid.grid import Grid
+
+
+class Layout:
+    """Intervals run down the rows, and power is in MW.
+
+    ``steps`` maps offers to ``units``. ``offers`` and ``loads`` map each to its bus. ``parts`` has
+    the kinds of device and limit that are present, and ``variables`` every decision by name.
+    """
+
+    def __init__(self, market: Market, grid: Grid) -> None:
+        require(market, Market, "expected a Market")
+        self.market, self.grid = market, grid
+        self.network = grid.network or Network([], {}, ["grid"])
+        self.has_network = grid.network is not None
+        self.power_flow = PowerFlow(self.network)
+        limits = [(f"line {line.name}: capacity", line.capacity) for line in self.network.lines]
+        self.capacity = by_interval(market.index, limits)
+
+        owners = [bid.unit for bid in market.generators]
+        self.units = pd.Index(owners, name="generator").unique()
+        self.steps = marks(self.units, owners)
+        for what, named in (("ramps", grid.ramps), ("minimum", grid.minimum)):
+            if unknown := [name for name in named if name not in self.units]:
+                known = list(self.units[:20])
+                raise InputError(f"{what}: no generator is named {unknown[0]!r}; there are {known}")
+        names = {
+            "generator": owners,
+            "load": [bid.name for bid in market.loads],
+            "storage": [store.name for store in grid.storage],
+        }
+        at_buses = _placed(grid.network, names)
+        self.offers, self.loads = at_buses["generator"], at_buses["load"]
+
+        self.ramps = RampLimits(grid.ramps, market, self.units, self.steps)
+        self.minimum = self._least_output()
+        self.parts: list[Part] = [self.ramps]
+        if grid.storage:
+            self.parts.append(Stores(grid.storage, market, at_buses["storage"]))
+        if market.shift_cost.any():
+            self.parts.append(ShiftCosts(market))
+
+        self.variables = {
+            "generation": Variable(market.capacity, self.minimum, market.cost, self.offers),  # (1d)
+            "demand": Variable(market.upper, market.lower, into_buses=-self.loads),  # (1e)
+        }
+        for part in self.parts:
+            self.variables |= part.variables
+
+    @property
+    def devices(self) -> list[Part]:
+        """The parts that have accounts."""
+        return [part for part in self.parts if len(part.names)]
+
+    def _least_output(self) -> Array:
+        """Each offer's minimum. A unit's cheapest steps run first, so it fills them in order."""
+        given = [(f"minimum of {unit!r}", self.grid.minimum.get(unit, 0.0)) for unit in self.units]
+        least, capacity = by_interval(self.market.index, given), self.market.capacity
+        self._require_reachable(least)
+        earlier_steps = sparse.triu(self.steps @ self.steps.T, k=1)
+        return (least @ self.steps.T - capacity @ earlier_steps).clip(0, capacity)
+
+    def _require_reachable(self, least: Array) -> None:
+        """Each unit must have some schedule within its own limits."""
+        most, slack = self.market.capacity @ self.steps, 0.01 * power_tolerance(self.market)
+        low, high = -np.inf, np.inf  # where each unit can be, given the intervals so far
+        for label, floor, cap in zip(self.market.index, least, most, strict=True):
+            low = np.maximum(floor, low - self.ramps.down)
+            high = np.minimum(cap, high + self.ramps.up)
+            possible = (floor >= 0) & (low <= high + slack)
+            if not possible.all():
+                at = possible.argmin()
+                raise InputError(
+                    f"generator {self.units[at]!r} cannot keep its minimum ({floor[at]:g} MW), its "
+                    f"capacity ({cap[at]:g} MW) and any ramp limit in interval {label}"
+                )
+
+
+def _placed(network: Network | None, names: dict[str, list[str]]) -> dict[str, sparse.csr_array]:
+    """For each kind of participant, a row for each of its ``names`` with a one at its bus."""
+    if network is None:
+        return {kind: sparse.csr_array(np.ones((len(names[kind]), 1))) for kind in names}
+    keys = [(kind, name) for kind in names for name in names[kind]]
+    bus_of = network.bus_of
+    found = {(kind, name): bus_of.get((kind, name), bus_of.get(name)) for kind, name in keys}
+    if missing := [name for (_, name), bus in found.items() if bus is None]:
+        raise InputError(f"bus_of gives no bus for {', '.join(map(repr, missing))}")
+    if unknown := sorted(set(bus_of) - {*keys, *(name for _, name in keys)}, key=str):
+        raise InputError(f"bus_of names {', '.join(map(repr, unknown))}, not in the market")
+    return {
+        kind: marks(network.buses, [found[kind, name] for name in names[kind]]) for kind in names
+    }

@@ -1,0 +1,100 @@
+"""A lossless DC network: its lines and its buses. Not part of the paper."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+
+from flexlib.errors import InputError, require
+from flexlib.participant import Frozen
+from flexlib.profiles import as_profile
+
+Name = str | tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Line(Frozen):
+    """A line or transformer that carries up to ``capacity`` MW, which may vary by interval.
+
+    The flow from ``start`` to ``end`` is their difference in angle, less ``phase_shift`` (radians),
+    over ``reactance`` (radians per MW). Without phase shifts only the ratios of reactances matter.
+
+    >>> Line("desert", "city", capacity=3).name
+    'desert to city'
+    """
+
+    start: str
+    end: str
+    capacity: float | Sequence[float] = np.inf
+    reactance: float = 1.0
+    name: str = ""
+    phase_shift: float = 0.0
+
+    def __post_init__(self) -> None:
+        ends = self.start, self.end
+        if not all(isinstance(bus, str) and bus.strip() for bus in ends) or len(set(ends)) < 2:
+            raise InputError(f"a line needs the names of two different buses, not {ends}")
+        name = str(self.name) or f"{self.start} to {self.end}"
+        most = as_profile(self.capacity, f"line {name}: capacity")
+        if not (most >= 0).all():
+            raise InputError(f"line {name}: capacity must be ≥ 0 MW, not {most.min():g}")
+        self._set(name=name, capacity=tuple(most.tolist()) if most.ndim else float(most))
+        if not isinstance(self.reactance, Real) or not 0 < abs(self.reactance) < np.inf:
+            raise InputError(f"line {name}: reactance must be finite, not 0: {self.reactance!r}")
+        if not isinstance(self.phase_shift, Real) or not np.isfinite(self.phase_shift):
+            raise InputError(f"line {name}: phase_shift must be finite, not {self.phase_shift!r}")
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Network(Frozen):
+    """``lines``, and in ``bus_of`` the bus of each generator, load and store, by name.
+
+    Where two kinds share a name, a key may be ``("generator", name)``, ``("load", name)`` or
+    ``("storage", name)``. ``buses`` can add buses that no line reaches. Islands are allowed.
+    ``labels`` has the lines' names, with a number after any that repeats.
+
+    >>> Network([Line("A", "B", 3), Line("A", "B", 2)], {"solar": "A"}).labels.tolist()
+    ['A to B', 'A to B (2)']
+    """
+
+    lines: tuple[Line, ...]
+    bus_of: Mapping[Name, str]
+    buses: pd.Index
+    labels: pd.Index
+
+    def __init__(
+        self,
+        lines: Iterable[Line],
+        bus_of: Mapping[str, str] | Mapping[Name, str],
+        buses: Iterable[str] | None = None,
+    ) -> None:
+        lines = tuple(lines) if isinstance(lines, Iterable) else ()
+        if isinstance(buses, str):
+            buses = [buses]
+        named = [] if buses is None else list(buses)
+        if not (lines or named) or not all(isinstance(line, Line) for line in lines):
+            raise InputError("lines must be a list of one or more Line")
+        require(bus_of, Mapping | pd.Series, "bus_of must map participants' names to buses")
+        named += [bus for line in lines for bus in (line.start, line.end)]
+        known = set(named)
+        for name, bus in bus_of.items():
+            if not isinstance(bus, Hashable) or bus not in known:
+                raise InputError(f"{name!r} is at bus {bus!r}, which no line reaches")
+        self._set(
+            lines=lines,
+            bus_of=MappingProxyType(dict(bus_of.items())),
+            buses=pd.Index(named, name="bus").unique(),
+            labels=pd.Index(_numbered(line.name for line in lines), name="line"),
+        )
+
+
+def _numbered(names: Iterable[str]) -> list[str]:
+    labels, seen = [], Counter[str]()
+    for name in names:
+        seen[name] += 1
+        labels.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return labels

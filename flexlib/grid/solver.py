@@ -1,0 +1,67 @@
+"""Dispatch the problems of one market on one grid. Not part of the paper."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from flexlib.bids import Market
+from flexlib.economic_dispatch import Dispatch
+from flexlib.grid.dispatch import GridDispatch
+from flexlib.grid.layout import Layout
+from flexlib.grid.optimum import Optimum
+from flexlib.grid.programme import Programme
+from flexlib.labelled import by_bid, by_interval
+from flexlib.problem import Problem
+from flexlib.solving import one_bus
+
+if TYPE_CHECKING:
+    from flexlib.grid.grid import Grid
+
+
+class GridSolver:
+    """Each dispatch starts from where the one before ended."""
+
+    def __init__(self, grid: Grid, market: Market, solver: str | None = None) -> None:
+        self.layout, self.solver = Layout(market, grid), solver
+
+    @cached_property
+    def programme(self) -> Programme:
+        return Programme(self.layout)
+
+    def solve(self, problem: Problem) -> GridDispatch:
+        """Demand that cannot be met raises ``InputError``."""
+        market, layout = problem.market, self.layout
+        if layout.grid._is_plain and problem.is_the_papers:
+            return self._with_devices(one_bus.solve(problem, self.solver), None)
+        optimum = Optimum(self.programme, problem, self.solver)
+        price = by_interval(market, optimum.price[:, 0], "price")
+        if layout.has_network:
+            price = pd.DataFrame(optimum.price, market.index, layout.network.buses)
+        generation = by_bid(market, optimum.values["generation"], "generator")
+        demand = by_bid(market, optimum.values["demand"], "load")
+        return self._with_devices(Dispatch(problem, generation, demand, price), optimum)
+
+    def _with_devices(self, bids: Dispatch, optimum: Optimum | None) -> GridDispatch:
+        """The dispatch of the ``bids`` with each device's schedule, or an empty one."""
+        layout, values = self.layout, {} if optimum is None else optimum.values
+        no_stores = pd.Index([], name="storage")
+        labels = dict.fromkeys(("charge", "discharge", "level"), no_stores)
+        labels |= {name: part.names for part in layout.devices for name in part.variables}
+        labels["flow"] = layout.network.labels
+        schedules = {
+            name: pd.DataFrame(values.get(name, 0.0), bids.market.index, names)
+            for name, names in labels.items()
+        }
+        return GridDispatch(
+            bids.problem,
+            bids.generation,
+            bids.demand,
+            bids.price,
+            notes=bids.notes,
+            **schedules,
+            _layout=layout,
+            _optimum=optimum,
+        )

@@ -1,0 +1,61 @@
+"""What generators, loads and a grid's devices share: a name, and profiles that are checked once."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from flexlib import profiles
+from flexlib.errors import InputError
+from flexlib.profiles import Array, Mask
+from flexlib.time_index import common_index
+
+
+class Frozen:
+    """For a frozen dataclass that converts its arguments while it is being built."""
+
+    def _set(self, **fields: object) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+
+class Participant(Frozen):
+    """``_index`` is the time index of the pandas Series that it was given, if any."""
+
+    name: str
+    _index: pd.Index | None
+
+    def _set_profiles(self, name: str, **given: ArrayLike) -> None:
+        """Keep the name, and each of ``given`` as a read-only array of finite numbers."""
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"a {type(self).__name__.lower()} needs a name, not {name!r}")
+        self._set(name=name)
+        labels = {key: f"{self._who()}: {key}" for key in given}
+        arrays = {key: profiles.as_profile(value, labels[key]) for key, value in given.items()}
+        profiles.common_length({labels[key]: array for key, array in arrays.items()})
+        indexes = {
+            labels[key]: value.index for key, value in given.items() if isinstance(value, pd.Series)
+        }
+        self._set(_index=common_index(indexes), **arrays)
+        for key, array in arrays.items():
+            self._refuse(~np.isfinite(array), key + " is {}, not a finite number,", array)
+
+    def _who(self) -> str:
+        return f"{type(self).__name__.lower()} {self.name!r}"
+
+    def _refuse(self, wrong: Mask, fault: str, *amounts: Array) -> None:
+        """Raise for the first interval that is ``wrong``. ``fault`` has a {} for each amount."""
+        if not wrong.any():
+            return
+        at, where = int(np.argmax(wrong)), "every interval"
+        if wrong.ndim:
+            where = f"interval {at if self._index is None else self._index[at]}"
+        shown = (f"{amount[at] if amount.ndim else amount:.12g}" for amount in amounts)
+        raise InputError(f"{self._who()}: {fault.format(*shown)} in {where}")
+
+
+def require_distinct(who: str, names: list[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {who} have the name {name!r}")
