@@ -73,16 +73,16 @@ def _turned(table: Table) -> Table:
     labels = [
         at
         for at, cells in enumerate(columns)
-        if any(cells) and not any(map(is_number, cells))
+        if _holds_dates(cells) or (any(cells) and not any(map(is_number, cells)))
         if at == 0 or not parse_stamp(header[at])  # the first cell may hold the date
     ]
-    if not labels:
+    if all(_holds_dates(columns[at]) for at in labels):
         raise InputError("times run across the top, but no column names the resources.")
 
     rows = []
     places = []
     for at, time in enumerate(header):
-        if at in labels or not (time or any(columns[at])):
+        if at in labels or not (parse_stamp(time) or any(columns[at])):
             continue
         if at > 0 and header[at - 1].startswith("23:") and re.fullmatch("00?:00(:00)?", time):
             time = "24:00"
@@ -96,6 +96,12 @@ def _turned(table: Table) -> Table:
     kinds = ["unit" if holds_units(columns[at]) else "fuel" for at in labels]
     new_header = ["time", "reading", *kinds]
     return Table(new_header, rows, places, title, table.notes, table.footnotes, turned=True)
+
+
+def _holds_dates(cells: list[str]) -> bool:
+    """Whether a column has dates and nothing else. 01.05.2023 would also pass for a number."""
+    dates = (not cell.isdigit() and parse_stamp(cell) for cell in filled(cells))
+    return any(cells) and all(dates)
 
 
 def _without_summaries(table: Table) -> Table:

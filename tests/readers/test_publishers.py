@@ -218,3 +218,10 @@ def test_trade_under_an_unknown_name_is_asked_about():
     assert day.generation.sum().to_dict() == {
         "renewables": 12_000, "natural gas": 7476, "imports": 1200,
     }  # fmt: skip
+
+
+def test_ercots_layout_with_points_in_its_dates_or_without_its_fuels(read):
+    text = (FILES / "ercot.csv").read_text("utf-8")
+    assert read(text.replace("08/14/2024", "14.08.2024")).generation.equals(read(text).generation)
+    with pytest.raises(InputError, match="no column names the resources"):
+        read("Date,Fuel,0:00,1:00,2:00\n2024-08-14,,1,2,3\n2024-08-14,,4,5,6\n")
