@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from flexlib.cli import inputs, note, printable
-from flexlib.cli.output import results_folder, write_csv, write_record
+from flexlib.cli.output import results_folder, write_csv, write_record, write_text
 from flexlib.study import builtin_day, calibrate, run_study
 from flexlib.study.measures import INDEPENDENT_TOTALS, table_as_printed
 
@@ -27,8 +27,7 @@ def run(args: Namespace) -> None:
             "calibrated": table_as_printed(run_study(day, fitted)),
         }
         cells = calibrate.side_by_side(tables)
-        text = calibrate.calibrated_text(values, start, day)
-        (folder / "calibrated.toml").write_text(text, "utf-8")
+        write_text(calibrate.calibrated_text(values, start, day), folder / "calibrated.toml")
         write_csv(cells.round(6), folder / "comparison.csv")
         write_record(
             folder,

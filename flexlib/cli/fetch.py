@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from flexlib.cli import note, printable
 from flexlib.cli.download import FetchError, NoAnswer, download
-from flexlib.cli.output import results_folder
+from flexlib.cli.output import results_folder, writing
 from flexlib.errors import InputError
 from flexlib.locations import measured_folder
 from flexlib.readers.timeline import part_day_note
@@ -123,7 +123,7 @@ def fetch_day(date: dt.date, target: Path, base: str, timeout: float) -> str:
     data = download(f"{base.rstrip('/')}/{date:%Y%m%d}/fuelsource.csv", timeout)
     with results_folder(target.parent) as aside:
         draft = aside / target.name
-        with draft.open("wb") as file:
+        with writing(draft), draft.open("wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from flexlib.cli import printable
 from flexlib.cli.inputs import day_from, print_columns
-from flexlib.cli.output import results_folder
+from flexlib.cli.output import results_folder, write_text
 from flexlib.errors import InputError
 from flexlib.study.fit import CURVES, fit_day
 
@@ -16,7 +16,7 @@ def run(args: Namespace) -> None:
     day, _ = day_from(args)
     fit = fit_day(day)
     with results_folder(args.out.parent, [args.file]) as folder:
-        (folder / args.out.name).write_text(json.dumps(fit, indent=1) + "\n", "utf-8")
+        write_text(json.dumps(fit, indent=1) + "\n", folder / args.out.name)
     print(printable(f"Fit of {day.source}, {day.date}"))
     print_columns(day.columns)
     for name in CURVES:
