@@ -124,7 +124,7 @@ def _break_ties(programme: Programme, problem: Problem, held: Ints, point: Array
     width = feasible.upper - feasible.lower
     width[at["generation"]] = problem.market.capacity / programme.unit
     ties = feasible.holding(held, point)
-    last = [name for name in ("generation", "level") if name in at]
+    last: list[str] = [name for name in ("generation", "level") if name in at]
     devices = [
         name for part in programme.grid.devices for name in part.variables if name not in last
     ]

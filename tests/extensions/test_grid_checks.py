@@ -86,10 +86,10 @@ def test_each_account_can_lose(outcomes):
     assert failed(charged) == {"No load loses", "Gains add up", "Accounts"}
     result = outcome.interim
     assert "No generator loses" in failed(outcome, generation=result.generation * [1, 1, 9])
-    assert "No store loses" in failed(outcome, charge=result.charge + 1)
-    revenues = outcome.revenues.copy()
-    revenues["lines"] = 0
-    assert "Rent does not fall" in failed(replace(outcome, revenues=revenues))
+    for side, claim in {"storage": "No store loses", "lines": "Rent does not fall"}.items():
+        revenues = outcome.revenues.copy()
+        revenues[side] = -1
+        assert claim in failed(replace(outcome, revenues=revenues))
 
 
 def test_the_papers_checks_on_a_grid_can_fail(outcomes):
