@@ -51,7 +51,7 @@ class Split(NamedTuple):
 
     subject: str
     left_out: str  # with the words that say so: "excl. pumping"
-    negated: bool  # by "non-", so that "Non-renewable" names something without any subject
+    by_contrast: bool  # it names something even without a subject, as "Non-renewable" does
 
 
 @lru_cache(maxsize=4096)
@@ -59,16 +59,17 @@ def split_aside(name: str) -> Split:
     """Part a name into what it is and what it leaves out.
 
     >>> split_aside("Hydro_excl_pumping")
-    Split(subject='Hydro_', left_out='excl_pumping', negated=False)
+    Split(subject='Hydro_', left_out='excl_pumping', by_contrast=False)
     """
     text = plain(name)
     excluded = _EXCLUSION.findall(text)
     text = _EXCLUSION.sub(" ", text)
     negated = _NEGATION.findall(text)
     if not excluded and not negated:
-        return Split(name, "", negated=False)
+        return Split(name, "", by_contrast=False)
     subject = _NEGATION.sub(" ", text).strip()
-    return Split(subject, " ".join([*excluded, *negated]), bool(negated))
+    by_contrast = bool(negated) or not words(subject)
+    return Split(subject, " ".join([*excluded, *negated]), by_contrast)
 
 
 def before_including(name: str) -> str:

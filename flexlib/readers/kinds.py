@@ -26,10 +26,10 @@ _KINDS_OF_PLANT = re.compile(
 
 def kind_of(name: str, header: str) -> Kind:
     """What a column is, by its ``name`` or role. A refusal calls it by its ``header``."""
-    subject, _, negated = split_aside(name)
+    subject, _, by_contrast = split_aside(name)
     if resource_name(name) in RESOURCES:
         subject = _KINDS_OF_PLANT.sub(" ", subject)
-    if measures_something_else(name) or not (bare(subject) or negated):
+    if measures_something_else(name) or not (bare(subject) or by_contrast):
         return "ignore"
 
     kind = _kind_by_words(subject)

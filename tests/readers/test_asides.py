@@ -48,6 +48,7 @@ TAKEN_AS = {
     "thermal": ["Thermal_Gen_Excl_Pumping_and_SCO"],
     "non renewable": ["Non-renewable", "Non-renewable generation"],
     "non storage": ["Non-storage"],
+    "sans souci hydro": ["Sans Souci Hydro"],
     "storage": [
         *("Storage excl. hydro", "Non-hydro storage", "Non-battery storage", "NO pumped storage"),
         *("Batteries without solar", "Pumped hydro and batteries", "Storage (incl. pumped hydro)"),
