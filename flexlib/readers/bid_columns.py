@@ -32,9 +32,9 @@ class Side(NamedTuple):
 
 
 GENERATORS = Side("generator", ("generator", "cost", "capacity"), ("time", "quadratic"), "capacity")
-LOADS = Side("load", ("time", "load", "baseline"), ("lower", "upper"), "baseline")
+LOADS = Side("load", ("time", "load", "baseline"), ("lower", "upper", "shift_cost"), "baseline")
 
-MONEY_FIELDS = ("cost", "quadratic")
+MONEY_FIELDS = ("cost", "quadratic", "shift_cost")
 NUMBER_FIELDS = (*MONEY_FIELDS, "capacity", "baseline", "lower", "upper")
 _ALIASES = {name: field for field, names in LISTS["bid_columns"].items() for name in names}
 
@@ -94,11 +94,12 @@ def check_units(table: Table, column_of: dict[str, int], side: Side) -> list[str
     prose = table.prose()
     if (units_in(prose) - {"mw"} or is_scaled(prose)) and not unit_of(headers[side.size]):
         raise _other_unit_in_prose("power", "MW", side.size)
-    if "cost" not in headers:
+    cost_field = "cost" if side is GENERATORS else "shift_cost"
+    if cost_field not in headers:
         return []
-    if is_scaled_money(prose) and not unit_of(headers["cost"]):
-        raise _other_unit_in_prose("costs", "$/MWh", "cost")
-    if unit_of(headers["cost"]) == "mw":
+    if is_scaled_money(prose) and not unit_of(headers[cost_field]):
+        raise _other_unit_in_prose("costs", "$/MWh", cost_field)
+    if unit_of(headers[cost_field]) == "mw":
         return ["Costs in $/MW are taken to be for an hour: $/MWh."]
     return []
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
-from flexlib.profiles import Ints
+from flexlib.profiles import Array, Ints
 from flexlib.readers.bid_columns import GENERATORS, LOADS
 from flexlib.readers.bid_sources import Source, flat
 from flexlib.readers.bid_tables import BidTable, read_bid_table
@@ -30,8 +30,9 @@ def read_market(
 
     Generators have the columns ``generator``, ``cost`` ($/MWh) and ``capacity`` (MW), and may have
     ``time`` and ``quadratic`` ($/MW²h). Loads have ``time``, ``load`` and ``baseline``, and may
-    have ``lower`` and ``upper`` (all MW); a blank bound equals the baseline. A participant has
-    one row for every interval, or one row without a time. Nothing is filled in.
+    have ``lower`` and ``upper`` (all MW); a blank bound equals the baseline. They may also have
+    ``shift_cost`` ($ for each MWh moved), the same in all of a load's rows. A participant has one
+    row for every interval, or one row without a time. Nothing is filled in.
 
     Times give the length of an interval. With numbers or other labels it is ``interval_hours``,
     by default 1. Whatever was assumed or left out goes to ``on_note``, by default as a warning.
@@ -135,7 +136,22 @@ def _bids(table: BidTable, slots: Ints, index: pd.Index) -> Iterator[tuple[str, 
     for name, rows in _rows_by_participant(table, slots, index).items():
         bid: dict[str, Any] = {field: column[rows] for field, column in numbers.items()}
         bid[size] = pd.Series(bid[size], index)  # so that a refusal names the time
+        if "shift_cost" in bid:
+            bid["shift_cost"] = _one_shift_cost(table, rows, bid["shift_cost"])
         yield name, bid
+
+
+def _one_shift_cost(table: BidTable, rows: Ints, costs: Array) -> float:
+    """The cost of shifting that all of a load's ``rows`` give."""
+    differs = costs != costs[0]
+    if differs.any():
+        at = differs.argmax()
+        raise table.fault(
+            rows[at],
+            f"has the shift_cost {costs[at]:.12g}, but {costs[0]:.12g} on {table.line(rows[0])}. "
+            "A load has one cost of shifting: give it in each of its rows, since a blank is 0.",
+        )
+    return float(costs[0])
 
 
 def _rows_by_participant(table: BidTable, slots: Ints, index: pd.Index) -> dict[str, Ints]:
