@@ -70,7 +70,7 @@ def parser() -> argparse.ArgumentParser:
         "Run the mechanism on your own bids, in CSV or xlsx files, or on a PyPSA network",
         "Power is in MW and costs are in $/MWh. A load with blank bounds is inflexible.",
         _arg("--generators", "FILE", "generator, cost, capacity; optional time, quadratic", Path),
-        _arg("--loads", "FILE", "time, load, baseline; optional lower, upper", Path),
+        _arg("--loads", "FILE", "time, load, baseline; optional lower, upper, shift_cost", Path),
         _arg("--pypsa", "FILE", "a network, in place of bids", Path),
         _arg("--band", "S", "with --pypsa, the share by which loads may move (default: 0)", float),
         _arg("--design", "NAME", "%(choices)s (default: paper)", choices=DESIGNS, default="paper"),

@@ -13,9 +13,6 @@ from flexlib.errors import InputError
 from flexlib.readers import read_market
 
 LONG_RUN_BYTES = 5_000_000  # of bids; such a run, like any on a network, shows its progress
-# Results that only some runs write, and that others therefore leave in the folder.
-_OCCASIONAL = ["scenario.toml", "gains.csv", "nodal_prices.csv", "flows.csv", "storage.csv"]
-_OCCASIONAL += ["settlement_storage.csv", "settlement_operator.csv"]
 
 
 def _inputs(args: Namespace) -> dict[str, Path]:
@@ -61,9 +58,6 @@ def run(args: Namespace) -> int:
             tell("No load may move without --band, such as --band 0.1.")
         progress("checks and results")
         checks = write_outcome(outcome, folder, market.index)
-        for name in _OCCASIONAL:
-            if (args.out.expanduser() / name).exists() and not (folder / name).exists():
-                tell(f"The {name} in the results folder is of an earlier run, not of these bids.")
         details = {
             "inputs": {side: describe_file(path) for side, path in files.items()},
             "design": args.design,

@@ -12,7 +12,7 @@ import pandas as pd
 from flexlib.bids import Market, flexible_loads
 from flexlib.checks import HOLDS, verify
 from flexlib.cli import note
-from flexlib.cli.output import write_csv
+from flexlib.cli.output import write_csv, writing
 from flexlib.errors import InputError
 from flexlib.figures import figure2, figure3, style
 from flexlib.readers.horizon import find_horizon
@@ -73,8 +73,9 @@ def _grid_tables(outcome: Any, times: pd.Index) -> dict[str, pd.DataFrame]:
 def _draw(outcome: Outcome, folder: Path) -> None:
     with warnings.catch_warnings(record=True) as caught, style.styled():
         warnings.simplefilter("always", UserWarning)
-        figure2(outcome).savefig(folder / "figure2.png")
-        figure3(outcome).savefig(folder / "figure3.png")
+        for name, draw in {"figure2.png": figure2, "figure3.png": figure3}.items():
+            with writing(folder / name) as path:
+                draw(outcome).savefig(path)
     if caught:  # a letter that the font lacks, or a name too long for the legend
         note(f"The figures may not show every name well: {caught[0].message}")
 
@@ -115,6 +116,8 @@ def _bids(market: Market, times: pd.Index) -> dict[str, pd.DataFrame]:
         names = [bid.name for bid in getattr(market, f"{side}s")]
         columns = {key: pd.DataFrame(getattr(market, key), columns=names) for key in keys}
         tables[f"bids_{side}s"] = _long(times, side, **columns)
+    if market.shift_cost.any():
+        tables["bids_loads"]["shift_cost"] = market.shift_cost.repeat(len(times))
     return tables
 
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from flexlib.cli import inputs, note, printable
-from flexlib.cli.output import results_folder, write_record
+from flexlib.cli.output import results_folder, write_record, write_text
 from flexlib.cli.results import describe_market, print_outcome, write_outcome
 from flexlib.readers.limits import check_market_size
 from flexlib.study import Day, Scenario, load_scenario, run_study
@@ -22,7 +22,7 @@ def run(args: Namespace) -> int:
         note(*outcome.notes)
         times = outcome.market.index
         checks = write_outcome(outcome, folder, times if day.date else times.strftime("%H:%M:%S"))
-        (folder / "scenario.toml").write_text(scenario_text(scenario), "utf-8")
+        write_text(scenario_text(scenario), folder / "scenario.toml")
         write_record(
             folder,
             "study",

@@ -9,7 +9,7 @@ import pandas as pd
 from joblib import cpu_count
 
 from flexlib.cli import inputs, note
-from flexlib.cli.output import results_folder, write_csv, write_record
+from flexlib.cli.output import results_folder, write_csv, write_record, write_text
 from flexlib.designs.papers_notes import FORGONE
 from flexlib.errors import InputError, SolveError, some
 from flexlib.study.measures import CHECKS_FAILED, DESIGNS, FAILED, NOISE, OK, REFUSED
@@ -37,7 +37,7 @@ def run(args: Namespace) -> int:
         raise kind(f"no day could be cleared. {_why(days.iloc[0])}")
     with results_folder(out, files + inputs.scenario_inputs(args)) as folder:
         write_csv(days, folder / DAYS, index=False)
-        (folder / "scenario.toml").write_text(scenario_text(scenario), "utf-8")
+        write_text(scenario_text(scenario), folder / "scenario.toml")
         details = {"scenario": vars(scenario), "days": days["status"].value_counts().to_dict()}
         write_record(folder, "sweep", **details, **reading, taken_as=days.attrs["columns"])
 

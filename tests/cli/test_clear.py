@@ -113,9 +113,21 @@ def test_names_stay_text(clear, flexlib_command):
     assert again.table("settlement_loads").equals(run.table("settlement_loads"))
 
 
-def test_an_earlier_scenario_in_the_folder_is_pointed_out(clear, flexlib_command):
-    flexlib_command("study", DATA / "examples" / "island.csv")
-    assert "scenario.toml in the results folder is of an earlier run" in clear().stderr
+def test_a_cost_of_shifting_counts_and_is_saved_with_the_bids(clear, flexlib_command):
+    assert "shift_cost" not in clear(out="free").table("bids_loads")
+    loads = pd.read_csv(DATA / "examples" / "loads.csv")
+    loads["shift_cost"] = loads["load"].map({"fleet": 2.5})
+    run = clear(loads=loads.to_csv(index=False))
+    accounts = run.table("settlement_loads")
+    assert accounts.loc["fleet", "energy_shifted"] > 0
+    assert accounts["shift_cost"].tolist() == pytest.approx(
+        [2.5, 0, 0] * accounts["energy_shifted"]
+    )
+
+    bids = "--generators=out/bids_generators.csv", "--loads=out/bids_loads.csv"
+    again = flexlib_command("clear", *bids, out="again")
+    for name in ("bids_loads", "settlement_loads"):
+        assert again.table(name).equals(run.table(name))
 
 
 def hourly(times):

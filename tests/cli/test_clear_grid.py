@@ -57,10 +57,7 @@ def test_a_network_under_two_settlement(towns, flexlib_command):
     )
     assert (run.record()["band"], run.record()["inputs"]["pypsa"]["file"]) == (0.5, "towns.nc")
     assert (run.folder / "figure3.png").exists()
-    assert (
-        "flows.csv in the results folder is of an earlier run"
-        in flexlib_command("clear", *BIDS).stderr
-    )
+    assert "flows.csv" in flexlib_command("clear", *BIDS).record()["left_over"]
 
 
 def test_the_total_cost_includes_that_of_storage(flexlib_command, tmp_path):
