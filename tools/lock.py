@@ -42,7 +42,8 @@ class Unresolved(Exception):
 
 def resolve(*options: str | Path, macos: str = "") -> str:
     """Pins for the project with all that a make target can install."""
-    command = ["uv", "pip", "compile", "pyproject.toml", "--extra=dev", "--extra=lab"]
+    command = ["uv", "pip", "compile", "pyproject.toml"]
+    command += ["--extra=dev", "--extra=lab", "--extra=sessions"]
     command += ["--quiet", "--no-header", "--no-annotate", f"--python={sys.executable}"]
     run = subprocess.run(
         [*command, *options],
