@@ -5,11 +5,11 @@ from itertools import compress
 
 from flexlib.errors import InputError
 from flexlib.readers.cells import Sheet
-from flexlib.readers.names import is_time_name
+from flexlib.readers.names import is_time_name, names_a_fuel
 from flexlib.readers.numbers import is_number
 from flexlib.readers.stamps import parse_stamp
 from flexlib.readers.table import Table, filled, holds_units, is_words, table_under
-from flexlib.readers.vocabulary import LISTS, words
+from flexlib.readers.vocabulary import LISTS, says, words
 
 _SEARCHED_ROWS = 100
 
@@ -76,7 +76,11 @@ def _turned(table: Table) -> Table:
         if _holds_dates(cells) or (any(cells) and not any(map(is_number, cells)))
         if at == 0 or not parse_stamp(header[at])  # the first cell may hold the date
     ]
-    if all(_holds_dates(columns[at]) for at in labels):
+    fuels_are_blank = any(
+        says(name, "fuels") and not any(cells) for name, cells in zip(header, columns, strict=True)
+    )
+    has_known_fuels = any(names_a_fuel(cell) for at in labels for cell in set(columns[at]))
+    if all(_holds_dates(columns[at]) for at in labels) or (fuels_are_blank and not has_known_fuels):
         raise InputError("times run across the top, but no column names the resources.")
 
     rows = []

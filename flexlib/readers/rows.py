@@ -130,11 +130,11 @@ def _fuel_column(table: Table, labels: Labels, times: list[str]) -> int | None:
 
 
 def _lone_fuel_column(table: Table, labels: Labels, skip: set[int]) -> int | None:
-    """The column that names the fuel where each time has one row, with one reading."""
+    """The column that names one and the same fuel in each row, beside one reading."""
     candidates = [
         at
         for at in labels
-        if not _names_regions(table.header[at])
+        if len(set(labels[at])) == 1 and not _names_regions(table.header[at])
         if _known_fuels(labels[at]) or says(table.header[at], "fuels")
     ]
     if not candidates or len(_possible_readings(table, skip | set(labels))) != 1:

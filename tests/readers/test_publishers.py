@@ -1,5 +1,6 @@
 """Made-up files in each publisher's layout, and in each layout that is easily misread."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -204,6 +205,11 @@ def test_a_column_of_the_marginal_fuel_does_not_make_a_table_long(names, roles, 
     assert read_generation(path, columns=roles)[0].generation.sum().to_dict() == expected
 
 
+def test_a_fuel_that_changes_from_time_to_time_is_not_spread_over_the_day(read):
+    with pytest.raises(InputError, match="none of the columns is generation"):
+        read(["time,marginal fuel,MW", "0:00,gas,5", "1:00,coal,6", "2:00,gas,7"])
+
+
 def test_a_reading_without_a_fuel_is_refused(read):
     header, *rows = long(["0:00", "1:00"])
     with pytest.raises(InputError, match="line 2 has a reading, but no fuel under 'fuel'"):
@@ -224,4 +230,4 @@ def test_ercots_layout_with_points_in_its_dates_or_without_its_fuels(read):
     text = (FILES / "ercot.csv").read_text("utf-8")
     assert read(text.replace("08/14/2024", "14.08.2024")).generation.equals(read(text).generation)
     with pytest.raises(InputError, match="no column names the resources"):
-        read("Date,Fuel,0:00,1:00,2:00\n2024-08-14,,1,2,3\n2024-08-14,,4,5,6\n")
+        read(re.sub(r"(?<=2024,)[^,]+", "", text))
