@@ -2,6 +2,7 @@
 
 Not part of the paper. Each round's limits contain the last round's, so the argument for
 two-settlement holds in every round and nobody loses. The last round is problem (1).
+A load can be paid to move in one round and to give way in the next, so it may gain and not shift.
 """
 
 from dataclasses import replace
@@ -31,9 +32,7 @@ def rounds(count: int = 16) -> Design:
     if not isinstance(count, Integral) or isinstance(count, bool) or count < 1:
         raise InputError(f"the number of rounds must be a whole number from 1, not {count!r}")
     name = "1 round" if count == 1 else f"{count} rounds"
-    return Design(
-        name, partial(_in_rounds, count=count), (*PROMISES, "Whole saving", "No free ride")
-    )
+    return Design(name, partial(_in_rounds, count=count), (*PROMISES, "Whole saving"))
 
 
 def _in_rounds(operator: Operator, count: int) -> Outcome:
