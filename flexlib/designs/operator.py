@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,7 +14,8 @@ from flexlib.bids import Market
 from flexlib.designs import given
 from flexlib.designs.accounts import settled
 from flexlib.designs.broken_promises import note_on_losers
-from flexlib.designs.design import AnyDesign, look_up
+from flexlib.designs.design import AnyDesign, Design, look_up
+from flexlib.designs.emptied_intervals import note_on_emptied
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, kind_of, require
 from flexlib.labelled import finite_like
@@ -132,7 +134,18 @@ class Operator:
             standard=vars(self).get("_standard"),
         )
         notes = *self.baseline.notes, *outcome.interim.notes, *outcome.notes
+        notes += note_on_emptied(outcome, partial(self._settled_again, design, outcome))
         return replace(outcome, notes=tuple(dict.fromkeys(notes + note_on_losers(outcome))))
+
+    def _settled_again(self, design: Design, outcome: Outcome, repriced: Dispatch) -> Outcome:
+        """The ``outcome`` if its final dispatch had had the prices of ``repriced``."""
+        if outcome.formula is not None:
+            return outcome.formula(replace(outcome, interim=repriced))
+        other = copy(self)
+        other._solved = deque([repriced, *self._solved], maxlen=REMEMBERED + 1)
+        if vars(self).get("_standard") is outcome.interim:
+            other._standard = repriced
+        return design.rule(other)
 
     @property
     def _has_limits(self) -> bool:

@@ -1,0 +1,52 @@
+"""A note for intervals that a shift empties, where the rule for prices can decide who is paid.
+
+With nothing running, no offer holds the price up. The least optimal price then falls to what the
+loads pay elsewhere, although the first MW would still cost as much as before.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from flexlib.economic_dispatch import Dispatch
+from flexlib.errors import some
+from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import money_scale, power_tolerance, price_tolerance
+
+
+def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> tuple[str, ...]:
+    """A note if the cheapest offer, as the price of each emptied interval, would change a bill.
+
+    ``settle`` gives the design's outcome for the same dispatch at other prices.
+    """
+    market, final = outcome.market, outcome.interim
+    nothing = power_tolerance(market)
+    emptied = (market.baseline.sum(axis=1) > nothing) & (
+        final.demand.to_numpy().sum(axis=1) + final.generation.to_numpy().sum(axis=1) <= nothing
+    )
+    price = final.price.to_numpy().reshape(len(emptied), -1)  # a column for each bus
+    offer = np.where(market.capacity > 0, market.cost, np.inf).min(axis=1)
+    below = emptied & np.isfinite(offer) & (price.min(axis=1) < offer - price_tolerance(price))
+    if not below.any():
+        return ()
+
+    at_offer = final.price.clip(lower=np.where(below, offer, -np.inf), axis=0)
+    other = settle(replace(final, price=at_offer))
+    cheaper = outcome.loads["net_bill"] - other.loads["net_bill"]
+    earned = other.generators["revenue"] - outcome.generators["revenue"]
+    noise = 1e-9 * money_scale(market, at_offer.to_numpy())
+    if abs(total := cheaper.sum()) > noise:
+        effect = f"the loads would pay ${abs(total):,.2f} {'less' if total > 0 else 'more'}"
+    elif (moved := max(cheaper.abs().sum() / 2, earned.abs().sum())) > noise:
+        effect = f"${moved:,.2f} would change hands"
+    else:
+        return ()
+
+    first, count = int(np.argmax(below)), int(below.sum())
+    where = "interval" if count == 1 else "intervals"
+    return (
+        f"The shift empties {where} {some(market.index[below], 3)}, so no offer sets the price. "
+        f"The rule gives {price[first].min():g} $/MWh{'' if count == 1 else ' in the first'}, "
+        f"where the cheapest offer is {offer[first]:g} $/MWh. At the cheapest offer, {effect}.",
+    )
