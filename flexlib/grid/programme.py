@@ -15,10 +15,14 @@ from flexlib.grid.parts import Rows, Variable, in_each_interval
 from flexlib.problem import Problem
 from flexlib.profiles import Array, Ints, Mask
 from flexlib.solving.added_constraints import AddedConstraint
-from flexlib.solving.polyhedron import ZERO, Polyhedron, Simplex
+from flexlib.solving.polyhedron import ZERO, Polyhedron
+from flexlib.solving.simplex import Simplex, Vertex
 from flexlib.solving.tolerances import peak
 
 NO_ROW = -1
+# Each solve has its overhead, and each row slows all later steps. These strike a balance.
+LINES_AT_ONCE = 12  # in each interval
+NEARLY_FULL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,16 +96,16 @@ class Programme:
             least = added.bound if added.is_equality else -np.inf
             limits.append((self._rows_of(added), least, added.bound))
 
-        lower = np.concatenate([block.lower for block in self.blocks])
-        upper = np.concatenate([block.upper for block in self.blocks])
+        whole = self._whole()
+        lower, upper = whole.lower.copy(), whole.upper.copy()
         for rows, least, most in limits:
             lower[rows], upper[rows] = least / self.unit, most / self.unit
-        return Polyhedron(sparse.vstack([b.matrix for b in self.blocks], "csr"), lower, upper)
+        return Polyhedron(whole.matrix, lower, upper)
 
     @property
     def by_place(self) -> sparse.csr_array:
         """What each row gains from one more unit put in at each place."""
-        return sparse.vstack([block.by_place for block in self.blocks], "csr")
+        return self._whole().by_place
 
     def flows(self, point: Array) -> Array:
         """In MW."""
@@ -111,14 +115,14 @@ class Programme:
     def watch(self, point: Array) -> bool:
         """Give rows to the lines that ``point`` fills. Returns whether any lacked one."""
         capacity, buses = self.grid.capacity, len(self.grid.network.buses)
-        excess = (np.abs(self.flows(point)) - capacity) / self.unit + ZERO
-        new = (excess > 0) & (self.at["flow"] == NO_ROW)
-        if not new.any():
+        margin = ZERO * self.unit  # so that a line counts as full to within rounding, or at 0 MW
+        loading = (np.abs(self.flows(point)) + 2 * margin) / (capacity + margin)
+        loading[self.at["flow"] != NO_ROW] = 0
+        if not (loading > 1).any():
             return False
         # Only the worst few of each interval: to relieve those often relieves the rest.
-        overload = np.where(new, excess, 0) / (capacity / self.unit + ZERO)
-        few = min(3 + overload.shape[1] // 300, overload.shape[1])
-        new &= overload >= np.sort(overload)[:, [-few]]
+        few = min(LINES_AT_ONCE, loading.shape[1])
+        new = (loading > NEARLY_FULL) & (loading >= np.sort(loading)[:, [-few]])
 
         intervals, lines = np.nonzero(new)
         shares = self.grid.power_flow.shift_factors(lines)
@@ -130,11 +134,11 @@ class Programme:
         self.at["flow"][new] = self._add(rows, by_place)
         return True
 
-    def cheapest(self, problem: Problem, cost: Array) -> tuple[Array, Array] | None:
+    def cheapest(self, problem: Problem, cost: Array) -> Vertex | None:
         """Any one cheapest dispatch and its multipliers; None if there is no dispatch."""
         while True:
             found = self.simplex.vertex(self.feasible(problem), cost)
-            if found is None or not self.watch(found[0]):
+            if found is None or not self.watch(found.point):
                 return found
 
     def vector(self, **parts: ArrayLike) -> Array:
@@ -143,6 +147,18 @@ class Programme:
         for name, part in parts.items():
             values[self.at[name]] = part
         return values
+
+    def _whole(self) -> _Block:
+        """All rows as one block, which then takes the others' place."""
+        if len(self.blocks) > 1:
+            whole = _Block(
+                sparse.vstack([block.matrix for block in self.blocks], "csr"),
+                sparse.vstack([block.by_place for block in self.blocks], "csr"),
+                np.concatenate([block.lower for block in self.blocks]),
+                np.concatenate([block.upper for block in self.blocks]),
+            )
+            self.blocks = [whole]
+        return self.blocks[0]
 
     def _rows_of_totals(self, loads: Mask) -> Ints:
         """The rows that add up, in each interval, the demand of the marked ``loads``."""

@@ -42,7 +42,8 @@ class GridSolver:
             price = pd.DataFrame(optimum.price, market.index, layout.network.buses)
         generation = by_bid(market, optimum.values["generation"], "generator")
         demand = by_bid(market, optimum.values["demand"], "load")
-        return self._with_devices(Dispatch(problem, generation, demand, price), optimum)
+        bids = Dispatch(problem, generation, demand, price, notes=optimum.notes)
+        return self._with_devices(bids, optimum)
 
     def _with_devices(self, bids: Dispatch, optimum: Optimum | None) -> GridDispatch:
         """The dispatch of the ``bids`` with each device's schedule, or an empty one."""

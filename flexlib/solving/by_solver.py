@@ -4,11 +4,13 @@ This runs where a ``solver`` is named. ``one_bus`` reaches the same answers soon
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
 
-from flexlib.economic_dispatch import economic_dispatch
+from flexlib.bids import Market
+from flexlib.economic_dispatch import Statement, economic_dispatch
 from flexlib.errors import SolveError
 from flexlib.prices import Prices
 from flexlib.problem import Problem
@@ -21,11 +23,30 @@ from flexlib.solving.tolerances import peak, power_tolerance, price_tolerance
 def cheapest_demand(problem: Problem, solver: str) -> Array:
     """Solve problem (1), then apply the tie rule among all its optimal dispatches. Returns MW."""
     market, stated = problem.market, economic_dispatch(problem)
-    stated.solve(solver)
+    solve_statement(stated, market, solver)
     if problem.is_fixed:
         return problem.lower
     solved = (stated.demand.value * stated.unit).clip(problem.lower, problem.upper)
     return among_cheapest(problem, np.where(problem.movers, solved, market.baseline))
+
+
+def solve_statement(stated: Statement, market: Market, solver: str) -> None:
+    """Leave an optimum in the variables, though some offers be a million times the others.
+
+    Such offers, as for shedding load, drown the rest in an interior-point solver. So they are first
+    cut down. If none of them runs even then, the dispatch is also the cheapest at their true cost.
+    """
+    levels = np.unique(np.abs(market.cost[market.cost != 0]))
+    below_a_gap = levels[:-1][levels[1:] > 1e4 * levels[:-1]]
+    if below_a_gap.size:
+        excess = (market.cost - 100 * below_a_gap[-1]).clip(0)
+        cut_down = stated.cost - cp.sum(cp.multiply(excess, stated.generation))
+        with suppress(SolveError):
+            replace(stated, cost=cut_down).solve(solver)
+            running = np.asarray(stated.generation.value) * stated.unit > power_tolerance(market)
+            if not excess[running].any():
+                return
+    stated.solve(solver)
 
 
 def pro_rata(problem: Problem, lower: Array, upper: Array, least: Array, most: Array) -> Array:
