@@ -50,6 +50,7 @@ PROMISES = {
     "No load loses": "no load is worse off than at the baseline",
     "No generator loses": "no generator's profit falls",
     "No store loses": "no store's profit falls",
+    "No link loses": "no link's profit falls",
     "No free ride": "a load that stays put gains nothing",
     "Rent does not fall": "the operator keeps its baseline rent",
     "Congestion rent": "the operator keeps the rent, and never loses",
@@ -115,6 +116,8 @@ def slacks(claim: str, e: Evidence) -> Array:
             return e.gain_slacks("generators")
         case "No store loses":
             return e.gain_slacks("storage")
+        case "No link loses":
+            return e.gain_slacks("links")
         case "No free ride":
             return _join(0, -e.gain_slacks("loads")[~e.moved])
         case "Rent does not fall":
@@ -193,6 +196,8 @@ def claims_of(outcome: Outcome) -> list[str]:
         claims.add("Market clears")
     if "Theorem 4.3 (ii)" in claims and LINES in outcome.interim._sellers:
         claims.add("Congestion rent")
+    if "links" not in outcome.interim._sellers:
+        claims.discard("No link loses")
     if outcome.baseline.problem.constraints:
         claims.add("Added constraints")
     if outcome.formula is not None:

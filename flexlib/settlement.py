@@ -96,6 +96,11 @@ class Outcome:
         return self._accounts("storage")
 
     @property
+    def links(self) -> pd.DataFrame:
+        """As ``generators``, for each link. Its revenue is net of what it pays at its start."""
+        return self._accounts("links")
+
+    @property
     def operator(self) -> pd.Series:
         """The ``baseline_rent`` and the ``rent`` that the lines earn the operator, in dollars."""
         lines = self._columns(LINES)
@@ -120,7 +125,10 @@ class Outcome:
 
     @property
     def gains(self) -> pd.Series:
-        """Who gets the ``saving``: ``loads``, ``generators``, ``storage`` and ``operator``."""
+        """Who gets the ``saving``: ``loads``, ``generators``, ``storage`` and ``operator``.
+
+        Where a network has ``links``, they come before the operator.
+        """
         gains = {"loads": 0.0, "generators": 0.0, "storage": 0.0}
         gains |= {side: each.sum() for side, each in self._gains().items()}
         gains["operator"] = self.balance - self.operator["baseline_rent"]

@@ -12,6 +12,7 @@ NO_LOSS = {
     "No load loses": ("loads", "load"),
     "No generator loses": ("generators", "generator"),
     "No store loses": ("storage", "store"),
+    "No link loses": ("links", "link"),
 }
 
 

@@ -13,7 +13,13 @@ from flexlib.economic_dispatch import Dispatch
 from flexlib.labelled import labelled_like
 from flexlib.settlement import Outcome
 
-NOBODY_LOSES = ("No load loses", "No generator loses", "No store loses", "Rent does not fall")
+NOBODY_LOSES = (
+    "No load loses",
+    "No generator loses",
+    "No store loses",
+    "No link loses",
+    "Rent does not fall",
+)
 PROMISES = ("Best responses", "Cost falls", "Gains add up", *NOBODY_LOSES)
 
 

@@ -3,6 +3,7 @@ from .grids import Grid as Grid
 from .grids import GridDispatch as GridDispatch
 from .grids import GridOutcome as GridOutcome
 from .grids import Line as Line
+from .grids import Link as Link
 from .grids import Network as Network
 from .grids import Storage as Storage
 from .grids import clear_on_network as clear_on_network

@@ -12,6 +12,7 @@ from flexlib.errors import require
 from flexlib.flexibility_price import FlexibilityPrice
 from flexlib.grid.dispatch import GridDispatch
 from flexlib.grid.grid import Grid
+from flexlib.grid.links import Link as Link
 from flexlib.grid.network import Line as Line
 from flexlib.grid.network import Network
 from flexlib.grid.pypsa_import import from_pypsa as from_pypsa

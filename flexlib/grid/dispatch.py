@@ -26,9 +26,12 @@ def by_place(values: ArrayLike) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class GridDispatch(Dispatch):
-    """A ``Dispatch`` with each line's ``flow``, each store's ``charge`` and ``discharge`` (MW), and
-    its ``level`` at the interval's end (MWh). With a network, ``price`` has a column for each bus.
+    """A ``Dispatch`` with each line's ``flow``, and each device's schedules, in MW.
 
+    A store has its ``charge``, ``discharge`` and ``spill``, and its ``level`` at the interval's end
+    (MWh). A link has what is ``sent`` from its start and ``delivered`` at its end.
+
+    With a network, ``price`` has a column for each bus.
     ``price`` is the optimal dual at which loads pay least. It may be negative or above every offer.
     """
 
@@ -37,6 +40,9 @@ class GridDispatch(Dispatch):
     charge: pd.DataFrame = field(repr=False)
     discharge: pd.DataFrame = field(repr=False)
     level: pd.DataFrame = field(repr=False)
+    spill: pd.DataFrame = field(repr=False)
+    sent: pd.DataFrame = field(repr=False)
+    delivered: pd.DataFrame = field(repr=False)
     _layout: Layout = field(repr=False)
     _optimum: Optimum | None = field(repr=False)  # None where the one-bus solver did the work
 

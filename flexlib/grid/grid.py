@@ -15,7 +15,7 @@ from flexlib.errors import InputError, require
 from flexlib.flexibility_price import FlexibilityPrice
 from flexlib.grid import optimality  # noqa: F401  (lets flexlib.verify judge a grid's dispatch)
 from flexlib.grid.dispatch import GridDispatch
-from flexlib.grid.network import Network
+from flexlib.grid.network import Name, Network
 from flexlib.grid.ramps import Ramps, up_and_down
 from flexlib.grid.storage import Storage
 from flexlib.participant import Frozen, require_distinct
@@ -32,6 +32,9 @@ class Grid(Frozen):
     (up, down); the first interval is free. ``minimum`` maps a name to the MW that it must give,
     as a number or one for each interval. ``Grid()`` is the paper's model.
 
+    ``fuels`` gives participants a fuel, under keys as in a network's ``bus_of``. It changes no
+    result: figures group by it, and settlement files list it.
+
     >>> from flexlib import Generator, Load, clear
     >>> units = [Generator("sun", 0, [9, 0]), Generator("gas", 20, 9)]
     >>> market = Market(units, [Load("fleet", [2, 4], lower=2, upper=[3.5, 4])])
@@ -45,6 +48,7 @@ class Grid(Frozen):
     ramps: Ramps
     storage: tuple[Storage, ...]
     minimum: Mapping[str, ArrayLike]
+    fuels: Mapping[Name, str]
     _is_plain: bool = field(repr=False)  # whether it is the paper's model
 
     def __init__(
@@ -53,6 +57,8 @@ class Grid(Frozen):
         ramps: Ramps | None = None,
         storage: Iterable[Storage] | None = None,
         minimum: Mapping[str, ArrayLike] | None = None,
+        *,
+        fuels: Mapping[str, str] | Mapping[Name, str] | None = None,
     ) -> None:
         require(network, Network | None, "network must be a Network")
         self._set(
@@ -60,7 +66,10 @@ class Grid(Frozen):
             ramps=_by_name(ramps, "ramps must map generators' names to MW per hour"),
             storage=_stores(storage),
             minimum=_by_name(minimum, "minimum must map generators' names to MW"),
+            fuels=_by_name(fuels, "fuels must map participants' names to their fuels"),
         )
+        for name, fuel in self.fuels.items():
+            require(fuel, str, f"the fuel of {name!r} must be a name")
         for name, rate in self.ramps.items():
             up_and_down(name, rate)
         has_limits = network is not None or ramps is not None or self.storage or self.minimum

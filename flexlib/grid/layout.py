@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,8 +11,9 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.errors import InputError, require
-from flexlib.grid.network import Network
-from flexlib.grid.parts import Part, Variable, by_interval, marks
+from flexlib.grid.links import Links
+from flexlib.grid.network import Name, Network
+from flexlib.grid.parts import Devices, Part, Variable, by_interval, marks
 from flexlib.grid.power_flow import PowerFlow
 from flexlib.grid.ramps import RampLimits
 from flexlib.grid.shifting import ShiftCosts
@@ -27,7 +29,8 @@ class Layout:
     """Intervals run down the rows, and power is in MW.
 
     ``steps`` maps offers to ``units``. ``offers`` and ``loads`` map each to its bus. ``parts`` has
-    the kinds of device and limit that are present, and ``variables`` every decision by name.
+    the kinds of device and limit that are present, ``devices`` those of them that have accounts,
+    and ``variables`` every decision by name.
     """
 
     def __init__(self, market: Market, grid: Grid) -> None:
@@ -51,14 +54,18 @@ class Layout:
             "load": [bid.name for bid in market.loads],
             "storage": [store.name for store in grid.storage],
         }
+        _require_known("fuels", grid.fuels, names | {"link": [x.name for x in self.network.links]})
         at_buses = _placed(grid.network, names)
         self.offers, self.loads = at_buses["generator"], at_buses["load"]
 
         self.ramps = RampLimits(grid.ramps, market, self.units, self.steps)
         self.minimum = self._least_output()
-        self.parts: list[Part] = [self.ramps]
+        self.devices: list[Devices] = []
         if grid.storage:
-            self.parts.append(Stores(grid.storage, market, at_buses["storage"]))
+            self.devices.append(Stores(grid.storage, market, at_buses["storage"]))
+        if self.network.links:
+            self.devices.append(Links(self.network.links, market, self.network.buses))
+        self.parts: list[Part] = [self.ramps, *self.devices]
         if market.shift_cost.any():
             self.parts.append(ShiftCosts(market))
 
@@ -68,11 +75,6 @@ class Layout:
         }
         for part in self.parts:
             self.variables |= part.variables
-
-    @property
-    def devices(self) -> list[Part]:
-        """The parts that have accounts."""
-        return [part for part in self.parts if len(part.names)]
 
     def _least_output(self) -> Array:
         """Each offer's minimum. A unit's cheapest steps run first, so it fills them in order."""
@@ -102,13 +104,21 @@ def _placed(network: Network | None, names: dict[str, list[str]]) -> dict[str, s
     """For each kind of participant, a row for each of its ``names`` with a one at its bus."""
     if network is None:
         return {kind: sparse.csr_array(np.ones((len(names[kind]), 1))) for kind in names}
-    keys = [(kind, name) for kind in names for name in names[kind]]
-    bus_of = network.bus_of
-    found = {(kind, name): bus_of.get((kind, name), bus_of.get(name)) for kind, name in keys}
-    if missing := [name for (_, name), bus in found.items() if bus is None]:
+    buses = {kind: look_up(network.bus_of, kind, names[kind]) for kind in names}
+    if missing := [name for found in buses.values() for name in found.index[found.isna()]]:
         raise InputError(f"bus_of gives no bus for {', '.join(map(repr, missing))}")
-    if unknown := sorted(set(bus_of) - {*keys, *(name for _, name in keys)}, key=str):
-        raise InputError(f"bus_of names {', '.join(map(repr, unknown))}, not in the market")
-    return {
-        kind: marks(network.buses, [found[kind, name] for name in names[kind]]) for kind in names
-    }
+    _require_known("bus_of", network.bus_of, names)
+    return {kind: marks(network.buses, list(found)) for kind, found in buses.items()}
+
+
+def look_up(by_name: Mapping[Name, str], kind: str, names: Iterable[str]) -> pd.Series:
+    """The bus or the fuel of each of ``names``, whose key may also be (kind, name); else None."""
+    names = list(names)
+    found = [by_name.get((kind, name), by_name.get(name)) for name in names]
+    return pd.Series(found, names, dtype=object)
+
+
+def _require_known(what: str, by_name: Mapping[Name, str], names: dict[str, list[str]]) -> None:
+    known = {key for kind in names for name in names[kind] for key in (name, (kind, name))}
+    if unknown := sorted(set(by_name) - known, key=str):
+        raise InputError(f"{what} names {', '.join(map(repr, unknown))}, not in the market")

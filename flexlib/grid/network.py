@@ -1,4 +1,4 @@
-"""A lossless DC network: its lines and its buses. Not part of the paper."""
+"""A lossless DC network: its lines, its links and its buses. Not part of the paper."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, require
-from flexlib.participant import Frozen
+from flexlib.grid.links import Link
+from flexlib.participant import Frozen, require_distinct
 from flexlib.profiles import as_profile
 
 Name = str | tuple[str, str]
@@ -57,6 +58,9 @@ class Network(Frozen):
     ``("storage", name)``. ``buses`` can add buses that no line reaches. Islands are allowed.
     ``labels`` has the lines' names, with a number after any that repeats.
 
+    ``links`` join buses too, but their flows are chosen. ``coordinates`` maps buses to their
+    (x, y), such as longitude and latitude, and serves only to draw a map.
+
     >>> Network([Line("A", "B", 3), Line("A", "B", 2)], {"solar": "A"}).labels.tolist()
     ['A to B', 'A to B (2)']
     """
@@ -65,21 +69,28 @@ class Network(Frozen):
     bus_of: Mapping[Name, str]
     buses: pd.Index
     labels: pd.Index
+    links: tuple[Link, ...]
+    coordinates: Mapping[str, tuple[float, float]]
 
     def __init__(
         self,
         lines: Iterable[Line],
         bus_of: Mapping[str, str] | Mapping[Name, str],
         buses: Iterable[str] | None = None,
+        *,
+        links: Iterable[Link] = (),
+        coordinates: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
+        links = _links(links)
         lines = tuple(lines) if isinstance(lines, Iterable) else ()
         if isinstance(buses, str):
             buses = [buses]
         named = [] if buses is None else list(buses)
-        if not (lines or named) or not all(isinstance(line, Line) for line in lines):
+        if not (lines or links or named) or not all(isinstance(line, Line) for line in lines):
             raise InputError("lines must be a list of one or more Line")
         require(bus_of, Mapping | pd.Series, "bus_of must map participants' names to buses")
         named += [bus for line in lines for bus in (line.start, line.end)]
+        named += [bus for link in links for bus in (link.start, link.end)]
         known = set(named)
         for name, bus in bus_of.items():
             if not isinstance(bus, Hashable) or bus not in known:
@@ -89,7 +100,35 @@ class Network(Frozen):
             bus_of=MappingProxyType(dict(bus_of.items())),
             buses=pd.Index(named, name="bus").unique(),
             labels=pd.Index(_numbered(line.name for line in lines), name="line"),
+            links=links,
+            coordinates=_coordinates(coordinates, known),
         )
+
+
+def _links(given: Iterable[Link] | Link) -> tuple[Link, ...]:
+    links = tuple(given) if isinstance(given, Iterable) else (given,)
+    if not all(isinstance(link, Link) for link in links):
+        raise InputError("links must be a list of Link")
+    require_distinct("links", [link.name for link in links])
+    return links
+
+
+def _coordinates(
+    given: Mapping[str, tuple[float, float]] | None, buses: set[str]
+) -> Mapping[str, tuple[float, float]]:
+    require(given, Mapping | None, "coordinates must map buses to their (x, y)")
+    places = {}
+    for bus, place in (given or {}).items():
+        if bus not in buses:
+            raise InputError(f"coordinates names {bus!r}, which is not a bus")
+        try:
+            x, y = map(float, place)
+        except (TypeError, ValueError):
+            x = y = np.nan
+        if not np.isfinite([x, y]).all():
+            raise InputError(f"the coordinates of {bus!r} must be two numbers, not {place!r}")
+        places[bus] = x, y
+    return MappingProxyType(places)
 
 
 def _numbered(names: Iterable[str]) -> list[str]:

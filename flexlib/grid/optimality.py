@@ -147,8 +147,7 @@ def _lines_regret(dispatch: GridDispatch) -> float:
 def _must_run(dispatch: GridDispatch) -> Mask:
     layout = dispatch._layout
     units = (layout.minimum @ layout.steps).any(axis=0)
-    devices = sum(len(part.names) for part in layout.devices)
-    return np.append(units, np.zeros(devices, dtype=bool))
+    return np.concatenate([units, *(part.must_run for part in layout.devices)])
 
 
 @_overrides(optimality.standard_dispatch)

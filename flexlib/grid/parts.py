@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from flexlib import profiles
+from flexlib.participant import Participant
 from flexlib.profiles import Array, Mask
 from flexlib.solving.tolerances import WIDEST_BAND
 from flexlib.time_index import common_index
@@ -62,6 +63,12 @@ class Part(Protocol):
         """The same as sparse rows. Each of ``x`` picks one variable out of the vector of all."""
 
 
+class Devices(Part, Protocol):
+    """A part whose members buy and sell, and so have accounts."""
+
+    must_run: Mask  # those that cannot stand idle at no cost, and so may make a loss
+
+
 def at_most(name: str, amount: "cp.Expression", limit: ArrayLike) -> Named:
     """``amount <= limit``, where there is one. A thousand times the peak demand counts as none."""
     limit = np.broadcast_to(limit, amount.shape)
@@ -72,6 +79,11 @@ def at_most(name: str, amount: "cp.Expression", limit: ArrayLike) -> Named:
 def in_each_interval(intervals: int, matrix: sparse.sparray) -> sparse.csr_array:
     """``matrix`` applied to each interval's entries of a variable, one interval after another."""
     return sparse.kron(sparse.eye_array(intervals), matrix, "csr")
+
+
+def times(factor: Array, entries: sparse.sparray) -> sparse.sparray:
+    """The rows that pick a variable's ``entries``, each multiplied by its own ``factor``."""
+    return entries * factor.reshape(-1, 1)
 
 
 def interval_before(intervals: int, devices: int) -> sparse.csr_array:
@@ -94,3 +106,10 @@ def by_interval(index: pd.Index, given: Sequence[tuple[str, ArrayLike]]) -> Arra
         if isinstance(values, pd.Series):
             common_index({"the market": index, what: values.index})
     return profiles.side_by_side(columns, len(index))
+
+
+def profiles_of(devices: Sequence[Participant], key: str, index: pd.Index) -> Array:
+    """A column for each device with its profile ``key``, checked against the ``index``."""
+    for device in devices:
+        common_index({"the market": index, device._who(): device._index})
+    return by_interval(index, [(f"{one._who()}: {key}", getattr(one, key)) for one in devices])

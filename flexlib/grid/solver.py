@@ -48,13 +48,15 @@ class GridSolver:
     def _with_devices(self, bids: Dispatch, optimum: Optimum | None) -> GridDispatch:
         """The dispatch of the ``bids`` with each device's schedule, or an empty one."""
         layout, values = self.layout, {} if optimum is None else optimum.values
-        no_stores = pd.Index([], name="storage")
-        labels = dict.fromkeys(("charge", "discharge", "level"), no_stores)
-        labels |= {name: part.names for part in layout.devices for name in part.variables}
+        names = {part.side: part.names for part in layout.devices}
+        stores = names.get("storage", pd.Index([], name="storage"))
+        links = names.get("links", pd.Index([], name="link"))
+        labels = dict.fromkeys(("charge", "discharge", "level", "spill"), stores)
+        labels |= dict.fromkeys(("sent", "delivered"), links)
         labels["flow"] = layout.network.labels
         schedules = {
-            name: pd.DataFrame(values.get(name, 0.0), bids.market.index, names)
-            for name, names in labels.items()
+            name: pd.DataFrame(values.get(name, 0.0), bids.market.index, columns)
+            for name, columns in labels.items()
         }
         return GridDispatch(
             bids.problem,

@@ -18,13 +18,7 @@ def two_towns():
     return network
 
 
-def random_network(seed):
-    """An AC mesh on two voltages, a DC island and a lone bus. Dear backup keeps it feasible."""
-    draw, length = np.random.default_rng(seed), 5
-    network, hours = quiet_pypsa().Network(), (1, 0.5, 3)[seed % 3]
-    network.set_snapshots(pd.date_range("2024-01-01", periods=length, freq=f"{60 * hours:.0f}min"))
-    network.snapshot_weightings = network.snapshot_weightings * hours
-
+def adder(network, draw):
     def add(kind, count, at=None, **given):
         """A pair is a range to draw from, and a pair in a list is one for a series."""
         first = len(network.components[kind].static)
@@ -33,11 +27,22 @@ def random_network(seed):
             if isinstance(value, tuple):
                 given[key] = draw.uniform(*value, count)
             elif isinstance(value, list) and isinstance(value[0], tuple):
-                values = draw.uniform(*value[0], (length, count))
+                values = draw.uniform(*value[0], (len(network.snapshots), count))
                 given[key] = pd.DataFrame(values, network.snapshots, names)
         if "bus0" not in given and kind != "Bus":
             given["bus"] = at or list(draw.choice(network.buses.index[:6], count))
         network.add(kind, names, **given)
+
+    return add
+
+
+def random_network(seed):
+    """An AC mesh on two voltages, a DC island and a lone bus. Dear backup keeps it feasible."""
+    draw, length = np.random.default_rng(seed), 5
+    network, hours = quiet_pypsa().Network(), (1, 0.5, 3)[seed % 3]
+    network.set_snapshots(pd.date_range("2024-01-01", periods=length, freq=f"{60 * hours:.0f}min"))
+    network.snapshot_weightings = network.snapshot_weightings * hours
+    add = adder(network, draw)
 
     add("Bus", 6, v_nom=[380, 380, 380, 110, 110, 110])
     add("Bus", 4, v_nom=300, carrier="DC")
@@ -70,4 +75,34 @@ def random_network(seed):
     start = {"cyclic_state_of_charge": [True, False, False], "state_of_charge_initial": [0, 3, 0]}
     sizes = {"p_nom": (3, 9), "max_hours": (1, 4), "p_min_pu": (-1, -0.5), "p_max_pu": [(0.5, 1)]}
     add("StorageUnit", 3, marginal_cost=(0, 3), standing_loss=(0, 0.05), **kept, **start, **sizes)
+    return network
+
+
+def mixed_network(seed):
+    """``random_network`` with links, stores, dams and a bus of heat. Costs may be negative."""
+    network = random_network(seed)
+    add = adder(network, np.random.default_rng([seed, 1]))
+    add("Bus", 2, carrier=["heat", "H2"])
+    add("Load", 1, ["10"], p_set=[(2, 6)])
+    add("Generator", 1, ["10"], p_nom=10, marginal_cost=70)
+
+    add("Link", 2, bus0=[*"09"], bus1=[*"64"], p_nom=(2, 9), p_min_pu=-1, p_max_pu=[(0.5, 1)])
+    lossy = {"efficiency": (0.8, 0.98), "marginal_cost": (0, 4)}
+    add("Link", 3, bus0=[*"137"], bus1=[*"592"], p_nom=(3, 12), p_min_pu=[0, -0.5, 0.1], **lossy)
+    add("Link", 1, bus0="3", bus1="10", p_nom=1.5, efficiency=[(2, 4)], marginal_cost=[(-1, 1)])
+    add("Link", 2, bus0=["0", "11"], bus1=["11", "4"], p_nom=(3, 8), efficiency=(0.5, 0.8))
+    add("Link", 1, bus0="2", bus1="8", p_nom=3, p_set=np.c_[[np.nan, 1, np.nan, np.nan, 0]])
+    add("Link", 1, bus0="0", bus1="9", p_nom=99, active=False)
+
+    add("Store", 1, ["11"], e_nom=(5, 30), e_cyclic=True, standing_loss=(0, 0.05))
+    bounds = {"e_min_pu": [(-0.2, 0.3)], "e_max_pu": [(0.6, 1)]}
+    costs = {"marginal_cost": [(0, 5)], "marginal_cost_storage": (0, 0.5)}
+    add("Store", 2, e_nom=(4, 9), e_initial=(0, 4), e_cyclic=[False, True], **bounds, **costs)
+    add("Store", 1, ["10"], e_nom=3, e_initial=4, e_set=np.c_[[np.nan] * 4 + [2]])
+
+    dam = {"p_min_pu": 0, "efficiency_store": 0, "efficiency_dispatch": 0.9, "max_hours": (1, 3)}
+    water = {"inflow": [(0, 9)], "spill_cost": [0, 2], "cyclic_state_of_charge": [True, False]}
+    add("StorageUnit", 2, p_nom=(2, 5), marginal_cost=(0, 1), **dam, **water)
+    goal = {"state_of_charge_set": np.c_[[np.nan] * 3 + [1, np.nan]], "marginal_cost_storage": 0.2}
+    add("StorageUnit", 1, p_nom=4, max_hours=2, inflow=[(-0.2, 1)], efficiency_store=0.9, **goal)
     return network

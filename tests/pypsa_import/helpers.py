@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+import pytest
+
 import flexlib
 from flexlib.extensions import from_pypsa
+from tools.networks import scigrid_file
 
 FOLDERS = Path(__file__).parent / "folders"
 
@@ -19,3 +22,11 @@ def settled(network, band=0.1):
     outcome = grid.clear(market, "two-settlement")
     assert (flexlib.verify(outcome)["verdict"] == "holds").all()
     return outcome
+
+
+def real(name):
+    """A third party's network, kept beside the measured days."""
+    path = scigrid_file().with_name(name)
+    if not path.exists():
+        pytest.skip(f"there is no {path}")
+    return path

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from extensions.pypsa_cases import random_network, two_towns
-from pypsa_import.helpers import FOLDERS, imported, settled
+from extensions.pypsa_cases import mixed_network, random_network, two_towns
+from pypsa_import.helpers import FOLDERS, imported, real, settled
 
 from flexlib.extensions import from_pypsa
 from tools.networks import optimum, rts_network, scigrid_file, with_band
@@ -32,6 +32,43 @@ def test_costs_and_prices_on_random_networks(seed):
         result = outcome.baseline
     assert optimum(network) == pytest.approx(result.cost, rel=1e-6)
     assert optimum(trading_at(network, result.price)) == pytest.approx(result.cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_costs_and_prices_with_links_stores_and_dams(seed):
+    network = mixed_network(seed)
+    outcome = settled(network, dict.fromkeys(network.loads.index, 0.2))
+    result = outcome.interim
+    assert result.spill.sum().sum() > 1
+    assert result.sent.min().min() < -1
+    assert outcome.gains.sum() == pytest.approx(outcome.saving)
+    if seed % 2:
+        network = with_band(network, 0.2)
+    else:
+        result = outcome.baseline
+    assert optimum(network) == pytest.approx(result.cost, rel=1e-6)
+    assert optimum(trading_at(network, result.price)) == pytest.approx(result.cost, rel=1e-6)
+
+
+def test_infinite_links_and_stores_have_a_note():
+    network = two_towns()
+    network.add("Bus", "cave", carrier="H2")
+    network.add("Link", ["in", "out"], bus0=["A", "cave"], bus1=["cave", "B"], p_nom=np.inf)
+    network.links["efficiency"] = 0.5
+    network.add("Store", "cave", bus="cave", e_nom=np.inf)
+    market, grid, notes = imported(network)
+    assert grid.dispatch(market).cost == pytest.approx(20 * (4 - 5 / 4))
+    assert [note[:30] for note in notes] == [
+        "An infinite Store e_nom is tak",
+        "An infinite Link p_nom is take",
+    ]
+
+
+def test_a_lossy_link_that_runs_backwards_has_a_note():
+    network = two_towns()
+    network.add("Link", "cable", bus0="A", bus1="B", p_nom=1, p_min_pu=-1, efficiency=0.9)
+    (note,) = imported(network)[2]
+    assert "a link that runs backwards gains its losses and earns its cost: 'cable'" in note
 
 
 def test_trading_finds_out_a_wrong_price():
@@ -175,3 +212,10 @@ def test_a_band_is_for_electric_loads():
 def test_a_band_may_differ_by_load(kind):
     market, _, notes = imported(with_heat(), kind({"radiators": 0.25}))
     assert (market.lower[0].tolist(), market.upper[0].tolist(), notes) == ([4, 1.5], [4, 2.5], [])
+
+
+def test_pypsa_eur_as_it_comes():
+    outcome = settled(real("pypsa-eur-68.nc"))
+    costs = outcome.baseline.cost, outcome.interim.cost
+    assert costs == pytest.approx((190_042_165.40, 189_069_181.57), rel=1e-6)
+    assert outcome.gains.sum() == pytest.approx(outcome.saving)

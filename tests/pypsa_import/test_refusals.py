@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pytest
 from extensions.pypsa_cases import two_towns
-from pypsa_import.helpers import imported
+from pypsa_import.helpers import imported, real, settled
 
 from flexlib import InputError
 from flexlib.extensions import from_pypsa
-from tools.networks import optimum
+from tools.networks import optimum, quiet_pypsa
 
 pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa", "ignore::FutureWarning")
@@ -18,14 +18,15 @@ ENDS = {"bus0": "A", "bus1": "B"}
 UNIT = {"bus": "B", "p_nom": 1}
 
 UNMODELLED = [
-    ("Link", ENDS, "Link"),
-    ("Store", {"bus": "A"}, "Store"),
+    ("Link", ENDS | {"bus2": "A", "efficiency2": 0.5}, "Link bus2"),
+    ("Link", ENDS | {"ramp_limit_up": 0.1}, "Link ramp_limit_up"),
+    ("Link", ENDS | {"delay": 1}, "Link delay"),
+    ("Store", {"bus": "A", "marginal_cost_quadratic": 1}, "Store marginal_cost_quadratic"),
     ("Process", ENDS, "Process"),
     ("GlobalConstraint", {"type": "operational_limit"}, "GlobalConstraint"),
     ("Generator", UNIT | {"committable": True}, "Generator committable"),
     ("Generator", UNIT | {"maintainable": True}, "Generator maintainable"),
     ("Generator", UNIT | {"e_sum_max": 3}, "Generator e_sum_max"),
-    ("StorageUnit", UNIT | {"inflow": [0, 1]}, "StorageUnit inflow"),
     ("StorageUnit", UNIT | {"p_set": [np.nan, 0]}, "StorageUnit p_set"),
     ("StorageUnit", UNIT | {"marginal_cost": {0: 0, 1: 2}}, "piecewise marginal_cost"),
     ("Line", ENDS | {"v_ang_max": 30, "x": 1}, "Line v_ang_max"),
@@ -116,6 +117,15 @@ def test_expansion_under_a_limit_on_emissions_is_solved_and_then_priced():
     market, grid, _ = imported(network)
     assert market.cost[1].tolist() == pytest.approx([0, 50, 50])  # gas is now as dear as clean
     assert grid.dispatch(market).cost == pytest.approx(optimum(network))
+
+
+def test_storage_hvdc_clears_once_the_remedies_are_followed():
+    network, refusals = followed(quiet_pypsa().Network(real("storage-hvdc.nc")))
+    assert len(refusals) == 2
+    cost = settled(network).baseline.cost
+    network.model.solver_model = None
+    network.optimize.fix_optimal_capacities()
+    assert cost == pytest.approx(optimum(network), rel=1e-6)
 
 
 def test_a_capacity_that_was_added_after_solving_is_refused():

@@ -1,15 +1,13 @@
 """PyPSA's generators as offers, with their ramp limits and least outputs."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from flexlib.bids import Generator, Load
+from flexlib.bids import Generator
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Table
-from flexlib.grid.storage import Storage
 from flexlib.profiles import Array
 
 
@@ -17,14 +15,6 @@ class Supply(NamedTuple):
     offers: list[Generator | tuple[Generator, ...]]
     ramps: dict[str, tuple[float, float]]  # MW per hour, up and down
     minimum: dict[str, Array]
-
-
-def unreachable_output(loads: Sequence[Load], storage: Sequence[Storage]) -> float:
-    """More MW than the network can take. It stands for an infinite ``p_nom``: offers are finite."""
-    taken = sum(load.upper for load in loads) + sum(
-        np.max(np.asarray(s.charge_power)) for s in storage
-    )
-    return 1 + 3 * float(np.max(taken))
 
 
 def read_generators(table: Table, hours: float, unreachable: float) -> Supply:

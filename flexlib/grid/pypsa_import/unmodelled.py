@@ -94,7 +94,9 @@ def _attributes(component: Any) -> Iterator[Unmodelled]:
     """Each input that is neither read nor idle, with the components that have set it."""
     kind, table, static = component.name, f"n.{component.list_name}", active(component)
     inputs = component.defaults[component.defaults["status"].str.startswith("Input")]
-    for key in inputs.index.difference(ACCEPTED["read"][kind] + ACCEPTED["idle"]):
+    # What a link gives at a further bus matters only if it has that bus, which is refused.
+    further = inputs.index.str.fullmatch(r"(efficiency|delay|cyclic_delay)\d+")
+    for key in inputs.index[~further].difference(ACCEPTED["read"][kind] + ACCEPTED["idle"]):
         default = inputs.at[key, "default"]
         changed = static[key].notna() & (static[key] != default)
         reset = f'{table}["{key}"] = {_as_code(default)}'
