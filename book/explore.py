@@ -2,16 +2,17 @@
 # <!-- anchor: explore -->
 # # Explore
 #
-# What happens if loads offer more, or the sun shines brighter? Drag a slider, or move to it with Tab
-# and use the arrow keys. flexlib computed each setting beforehand, so the sliders need no server.
+# Who gains when demand shifts? This market clears in your browser, under four designs at once. Pick a
+# question, then drag or type any bid. A column's heading picks the design that the plots show.
 
-# %% tags=["parameters"]
-alpha_steps = 20
-scales = [1.0, 1.4, 1.8, 2.2, 2.6, 3.0]
-amplitudes = [0.0, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5]
+# %% tags=["parameters", "prose"]
+# The presets' sliders
+alpha_steps = 20  # steps from α = 0 to 1 in the counterexample
+scales = [1.0, 3.0]  # renewable scales that the CAISO day's slider must reach
+amplitudes = [0.0, 0.5]  # the same for the amplitude of its bands
 
-# %% tags=["hide-cell"]
-# Set-up
+# %% tags=["prose"]
+# The live market
 from importlib.util import find_spec
 
 if not find_spec("flexbook"):
@@ -22,32 +23,42 @@ if not find_spec("flexbook"):
 
 from IPython.display import HTML
 
-from flexbook.explorer_views import alpha_explorer, day_explorer
-from flexlib.study import builtin_day, load_scenario
+from flexbook.live import live_market
+from flexbook.live.presets import book_presets
+
+HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 
 # %% [markdown]
-# ## One load, two hours
+# <!-- anchor: reading-the-market -->
+# ## Reading the market
 #
-# In [the counterexample](03-counterexample.ipynb) a load offers to move the fraction α of its demand.
-# Slide α across 0.5. The dispatch stops changing, but the standard market's price in the cheap hour
-# jumps. The price shown for the mechanism is the one that generators are paid; here the load pays the
-# same.
-
-# %% tags=["prose"]
-# The counterexample, with a slider
-HTML(alpha_explorer(alpha_steps))
-
-# %% [markdown]
-# ## The CAISO day
+# A generator **offers** its capacity at a price. A load must get the energy of its **baseline**. In each
+# interval it may take less by α times its **room down**, or more by α times its **room up**. That range
+# is its **band**.
 #
-# This is [the case study](06-case-study.ipynb), with half of the loads flexible. Widen the band until
-# the pale area of curtailed output is gone: after that, the mechanism saves little more. Then lower
-# the renewable scale until nothing is curtailed in the first place.
-
-# %% tags=["prose"]
-# The case study, with two sliders
-HTML(day_explorer(builtin_day(), load_scenario("stated"), scales, amplitudes))
-
-# %% [markdown]
-# The curves are drawn every 15 minutes, and the table sums all the five-minute intervals, in dollars.
-# The day is [a fit, and the costs are estimates](reference/data-and-method.ipynb).
+# The **saving** is the fall in the cost of generation. A party's **gain** is the fall in its bill, or the
+# rise in its profit. Both are counted from the market in which every load keeps to its baseline, and
+# the gains add up to the saving.
+#
+# | Design | Who pays what |
+# |---|---|
+# | [Standard market](02-market.ipynb) | The cheapest dispatch within the bands. Everyone trades all their energy at its prices. |
+# | [Paper's mechanism](04-mechanism.ipynb) | Demand may rise only into output that is spare at the lowest price. Generators get the new prices. Loads pay the old ones, and earn the flexibility price κ on their shift. |
+# | [Two-settlement](beyond/8-designs.ipynb) | The standard market's dispatch. The baseline is settled at the old prices, and only the change at the new ones. |
+# | [16 rounds](beyond/8-designs.ipynb) | The bands open in 16 equal steps, and each step's change is settled at that step's prices. The plots show the last round. |
+#
+# The last two designs are this book's, not the paper's. The CAISO day is
+# [a fit, and its costs are estimates](reference/data-and-method.ipynb). Its profiles are rounded to a
+# kilowatt here.
+#
+# <!-- anchor: taking-it-further -->
+# ## Taking it further
+#
+# On the book's site the page's address follows your changes, so **Copy link** shares a case. **As Python**
+# gives the same market as a program for flexlib. In a notebook, `HTML(live_market(market))` opens a
+# `flexlib.Market` of your own.
+#
+# The page takes one bus, linear costs and [the flexibility price of least 2-norm](05-flexibility-price.ipynb).
+# It holds up to 12 generators and 40 loads, and edits up to 8 intervals one by one. Within those limits it
+# follows flexlib's [rules for prices and ties](clarifications.ipynb), and
+# [tests compare the two](reference/running.md#The-live-market).

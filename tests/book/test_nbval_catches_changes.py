@@ -62,11 +62,11 @@ def test_a_changed_table_cell_or_figure_point_fails(tmp_path):
     assert nbval_verdicts(notebook, tmp_path) == [True] * 3 + [passes for _, passes in cases]
 
 
-def test_a_changed_point_in_an_explorer_fails(tmp_path):
+def test_a_changed_bid_in_the_live_market_fails(tmp_path):
     notebook = code_cells("explore.ipynb")
-    at = next(n for n, cell in enumerate(notebook.cells) if '"pool"' in str(cell.outputs))
-    html = next(output.data for output in notebook.cells[at].outputs if '"pool"' in str(output))
-    changed = re.sub(r'"pool":\[\[', '"pool":[[1', html["text/html"])
+    at = next(n for n, cell in enumerate(notebook.cells) if '"presets"' in str(cell.outputs))
+    html = next(output.data for output in notebook.cells[at].outputs if '"presets"' in str(output))
+    changed = html["text/html"].replace('"cost":[1.0,', '"cost":[1.1,')
     assert changed != html["text/html"]
     html["text/html"] = changed
     del notebook.cells[at + 1 :]

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +9,6 @@ from flexbook import display
 from flexbook.display.figure_text import fingerprint
 from flexbook.display.glue import Ledger
 from flexbook.display.prose import number
-from flexbook.explorer import Panel, Series, Slider, View, explorer
 from flexlib.figures import case_study, figure2, style
 
 
@@ -39,14 +36,6 @@ def test_names_stay_text_in_a_table(monkeypatch):
     display.table(pd.DataFrame({"<i>": ["<b>"]}, ["<script>"]))
     page = bundles[0]["text/html"]
     assert all(f"&lt;{tag}&gt;" in page and f"<{tag}>" not in page for tag in ("i", "b", "script"))
-
-
-def test_names_cannot_close_an_explorers_script():
-    name = "</script><b>"
-    panel = Panel(name, "", (0, 1), {}, [Series(name, "red", [1.234])])
-    page = explorer("x", [Slider(name, [0], 0)], lambda value: View(name, [panel]), instead="")
-    data = json.loads(page.partition('application/json">')[2].partition("</script>")[0])
-    assert (data["views"][0]["summary"], data["pool"]) == (name, [[123]])
 
 
 def test_the_ledgers_verdicts_follow_its_tests():

@@ -3,13 +3,11 @@ import pytest
 from tools.book import HTML
 from tools.browser import chromium
 
-# The theme declares this constant twice on every page, to no effect.
-HARMLESS = "THEBE_JS_URL"
+PHONE = {"width": 390, "has_touch": True, "is_mobile": True}
 
 
 @pytest.fixture(scope="session")
 def browser():
-    assert (HTML / "index.html").exists(), "run `make book` first"
     with chromium() as started:
         yield started
 
@@ -17,6 +15,7 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Open a page from file://. The test fails on any outside request or script error."""
+    assert (HTML / "index.html").exists(), "run `make book` first"
     problems, contexts = [], []
 
     def gate(route):
@@ -34,10 +33,11 @@ def visit(browser):
         page.on("console", lambda said: said.type == "error" and problems.append(said.text))
         if options.get("java_script_enabled", True):  # else the browser refuses to load scripts
             page.on("requestfailed", lambda request: problems.append(f"failed: {request.url}"))
-        page.goto((HTML / name).as_uri())
+        path, mark, fragment = name.partition("#")
+        page.goto((HTML / path).as_uri() + mark + fragment)
         return page
 
     yield open_page
     for context in contexts:
         context.close()
-    assert [problem for problem in problems if HARMLESS not in problem] == []
+    assert problems == []

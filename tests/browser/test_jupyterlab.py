@@ -13,6 +13,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from flexbook.live.markup import HINT
 from tools.chapters import BOOK, environment, notebooks, shown
 
 PATIENCE = 120_000  # ms; JupyterLab is slow to start beside other tests
@@ -64,6 +65,39 @@ def test_a_chapter_reads_cleanly_and_its_link_opens_another(browser, lab):
 
     notebook.get_by_role("link", name="Data and method").first.click()
     expect(page.get_by_role("heading", name="Data and method")).to_be_visible(timeout=PATIENCE)
+    page.close()
+
+
+@pytest.mark.parametrize("command", ["Trust Notebook", "Run All Cells"])
+def test_the_hint_leads_to_a_live_market(browser, lab, command):
+    page = browser.new_page(viewport={"width": 1200, "height": 1400})
+    page.set_default_timeout(PATIENCE)
+    page.route(lambda url: not url.startswith(lab), lambda route: route.abort())
+    page.goto(f"{lab}/lab/tree/explore.ipynb?token=test")
+    notebook = page.locator(".jp-NotebookPanel:visible")
+    expect(notebook.get_by_text(HINT)).to_have_count(1, timeout=PATIENCE)
+    expect(notebook.locator("tr", has_text="The counterexample")).to_contain_text("−$2.00")
+    expect(notebook).not_to_contain_text("querySelector", use_inner_text=True)
+
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle", timeout=PATIENCE)
+    notebook.locator("h1").click()
+    page.keyboard.press("ControlOrMeta+Shift+C")
+    page.locator(".lm-CommandPalette-input").fill(command)
+    page.locator(".lm-CommandPalette-itemLabel").get_by_text(command, exact=True).click()
+    if command == "Trust Notebook":
+        page.locator(".jp-Dialog .jp-mod-accept").click()
+
+    slider = notebook.get_by_role("slider", name="Flexibility offered, α")
+    for _ in range(5):
+        slider.press("ArrowLeft")
+    expect(notebook.locator(".story")).to_have_text("Shifting saves $1.00. No load loses.")
+    # Outside a box, these letters would be JupyterLab's commands for cells.
+    notebook.get_by_role("textbox", name="Name of load 1").press_sequentially("a dd x")
+    expect(notebook.locator(".parties")).to_contain_text("a dd x")
+    assert "market=" not in page.url
+
+    notebook.get_by_role("link", name="Read the counterexample").click()
+    expect(page.get_by_role("heading", name="The counterexample")).to_be_visible(timeout=PATIENCE)
     page.close()
 
 
