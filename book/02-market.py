@@ -84,13 +84,13 @@ source(demand_constraints)
 
 # %% [markdown]
 # We solve it twice: with every load held to its baseline, and with the bids as they are. The table
-# shows the second: three outputs and three demands in MW, and the price in dollars per MWh.
+# shows the second: the price in dollars per MWh, then three outputs and three demands in MW.
 
 # %%
 held = Market(generators, [Load(load.name, load.baseline) for load in loads])
 baseline, standard = flexlib.dispatch(held), flexlib.dispatch(market, solver="HIGHS")
 
-table(pd.concat([standard.generation, standard.demand, standard.price], axis=1), ".3f")
+table(pd.concat([standard.price, standard.generation, standard.demand], axis=1), ".3f")
 
 # %% tags=["prose"]
 # The merit orders

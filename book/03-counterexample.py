@@ -57,10 +57,10 @@ def problem_1(alpha, solver="HIGHS"):
     cost = cp.Problem(cp.Minimize(c @ p), constraints).solve(solver=solver)  # (1a)
     price = balance.dual_value  # (2)
     bill = price @ d.value
-    return [*d.value, *price, cost, bill, bill - cost]
+    return [bill, cost, bill - cost, *price, *d.value]
 
 
-columns = ["first MW", "second MW", "first price", "second price", "cost", "bill", "profit"]
+columns = ["bill", "cost", "profit", "first price", "second price", "first MW", "second MW"]
 offers = pd.DataFrame({f"{a:g}": problem_1(a) for a in (0, 0.25, alpha)}, columns).T
 table(offers.rename_axis("α"))
 

@@ -31,6 +31,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
+from flexbook.display.table_1 import table_1
 from flexbook.surveys import case_study
 from flexbook.surveys.stored_results import read_results
 from flexbook.surveys.study_measures import section_5_2
@@ -183,7 +184,11 @@ say(
 # These are the day's totals in dollars.
 
 # %%
-table(outcome.table(), {"baseline": "$,.0f", "flexible": "$,.0f", "change_percent": "+.2f"})
+table_1(outcome.table())
+
+# %% [markdown]
+# <!-- anchor: factor-of-12 -->
+# ### The scale of the printed table
 
 # %% tags=["prose"]
 # Beside the printed table

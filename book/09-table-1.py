@@ -60,7 +60,7 @@ say(
 # %% [markdown]
 # Throughout, amounts are in the paper's apparent convention: millions of dollars, with each
 # five-minute interval counted as an hour. That is 12 times the true amount, as
-# [the case study](06-case-study.ipynb#Table-1) explains. It changes no percentage.
+# [the case study](06-case-study.ipynb#The-scale-of-the-printed-table) explains. It changes no percentage.
 #
 # ## Totals do not reveal costs
 #

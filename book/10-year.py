@@ -76,7 +76,13 @@ if default:
 # %%
 small = run_sweep(DATA / "examples" / "three-days.csv", load_scenario("stated"))
 small.index = small["date"].dt.date
-table(small[["status", "baseline_cost", "flexible_cost", "standard_cost"]])
+headings = {
+    "status": "status",
+    "baseline_cost": "cost, no flexibility",
+    "flexible_cost": "cost, mechanism",
+    "standard_cost": "cost, standard market",
+}
+table(small[list(headings)].rename(columns=headings), "$,.0f")
 show_notes(small["reason"].iloc[-1:])
 
 # %% tags=["prose"]

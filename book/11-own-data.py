@@ -35,6 +35,7 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.display.own_data import EXAMPLES, head, shell, show_columns, show_notes
+from flexbook.display.table_1 import table_1
 from flexbook.plots.year import spare_by_day
 from flexbook.surveys.stored_results import south_australia
 from flexlib.figures import figure2
@@ -80,7 +81,8 @@ assert flexlib.verify(cleared)["verdict"].eq("holds").all()
 if not (generators_file or loads_file):
     assert np.allclose(cleared.loads["net_bill"], [-115, 95, 200])
 show_notes([*notes, *cleared.notes])
-bills = cleared.loads.rename(columns=lambda name: name.replace("_", " "))
+order = ["net_bill", "baseline_bill", "energy_bill", "flexibility_payment", "energy_shifted"]
+bills = cleared.loads[order].rename(columns=lambda name: name.replace("_", " "))
 bills = bills.rename(columns={"energy shifted": "shifted (MWh)"})
 table(bills, dict.fromkeys(bills.columns[:-1], "$,.2f"))
 
@@ -137,9 +139,7 @@ assert flexlib.verify(outcome)["verdict"].eq("holds").all()
 if own_day or columns:
     show_columns(day.columns)
 show_notes([*day.notes, *outcome.notes])
-totals = outcome.table().rename(index=lambda name: name.replace("_", " "))
-totals = totals.rename(columns={"change_percent": "change (%)"})
-table(totals, {"baseline": "$,.0f", "flexible": "$,.0f", "change (%)": "+.1f"})
+table_1(outcome.table())
 show(
     figure2(outcome),
     """The paper's Figure 2 for {source}, with renewables multiplied by {scale}. Moving demand (red)

@@ -62,7 +62,7 @@ say(
     """- **A verdict on every claim.** No theorem or lemma fails. Of {total} claims in [the ledger](ledger.ipynb),
       {holds} hold as written, {as_read} hold as we read them, and {slip} are slips that change no conclusion.
       Another {unsettled} rest on inputs that we had to guess, and {unchecked} we could not check. That leaves {too_strong}
-      that are too strong, and {differs} that differs: [the scale of Table 1](09-table-1.ipynb).
+      that are too strong, and {differs} that differs: [the scale of Table 1](06-case-study.ipynb#The-scale-of-the-printed-table).
     - **The rules that an operator needs.** The paper fixes its price in an appendix, and leaves open how ties
       are broken, which decides who is paid. [Clarifications](clarifications.ipynb) gives each rule with its
       smallest example.
@@ -96,10 +96,10 @@ say(
 #
 # | If you have | Go to |
 # |---|---|
-# | two minutes | [Explore](explore.ipynb), and move the sliders |
+# | two minutes | [Explore](explore.ipynb), and play with a market |
 # | a quarter of an hour | [The counterexample](03-counterexample.ipynb), then [the mechanism](04-mechanism.ipynb) |
 # | an afternoon | [Why shiftable demand](01-why-shift.ipynb), and read on in the paper's order |
 # | a market of your own | [Your own data](11-own-data.ipynb), or [the library](reference/api.md) |
 #
-# Each chapter is a notebook, and the book's download button gives it. [Running the book](reference/running.md) says
+# Each chapter is a notebook, and a link under its title gives it. [Running the book](reference/running.md) says
 # how to rerun one with your own numbers.

@@ -5,6 +5,7 @@ import datetime
 import numpy as np
 import pandas as pd
 
+from flexbook.display.table_1 import COLUMNS, in_the_papers_words
 from flexlib.bids import flexible_loads
 from flexlib.settlement import Outcome
 from flexlib.study import Day
@@ -17,14 +18,12 @@ def is_the_papers(day: Day) -> bool:
 
 def side_by_side(printed: pd.DataFrame, ours: pd.DataFrame) -> pd.DataFrame:
     """Two versions of Table 1 in millions of dollars, column by column."""
-    names = {
-        "baseline": "baseline ($M)",
-        "flexible": "flexible ($M)",
-        "change_percent": "change (%)",
-    }
-    sides = {"printed": printed, "ours": ours}
-    columns = {f"{names[c]}, {who}": side[c] for c in names for who, side in sides.items()}
-    return pd.DataFrame(columns).rename(index=lambda name: name.replace("_", " "))
+    sides = {"printed": in_the_papers_words(printed), "ours": in_the_papers_words(ours)}
+    columns: dict[str, pd.Series] = {}
+    for name in sides["ours"]:
+        unit = "" if name == COLUMNS["change_percent"] else " ($M)"
+        columns |= {f"{name}{unit}, {who}": side[name] for who, side in sides.items()}
+    return pd.DataFrame(columns)
 
 
 def savings_by_kind(outcome: Outcome) -> pd.DataFrame:

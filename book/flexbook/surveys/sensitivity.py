@@ -70,10 +70,10 @@ def designs_table(outcome: Outcome) -> pd.DataFrame:
     names = {"baseline": "no flexibility", "standard": "standard market", "flexible": "mechanism"}
     columns = {
         "cost": "generation cost ($)",
-        "curtailment": "curtailed (MWh)",
+        "loads_hurt": "loads that pay more",
         "bills": "all loads pay ($)",
         "shifters_bills": "flexible loads pay ($)",
-        "loads_hurt": "loads that pay more",
+        "curtailment": "curtailed (MWh)",
     }
     designs = compare_designs(outcome).loc[list(names), list(columns)]
     return designs.rename(index=names, columns=columns)
