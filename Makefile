@@ -11,6 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile $(PINS)
 # $(WITH)-lab stands for the environment with the extra `lab` of pyproject.toml, and so on.
 WITH := $(VENV)/.with
+BIOME := tools/biome/node_modules/.bin/biome
 NOTEBOOKS := $(wildcard book/*.ipynb book/*/*.ipynb)
 
 # Chapters and tests run side by side, so each process keeps to one thread.
@@ -18,7 +19,7 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 unexport MPLBACKEND
 
-.PHONY: help book test refresh lint test-browser test-released pdf lab bench results rts lock clean
+.PHONY: help book test refresh lint test-browser test-released test-site pdf lab bench results rts lock clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -44,18 +45,27 @@ test-released: $(WITH)-test ## Hold today's library to each release: its chapter
 refresh: $(WITH)-book ## Store new outputs, for all chapters or for CHAPTERS="book/..."
 	$(BIN)/python -m tools.chapters $(CHAPTERS)
 
-lint: $(WITH)-dev ## Run ruff and mypy, and check the workflow and the citation file
+$(BIOME): tools/biome/package-lock.json
+	@npm --version >/dev/null || { echo "Linting the JavaScript needs Node.js and npm."; exit 1; }
+	cd tools/biome && npm ci --silent --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+lint: $(WITH)-dev $(BIOME) ## Run ruff, mypy and Biome, and check the workflow and the citation file
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIOME) ci --error-on-warnings
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
 
-_build/html/index.html: _config.yml _toc.yml $(NOTEBOOKS) $(wildcard book/*.md book/*/*.md book/_static/* book/flexbook/*.* book/flexbook/*/*.py) $(LOCK) | $(WITH)-book
+_build/html/index.html: _config.yml _toc.yml $(NOTEBOOKS) $(wildcard book/*.md book/*/*.md book/_static/* book/flexbook/*.* book/flexbook/*/*.* book/flexbook/live/*/*.js tools/myst.py tools/site/*.py) $(LOCK) | $(WITH)-book
 	$(BIN)/python -m tools.book
 
 test-browser: $(WITH)-test $(WITH)-browser $(WITH)-lab _build/html/index.html ## Test the rendered book in Chromium
 	$(BIN)/python -m pytest -q -n auto tests/browser/*.py
+
+test-site: $(WITH)-test $(WITH)-browser _build/html/index.html ## Run a chapter from the built site alone, in a new environment
+	$(BIN)/python -m pytest -q tests/site/*.py
 
 pdf: $(WITH)-browser _build/html/index.html ## Print the book as one PDF, with Chromium
 	$(BIN)/python -m tools.pdf

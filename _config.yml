@@ -18,6 +18,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx-mathjax-offline
     - tools.myst
+    - tools.site
   recursive_update: true
   config:
     autodoc_member_order: bysource
@@ -28,6 +29,7 @@ sphinx:
     html_show_search_summary: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [[book.js, {defer: defer}]]
     html_theme_options:
       # Without this the theme doubles the search box and the menu button does nothing.
       navbar_persistent: []

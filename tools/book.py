@@ -1,8 +1,9 @@
 """Rerun every chapter and render what that run produced, all under _build/.
 
-python -m tools.book
+python -m tools.book [--stored]
 """
 
+import argparse
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import nbformat
 
 from tools.chapters import BOOK, ROOT, execute, for_each, notebooks
+from tools.site.downloads import build_downloads
 
 SOURCE = ROOT / "_build" / "source"
 HTML = ROOT / "_build" / "html"
@@ -31,16 +33,23 @@ def render(*options: str) -> None:
 
 
 def main() -> None:
-    shutil.rmtree(SOURCE, ignore_errors=True)
-    shutil.copytree(
-        BOOK, SOURCE / "book", ignore=shutil.ignore_patterns("*.ipynb", "*.py", ".*", "flexbook")
+    parser = argparse.ArgumentParser(description="Rerun every chapter and render the book.")
+    parser.add_argument(
+        "--stored", action="store_true", help="render the stored outputs, and only changed pages"
     )
+    stored = parser.parse_args().stored
+
+    shutil.rmtree(SOURCE, ignore_errors=True)
+    left_out = ["*.py", ".*", "flexbook", *([] if stored else ["*.ipynb"])]
+    shutil.copytree(BOOK, SOURCE / "book", ignore=shutil.ignore_patterns(*left_out))
     for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(ROOT / name, SOURCE)
-    for_each(rerun, notebooks())
-    for stale in (HTML, ROOT / "_build" / ".doctrees"):
-        shutil.rmtree(stale, ignore_errors=True)
+        shutil.copy2(ROOT / name, SOURCE)
+    if not stored:
+        for_each(rerun, notebooks())
+        for stale in (HTML, ROOT / "_build" / ".doctrees"):
+            shutil.rmtree(stale, ignore_errors=True)
     render()
+    build_downloads(HTML)
     print(f"The book is at {(HTML / 'index.html').as_uri()}")
 
 

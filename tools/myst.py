@@ -20,7 +20,12 @@ if TYPE_CHECKING:
 
 GLUED = "application/papermill.record/"  # MyST-NB's prefix for an output that is placed later
 # What a folded cell is called, by its tags. The last that applies wins.
-PROMPTS = {"hide-cell": "Set-up", "hide-input": "Code", "solution": "Solution"}
+PROMPTS = {
+    "hide-cell": "Set-up",
+    "hide-input": "Code",
+    "solution": "Solution",
+    "solution-code": "The solution's code",
+}
 
 ANCHOR = re.compile(r"^<!-- anchor: ([\w-]+) -->$", re.M)
 BOX = re.compile(r"^> \*\*(.+)\*\*\n>\n((?:>.*\n?)+)", re.M)
@@ -63,6 +68,13 @@ def _kind(output: NotebookNode) -> str:
     return "prose" if "text/markdown" in data or "image/png" in data else "result"
 
 
+def _code(source: str, outputs: list[NotebookNode], tags: list[str]) -> NotebookNode:
+    prompts = [text for tag, text in PROMPTS.items() if tag in tags]
+    names = {"code_prompt_show": prompts[-1], "code_prompt_hide": "Hide"} if prompts else {}
+    metadata = {"tags": tags, "mystnb": names}
+    return new_code_cell(without_check(source), outputs=outputs, metadata=metadata)
+
+
 def _parts(cell: NotebookNode, position: int) -> Iterator[NotebookNode]:
     """One cell, with its sentences and figures taken out of its output and set as prose."""
     if cell.cell_type != "code":
@@ -71,8 +83,10 @@ def _parts(cell: NotebookNode, position: int) -> Iterator[NotebookNode]:
     tags = _tags(cell)
     if {"prose", "answer"} & {*tags}:
         tags.append("remove-input")
-    if "solution" in tags:
-        tags.append("hide-cell")
+    if "solution" in tags:  # the answer first, and then its code
+        yield _code(cell.source, cell.outputs, [*tags, "remove-input", "hide-output"])
+        yield _code(cell.source, [], ["hide-input", "solution-code"])
+        return
     # A folded cell keeps all its outputs, and another the results that come before any prose.
     own, runs = [], []
     if "hide-cell" in tags:
@@ -82,13 +96,10 @@ def _parts(cell: NotebookNode, position: int) -> Iterator[NotebookNode]:
         if runs and runs[0][0] == "result":
             _, own = runs.pop(0)
     if own or "remove-input" not in tags:
-        prompts = [text for tag, text in PROMPTS.items() if tag in tags]
-        names = {"code_prompt_show": prompts[-1], "code_prompt_hide": "Hide"} if prompts else {}
-        source = without_check(cell.source)
-        yield new_code_cell(source, outputs=own, metadata={"tags": tags, "mystnb": names})
+        yield _code(cell.source, own, tags)
     for count, (kind, outputs) in enumerate(runs):
         if kind == "result":  # MyST-NB skips a cell that has no source
-            yield new_code_cell(cell.source, outputs=outputs, metadata={"tags": ["remove-input"]})
+            yield _code(cell.source, outputs, ["remove-input"])
         else:
             yield from _prose(outputs, f"figure-{position}-{count}")
 

@@ -11,7 +11,8 @@ PDF = ROOT / "_build" / "book.pdf"
 FOOTER = '<div style="font-size:8px;margin:auto"><span class="pageNumber"></span></div>'
 # On paper a solution cannot be unfolded, and a link must lead within the document.
 PREPARE = """() => {
-  document.querySelectorAll(".tag_solution details").forEach((fold) => (fold.open = true));
+  document.querySelectorAll("[class*=tag_solution] details").forEach((fold) => (fold.open = true));
+  document.querySelectorAll("a[download]").forEach((link) => link.removeAttribute("href"));
   for (const link of document.querySelectorAll("a.internal[href]")) {
     const id = decodeURIComponent(link.getAttribute("href").split("#").at(-1));
     if (document.getElementById(id)) link.href = `#${id}`;

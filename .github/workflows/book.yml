@@ -35,6 +35,9 @@ jobs:
           python -m tools.lock --any-wheels
       - name: Run every check
         run: bash .ci/run
+        env:
+          # The pages offer Binder only for a repository that it can reach.
+          BOOK_REPOSITORY_VISIBILITY: ${{ github.event.repository.visibility }}
       - name: Put the PDF beside the pages
         run: cp _build/book.pdf _build/html/
       - uses: actions/upload-pages-artifact@v5

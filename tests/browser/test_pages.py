@@ -6,6 +6,7 @@ from urllib.request import url2pathname
 
 import nbformat
 import pytest
+from browser.conftest import PHONE
 from playwright.sync_api import expect
 
 from tools.book import HTML
@@ -19,6 +20,34 @@ PROSE = """() => {
   copy.querySelectorAll("pre, code, script, style, mjx-container").forEach((node) => node.remove());
   return copy.textContent;
 }"""
+# Each table or equation that is cut off with no sign, or that loses its labels when scrolled.
+UNSIGNED = """() => {
+  const faults = [];
+  for (const content of document.querySelectorAll("article :is(table, mjx-container)")) {
+    const inTable = content.parentNode.closest("table");
+    const box = content.closest(".flexlib-table, .pst-scrollable-table-container, .math");
+    if (!box || inTable || !content.checkVisibility()) continue;
+    const signed = box.previousElementSibling?.matches(".scroll-sign");
+    const edges = box.getBoundingClientRect();
+    const fault = (what) => faults.push(`${what}: ${content.textContent.slice(0, 60)}`);
+    const shows = (part) => {
+      const { left, right } = part.getBoundingClientRect();
+      return left >= edges.left - 5 && right <= edges.right + 5;
+    };
+    if (edges.right > innerWidth) fault("past the page");
+    const whole = content.querySelector("mjx-math") ?? content;
+    if (signed && whole.getBoundingClientRect().width < edges.width - 1) fault("a needless sign");
+    if (shows(whole)) continue;
+    if (!signed) fault("no sign");
+    box.scrollLeft = box.scrollWidth;
+    const cells = [...(content.querySelector("tbody tr")?.cells ?? [])];
+    const label = cells.findLast((cell) => cell.tagName === "TH") ?? cells[0];
+    if (label && !(shows(label) && label.offsetWidth < 0.7 * edges.width)) fault("no labels");
+    box.scrollLeft = 0;
+  }
+  return faults;
+}"""
+TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 @cache
@@ -32,7 +61,7 @@ def target(url):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_page(visit, name):
-    page = visit(name, width=400)
+    page = visit(name, **PHONE)
 
     if page.locator("article .math").count():
         page.evaluate("MathJax.startup.promise.then(() => true)")
@@ -52,10 +81,16 @@ def test_page(visit, name):
         assert not fragment or fragment in anchors(path), f"{path.name}#{fragment}"
 
     page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+    page.evaluate(f"document.fonts.ready.then(() => {TWO_FRAMES}).then(() => {TWO_FRAMES})")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert page.evaluate(UNSIGNED) == []
+    expect(page.locator("article .enlarge")).to_have_count(page.locator("article img").count())
 
     if (source := (BOOK.parent / name).with_suffix(".ipynb")).exists():
-        (download,) = {target(url)[0] for url in links if url.endswith(".ipynb")}
+        local = (url for url in links if url.startswith("file:"))
+        (download,) = {target(url)[0] for url in local if url.endswith(".ipynb")}
+        expect(page.locator("article .run-line a[download]")).to_have_count(1)
+        expect(page.locator("article pre", has_text="needs flexlib")).to_have_count(0)
         stored = nbformat.read(source, 4)
         assert cells(nbformat.read(download, 4)) == cells(stored)
         outputs = str([cell.get("outputs") for cell in stored.cells])
@@ -63,12 +98,23 @@ def test_page(visit, name):
         expect(page.locator("article .caption-number")).to_have_count(outputs.count("'alt':"))
 
 
+def test_a_table_cut_off_in_silence_is_found(visit):
+    page = visit("book/06-case-study.html", **PHONE)
+    expect(page.locator(".scroll-sign").first).to_be_visible()
+    page.add_style_tag(content=".row-label { position: static !important; }")
+    faults = page.evaluate(f"""() => {{
+      document.querySelectorAll(".scroll-sign").forEach((sign) => sign.remove());
+      return ({UNSIGNED})();
+    }}""")
+    assert {fault.partition(":")[0] for fault in faults} == {"no sign", "no labels"}
+
+
 def test_the_root_leads_to_the_landing_page(visit):
     expect(visit("index.html").locator("article h1")).to_contain_text("Pricing flexibility")
 
 
 def test_the_menu_opens_on_a_phone(visit):
-    page = visit("book/index.html", width=400, has_touch=True)
+    page = visit("book/index.html", **PHONE)
     link = page.locator(".bd-sidebar-primary").get_by_role("link", name="The mechanism", exact=True)
     expect(link).not_to_be_in_viewport()
     page.locator(".primary-toggle:visible").first.tap()

@@ -1,0 +1,105 @@
+// Reading on a small screen: what scrolls says so, figures enlarge, and drawers close.
+// It is a plain script, since a browser loads no module from file://.
+(() => {
+  const SCROLLING = ".flexlib-table, .pst-scrollable-table-container, .math:not(table *)";
+  const SMALLEST_MATHS = 0.72; // of its usual size
+  const OVERHANG = 4; // pixels by which maths may pass its box
+  const WIDEST_LABELS = 0.55; // of a table's box, or too little would be left to scroll in
+
+  function element(tag, properties) {
+    return Object.assign(document.createElement(tag), properties);
+  }
+
+  /** Holds the columns of row labels in place: the leading headings, or else the first column. */
+  function holdLabels(box, held) {
+    for (const cell of box.querySelectorAll(".row-label")) {
+      cell.classList.remove("row-label", "long-words");
+    }
+    const rows = [...box.querySelectorAll("tr")];
+    if (!held || !rows.length) return;
+    const cells = [...rows.at(-1).cells];
+    const headings = cells.filter((cell) => cell.tagName === "TH").length;
+    const columns = cells.slice(0, headings || 1).map((_, k) => rows.map((row) => row.cells[k]));
+    for (const cell of columns.flat()) cell.classList.add("row-label");
+    const widths = () => columns.map(([cell]) => cell.getBoundingClientRect().width);
+    const tooWide = () => widths().reduce((a, b) => a + b) > WIDEST_LABELS * box.clientWidth;
+    if (tooWide()) for (const cell of columns.at(-1)) cell.classList.add("long-words");
+    // Of labels that are still too wide, the first columns scroll away.
+    let left = tooWide() ? widths().at(-1) - widths().reduce((a, b) => a + b) : 0;
+    widths().forEach((width, k) => {
+      for (const cell of columns[k]) cell.style.left = `${left}px`;
+      left += width;
+    });
+  }
+
+  const mathsWidth = (box) => box.querySelector("mjx-math")?.getBoundingClientRect().width ?? 0;
+
+  /** An equation is made smaller if that lets it fit. */
+  function shrinkToFit(box) {
+    const scale = (box.clientWidth - OVERHANG) / mathsWidth(box);
+    if (scale >= SMALLEST_MATHS) box.style.fontSize = `${scale}em`;
+  }
+
+  function signScrolling(box) {
+    const isMaths = box.matches(".math");
+    const what = isMaths ? "the rest" : "more columns";
+    const overflows = () =>
+      isMaths
+        ? mathsWidth(box) > box.clientWidth + OVERHANG
+        : box.scrollWidth > box.clientWidth + 1;
+    const sign = element("span", { className: "scroll-sign", textContent: `Scroll for ${what} →` });
+    const fade = () => {
+      const unseen = box.scrollWidth - box.clientWidth - box.scrollLeft;
+      box.classList.toggle("more-to-the-right", overflows() && unseen > 1);
+    };
+    const measure = () => {
+      if (isMaths) {
+        box.style.removeProperty("font-size");
+        if (overflows()) shrinkToFit(box);
+      } else {
+        holdLabels(box, false);
+        holdLabels(box, overflows());
+      }
+      if (overflows()) box.before(sign);
+      else sign.remove();
+      if (overflows()) box.tabIndex = 0;
+      fade();
+    };
+    box.addEventListener("scroll", fade, { passive: true });
+    // The box changes size when its fold opens, its maths is set or the window turns.
+    new ResizeObserver(() => requestAnimationFrame(measure)).observe(box);
+    document.fonts.addEventListener("loadingdone", measure);
+  }
+
+  function offerEnlarging(image) {
+    const enlarge = () => {
+      const dialog = element("dialog", { className: "enlarged", ariaLabel: "The plot, enlarged" });
+      dialog.append(
+        element("button", { type: "button", textContent: "Close" }),
+        element("img", { src: image.src, alt: image.alt }),
+      );
+      dialog.addEventListener("click", () => dialog.close());
+      dialog.addEventListener("close", () => dialog.remove());
+      document.body.append(dialog);
+      dialog.showModal();
+    };
+    const button = element("button", {
+      type: "button",
+      className: "enlarge",
+      textContent: "Enlarge",
+    });
+    for (const opener of [image, button]) opener.addEventListener("click", enlarge);
+    image.classList.add("enlargeable");
+    image.after(button);
+  }
+
+  /** The theme shows its two drawers as dialogs, and leaves them open over the heading chosen. */
+  function closeDrawer({ target }) {
+    target.closest("dialog a[href]")?.closest("dialog").close();
+  }
+
+  const article = document.querySelector(".bd-article");
+  article?.querySelectorAll(SCROLLING).forEach(signScrolling);
+  article?.querySelectorAll("img").forEach(offerEnlarging);
+  document.addEventListener("click", closeDrawer, { capture: true });
+})();
