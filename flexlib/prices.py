@@ -13,7 +13,7 @@ once. Carrying the caps backwards gives the greatest.
 import numpy as np
 
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
+from flexlib.profiles import Array
 from flexlib.solving.merit_order import marginal_cost
 from flexlib.solving.tolerances import POWER_TOLERANCE, power_tolerance
 
@@ -34,8 +34,7 @@ class Prices:
         own_tolerance = POWER_TOLERANCE * market.baseline.max(axis=0)
         self.can_fall = demand > problem.lower + own_tolerance
         self.can_rise = demand < problem.upper - own_tolerance
-        self._moves = self.can_fall[:, problem.movers], self.can_rise[:, problem.movers]
-        self.least_for_loads = _carry(self.floor, *self._moves)
+        self.least_for_loads = self._carried(self.floor, forwards=True)
 
     def least(self) -> Array:
         """The least optimal price; -inf where nothing runs and no load holds the price up."""
@@ -43,7 +42,7 @@ class Prices:
 
     def greatest(self) -> Array:
         """The greatest optimal price; +inf where one more MW could not be served."""
-        for_loads = -_carry(-np.where(self.tight, np.inf, self.cap), *self._moves[::-1])
+        for_loads = -self._carried(-np.where(self.tight, np.inf, self.cap), forwards=False)
         return np.minimum(for_loads, self.cap)
 
     def chosen(self) -> Array:
@@ -67,13 +66,15 @@ class Prices:
             "cheap_capacity": price - for_loads[:, 0],
         }
 
-
-def _carry(price: Array, out_of: Mask, into: Mask) -> Array:
-    """Raise each interval's price to the highest one from which a chain of moves leads to it."""
-    price, changed = price.copy(), np.ones(len(price), dtype=bool)
-    while changed.any():
-        carried = np.where(out_of[changed], price[changed, None], -np.inf).max(axis=0)
-        raised = np.where(into, carried, -np.inf).max(axis=1, initial=-np.inf)
-        changed = raised > price
-        price[changed] = raised[changed]
-    return price
+    def _carried(self, price: Array, *, forwards: bool) -> Array:
+        """Raise each price to the highest one from which a chain of moves leads to its interval."""
+        movers = self.problem.movers
+        leaving, entering = self.can_fall[:, movers], self.can_rise[:, movers]
+        out_of, into = (leaving, entering) if forwards else (entering, leaving)
+        price, changed = price.copy(), np.ones(len(price), dtype=bool)
+        while changed.any():
+            carried = np.where(out_of[changed], price[changed, None], -np.inf).max(axis=0)
+            raised = np.where(into, carried, -np.inf).max(axis=1, initial=-np.inf)
+            changed = raised > price
+            price[changed] = raised[changed]
+        return price

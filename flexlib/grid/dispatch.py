@@ -15,7 +15,9 @@ from flexlib.grid.optimum import Optimum
 from flexlib.grid.shifting import ShiftCosts
 from flexlib.grid.storage import Storage
 from flexlib.labelled import labelled_like
+from flexlib.prices import Prices
 from flexlib.profiles import Array
+from flexlib.solving.costly_shifts import CostlyPrices
 
 
 def by_place(values: ArrayLike) -> Array:
@@ -96,6 +98,11 @@ class GridDispatch(Dispatch):
             "flow_backward": pd.DataFrame(signed["flow"].clip(0), index, lines),
             "storage": pd.DataFrame(stored + 0.0, index, self.level.columns),
         }
+
+    @cached_property
+    def _prices(self) -> Prices:
+        kind = CostlyPrices if self.market.shift_cost.any() else Prices
+        return kind(self.problem, self.generation.to_numpy(), self.demand.to_numpy())
 
     def _values(self) -> dict[str, Array]:
         """The schedule of each of the layout's variables."""

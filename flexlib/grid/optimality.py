@@ -26,12 +26,11 @@ ON_ANGLES = ("kirchhoff", "reference")
 
 
 def _overrides(general: Any) -> Callable[[Measure], Measure]:
-    """Use a measure in place of the ``general`` one, unless the model is the paper's after all."""
+    """Use a measure in place of the ``general`` one, unless only the bids limit the dispatch."""
 
     def register(own: Measure) -> Measure:
         def measure(dispatch: GridDispatch) -> object:
-            has_extras = dispatch.problem.constraints or dispatch.market.shift_cost.any()
-            if dispatch._layout.grid._is_plain and not has_extras:
+            if dispatch._layout.grid._is_plain and not dispatch.problem.constraints:
                 return general.dispatch(Dispatch)(dispatch)
             return own(dispatch)
 
@@ -150,7 +149,7 @@ def _must_run(dispatch: GridDispatch) -> Mask:
     return np.concatenate([units, *(part.must_run for part in layout.devices)])
 
 
-@_overrides(optimality.standard_dispatch)
+@optimality.standard_dispatch.register
 def _standard_dispatch(like: GridDispatch) -> GridDispatch:
     problem = replace(Problem.standard(like.market), constraints=like.problem.constraints)
     return GridSolver(like._layout.grid, like.market).solve(problem)

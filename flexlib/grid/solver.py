@@ -15,7 +15,9 @@ from flexlib.grid.optimum import Optimum
 from flexlib.grid.programme import Programme
 from flexlib.labelled import by_bid, by_interval
 from flexlib.problem import Problem
-from flexlib.solving import one_bus
+from flexlib.profiles import Array
+from flexlib.solving import costly_shifts, one_bus
+from flexlib.solving.costly_shifts import CostlyPrices
 
 if TYPE_CHECKING:
     from flexlib.grid.grid import Grid
@@ -36,6 +38,9 @@ class GridSolver:
         market, layout = problem.market, self.layout
         if layout.grid._is_plain and problem.is_the_papers:
             return self._with_devices(one_bus.solve(problem, self.solver), None)
+        if layout.grid._is_plain and not problem.constraints:
+            demand = self._demand_with_shift_costs(problem)
+            return self._with_devices(one_bus.priced(problem, demand, CostlyPrices), None)
         optimum = Optimum(self.programme, problem, self.solver)
         price = by_interval(market, optimum.price[:, 0], "price")
         if layout.has_network:
@@ -44,6 +49,13 @@ class GridSolver:
         demand = by_bid(market, optimum.values["demand"], "load")
         bids = Dispatch(problem, generation, demand, price, notes=optimum.notes)
         return self._with_devices(bids, optimum)
+
+    def _demand_with_shift_costs(self, problem: Problem) -> Array:
+        """The cheapest demand on one bus, by the small programme wherever that serves."""
+        one_bus.require_capacity(problem)
+        if self.solver is None and not problem.market.quadratic.any():
+            return costly_shifts.cheapest_demand(problem)
+        return Optimum(self.programme, problem, self.solver).values["demand"]
 
     def _with_devices(self, bids: Dispatch, optimum: Optimum | None) -> GridDispatch:
         """The dispatch of the ``bids`` with each device's schedule, or an empty one."""

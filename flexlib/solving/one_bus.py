@@ -27,16 +27,21 @@ def solve(problem: Problem, solver: str | None = None) -> Dispatch:
 
 def solve_without_extras(problem: Problem, solver: str | None = None) -> Dispatch:
     """As ``solve``, leaving out any added constraints and costs of shifting."""
-    market = problem.market
-    _require_capacity(problem)
+    require_capacity(problem)
     if solver is None:
         demand = cheapest_demand(problem)
     else:
         from flexlib.solving import by_solver  # CVXPY takes a second to import
 
         demand = by_solver.cheapest_demand(problem, solver)
+    return priced(problem, demand)
+
+
+def priced(problem: Problem, demand: Array, kind: type[Prices] = Prices) -> Dispatch:
+    """The dispatch with this cheapest ``demand``: generators by merit order, and least prices."""
+    market = problem.market
     generation = cheapest_generation(market, demand.sum(axis=1))
-    prices = Prices(problem, generation, demand)
+    prices = kind(problem, generation, demand)
     _require_optimum(problem, generation, demand, prices)
     return Dispatch(
         problem,
@@ -67,7 +72,8 @@ def shortfall(problem: Problem) -> tuple[Mask, float]:
     return stuck, missing
 
 
-def _require_capacity(problem: Problem) -> None:
+def require_capacity(problem: Problem) -> None:
+    """Say where demand cannot be met, however it is shifted."""
     market, tolerance = problem.market, power_tolerance(problem.market)
     capacity = market.capacity.sum(axis=1)
     unshifted = problem.lower if problem.is_fixed else market.baseline

@@ -58,12 +58,24 @@ def sellers_regret(dispatch: Dispatch) -> Array:
 def loads_regret(dispatch: Dispatch) -> Array:
     """The ``regret`` of each load, whose best response fills the cheapest intervals first."""
     market, price = dispatch.market, dispatch.price.to_numpy()
+    if market.shift_cost.any():
+        return _regret_with_shift_costs(dispatch)
     order, free = np.argsort(price), (market.baseline - market.lower).sum(axis=0)
     filled = np.minimum((market.upper - market.lower)[order].cumsum(axis=0), free)
     best = market.lower.copy()
     best[order] += np.diff(filled, axis=0, prepend=0)
     step = best - dispatch.demand.to_numpy()
     return regret(dispatch, np.broadcast_to(price[:, None], step.shape), step)
+
+
+def _regret_with_shift_costs(dispatch: Dispatch) -> Array:
+    from flexlib.solving.costly_shifts import best_response  # it loads a solver
+
+    market, baseline = dispatch.market, dispatch.market.baseline
+    low, high = market.lower - baseline, market.upper - baseline
+    parts, best, _ = best_response(dispatch.price.to_numpy(), low, high, market.shift_cost)
+    shift = dispatch.demand.to_numpy() - baseline
+    return regret(dispatch, parts, best - np.vstack([shift.clip(max=0) - low, shift.clip(0)]))
 
 
 @singledispatch

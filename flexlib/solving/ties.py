@@ -127,13 +127,14 @@ def _shared(
 def _newton_step(cells: Cells, shift: Array, at_limit: Mask, damping: Array, lack: Array) -> Array:
     """Solve (D − Hᵀ R⁻¹ H) step = lack on its smaller side; H has the rows at a limit."""
     moving = np.where((cells.low < shift) & (shift < cells.high), cells.width, 0.0)
-    diagonal, rows = np.bincount(cells.column, moving) + damping, cells.sums(moving)
+    diagonal: Array = damping + np.bincount(cells.column, moving)
+    rows = cells.sums(moving)
     table = np.zeros((len(rows), len(diagonal)))
     table[cells.spread(np.arange(len(rows))), cells.column] = moving
     binding = at_limit & (rows > 0)
     held, rows = table[binding], rows[binding]
     if len(held) >= len(diagonal):
-        return np.linalg.solve(np.diag(diagonal) - (held.T / rows) @ held, lack)
+        return np.linalg.solve(np.diag(diagonal) - (held.T / rows) @ held, lack).astype(float)
     scaled = held / diagonal
     by_row = np.linalg.solve(np.diag(rows) - scaled @ held.T, scaled @ lack)
     return (lack + by_row @ held) / diagonal
@@ -159,8 +160,6 @@ def _level(cells: Cells, pull: Array, target: Array, start: Array, exact: float)
         newton = level + np.divide(surplus, slope, out=np.full(len(rows), np.inf), where=slope > 0)
         level = np.where((under < newton) & (newton < over), newton, (under + over) / 2)
         if not going.all():
-            cells = cells.only(going)
-            rows, level, under, over, target = (
-                values[going] for values in (rows, level, under, over, target)
-            )
+            cells, rows = cells.only(going), rows[going]
+            level, under, over, target = (each[going] for each in (level, under, over, target))
     return found
