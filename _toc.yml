@@ -4,7 +4,6 @@ parts:
   - caption: At a glance
     chapters:
       - file: book/explore.ipynb
-      - file: book/ledger.ipynb
   - caption: The paper
     chapters:
       - file: book/01-why-shift.ipynb
@@ -16,6 +15,7 @@ parts:
       - file: book/07-proofs.ipynb
       - file: book/08-conclusion.ipynb
       - file: book/clarifications.ipynb
+      - file: book/ledger.ipynb
   - caption: More data
     chapters:
       - file: book/09-table-1.ipynb

@@ -48,7 +48,8 @@ year, rts = headlines(), headline()
 # [The choice of rule](clarifications.ipynb#1.-Which-price) still moves money, so an operator would have to write it
 # down, and [one for ties](clarifications.ipynb#2.-Which-dispatch) with it.
 #
-# **The promise to loads is that they do not lose, and no more.** At the posted prices a load
+# **Offering never hurts a load.** One that offers nothing pays its baseline bill, and one that offers pays no more,
+# whatever the others do. The standard market cannot promise that. But at the posted prices a load
 # [would often rather take another schedule](clarifications.ipynb#What-step-5-maximises), and it can gain by
 # [hiding part of its flexibility](beyond/2-honesty.ipynb#Hiding).
 
@@ -66,9 +67,10 @@ say(
     constraints (9) work alone. We could not reproduce Table 1 from the inputs as we read them, though
     [a fit comes close](09-table-1.ipynb).
 
-    **The saving needs an exact tie at the lowest price.** Split that day's renewables into {parts} offers
-    within {spread:$.3f} per MWh of each other, and the mechanism saves {split:.3%}, while problem (1) still
-    saves {possible:.1%}. That is near the worst case. [A tolerance](09b-sensitivity.ipynb#Near-ties) brings
+    **The saving needs a wide lowest step: much spare output at one price.** Split that day's renewables
+    into {parts} offers within {spread:$.3f} per MWh of each other, and the mechanism saves {split:.3%},
+    while problem (1) still saves {possible:.1%}. That is near the worst case.
+    [A tolerance](09b-sensitivity.ipynb#Near-ties) brings
     the saving back, and weakens the guarantees by a small amount.""",
     hurt=stated["hurt_days"],
     more=stated["standard_bills"],
@@ -99,9 +101,12 @@ say(
     """Over [a year on the RTS-GMLC test system](beyond/7-real-grid.ipynb) the mechanism keeps {one_bus:.0%} of
     the saving that the flexibility allows on one bus. With lines, ramps and a battery, and our reading of
     constraints (9) there, it keeps {grid:.0%}. A generous reading, with no guarantee proved, keeps
-    {generous:.0%} on a sample of days. [Two-settlement](beyond/8-designs.ipynb) keeps all of it and lets
-    nobody lose, but generators no longer get one price, and a shift that levels two prices earns nothing. With
-    [start-up costs](beyond/9-start-up.ipynb) neither design keeps all its guarantees.""",
+    {generous:.0%} on a sample of days.
+
+    [Other designs](beyond/8-designs.ipynb) protect loads and save more. One keeps the single price for
+    generators, and most of the saving. Settling in rounds keeps all of it, with rewards that hardly move when
+    offers do, but generators lose the single price. Like the mechanism, each rewards a false baseline, at times
+    more than the flexibility itself.""",
     one_bus=rts.at[("one bus", "paper"), "kept"],
     grid=rts.at[("full grid", "paper"), "kept"],
     generous=kept(sampled().query("case == 'full grid'"), "own_hours_saving"),

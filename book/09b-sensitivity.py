@@ -62,7 +62,7 @@ split = near_ties.near_tie(outcome.market, parts=5, step=0.002)
 # The answer
 say(
     """With the default values, the random seed and the number of loads hardly matter. The amount of
-    flexibility and the renewable scale do. So does an **exact tie at the lowest price**: split
+    flexibility and the renewable scale do. So does the **width of the lowest price step**: split
     renewables into {parts} offers within {spread:$g} per MWh, and the mechanism's saving goes from
     {tied:.1%} to {near:.3%}, where the standard market saves {standard:.1%}. Many splits lose less,
     and a tolerance on that price restores the saving but weakens the guarantees.""",

@@ -153,7 +153,7 @@ if default:
 say(
     """In all, the mechanism saves {saved:$,.0f} and pays out a surplus of {surplus:$,.0f}. Constraints
     (9) cost {forgone:$,.0f}, so it keeps {kept:.0%} of the saving that the loads' flexibility allows.
-    That is with [an exact tie](09b-sensitivity.ipynb#Near-ties) among all renewables.
+    That is with all renewables offered at [one price](09b-sensitivity.ipynb#Near-ties).
 
     Two kinds of day are unlike the paper's. On {dry} days nothing is curtailed, and the saving is
     {dry_saved:.1%}. On {no_surplus} days **the surplus is zero**, and with it the flexibility price:

@@ -66,13 +66,14 @@ say(
     - **The rules that an operator needs.** The paper fixes its price in an appendix, and leaves open how ties
       are broken, which decides who is paid. [Clarifications](clarifications.ipynb) gives each rule with its
       smallest example.
-    - **A weak point.** The saving needs an exact tie at the lowest price. With offers
+    - **A weak point.** The saving needs much spare output at one lowest price. With offers
       [a fraction of a cent apart](09b-sensitivity.ipynb#Near-ties) it can fall from {tied:.1%} to {split:.3%}.
     - **More than one day.** Over [all of 2020](10-year.ipynb) the mechanism saves {saved:.1%} of generation cost
       with renewables scaled up as in the paper, and {plain:.1%} with renewables as they were.
     - **A real grid.** On [the RTS-GMLC test system](beyond/7-real-grid.ipynb) the mechanism keeps {one_bus:.0%} of
       the saving on offer on one bus, and {grid:.0%} with the network, as we extend it there.
-      [Two-settlement](beyond/8-designs.ipynb) keeps all of it and lets nobody lose, at costs of its own.
+    - **Six designs on one scorecard.** [Others protect loads and save more](beyond/8-designs.ipynb), one of them with
+      a single price for generators. Each has its costs, and a false baseline pays under all that protect loads.
     - **The open questions.** We try ramps, congestion, storage, start-up costs, rolling clearing and false bids,
       and record [which guarantees survive](beyond/6-guarantees.ipynb).""",
     total=sum(verdicts.values()),

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from flexbook.examples.markets import counterexample, stepped_supply, strictly_convex
+from flexbook.examples.markets import counterexample, stepped_supply
 from flexbook.ledger.entries import BUILT_IN, HOLDS, SLIP, Entry, words
 from flexbook.ledger.market import SLIPS
 from flexbook.ledger.runs import Runs
 from flexbook.surveys import ablations
 from flexbook.surveys.proofs import PAPERS_PRICE
-from flexlib import clear
+from flexlib import Generator, Load, Market, clear, dispatch
 from flexlib.settlement import accounts
 
 APPENDIX_B = "07-proofs.ipynb#Appendix-B:-no-price-rises"
@@ -22,7 +22,8 @@ def entries(runs: Runs) -> Iterator[Entry]:
         "Outside 𝒯 no unit produces more",
         BUILT_IN,
     )
-    inner = accounts(clear(strictly_convex()).baseline)["profit"].sum()
+    unit = Generator("unit", cost=1, capacity=2, quadratic=1)  # as on the page that is linked
+    inner = accounts(dispatch(Market([unit], [Load("load", 1)])))["profit"].sum()
     yield Entry(
         "Appendix A, last paragraph",
         "a unit strictly between its bounds earns zero",

@@ -53,7 +53,7 @@ def _efficiency(runs: Runs) -> Entry:
         {HOLDS: min(saved) > 1e-6, AS_READ: min(saved) > -1e-6},
         words(
             """We read: never dearer than the baseline. It is dearer in {dearer} of {markets}
-            markets, and cheaper in {cheaper}. {lost} The gain needs an exact tie at the
+            markets, and cheaper in {cheaper}. {lost} The gain needs much spare output at one
             lowest price: with the study's renewables in {parts} offers within {spread:$.3f} per
             MWh, it can fall from {tied:.1%} to {near:.3%}.""",
             dearer=sum(amount < -1e-6 for amount in saved),
