@@ -160,12 +160,6 @@ class Market(Frozen):
     loads: tuple[Load, ...]
     interval_hours: float
     index: pd.Index
-    cost: Array = field(init=False)
-    capacity: Array = field(init=False)
-    quadratic: Array = field(init=False)
-    baseline: Array = field(init=False)
-    lower: Array = field(init=False)
-    upper: Array = field(init=False)
 
     def __init__(
         self,
@@ -186,9 +180,37 @@ class Market(Frozen):
         labels = _labels(index, tables)
         hours = time_index.interval_hours(interval_hours, labels)
         self._set(generators=offers, loads=needs, index=labels, interval_hours=hours)
-        for key, bids in tables.items():
-            columns = [getattr(bid, key) for bid in bids]
-            self._set(**{key: profiles.side_by_side(columns, len(labels))})
+
+    # The tables are made on first use, so that a grid can refuse a huge market before they exist.
+    @cached_property
+    def cost(self) -> Array:
+        """Each offer's marginal cost at no output, in $/MWh."""
+        return profiles.side_by_side([bid.cost for bid in self.generators], len(self.index))
+
+    @cached_property
+    def capacity(self) -> Array:
+        """Each offer's capacity, in MW."""
+        return profiles.side_by_side([bid.capacity for bid in self.generators], len(self.index))
+
+    @cached_property
+    def quadratic(self) -> Array:
+        """Each offer's quadratic cost, in $/MW²h."""
+        return profiles.side_by_side([bid.quadratic for bid in self.generators], len(self.index))
+
+    @cached_property
+    def baseline(self) -> Array:
+        """Each load's baseline, in MW."""
+        return profiles.side_by_side([bid.baseline for bid in self.loads], len(self.index))
+
+    @cached_property
+    def lower(self) -> Array:
+        """Each load's least demand, in MW."""
+        return profiles.side_by_side([bid.lower for bid in self.loads], len(self.index))
+
+    @cached_property
+    def upper(self) -> Array:
+        """Each load's greatest demand, in MW."""
+        return profiles.side_by_side([bid.upper for bid in self.loads], len(self.index))
 
     @cached_property
     def shift_cost(self) -> Array:

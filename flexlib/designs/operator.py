@@ -52,6 +52,7 @@ class Operator:
             from flexlib.grid.grid import Grid  # only a grid needs its solvers
 
             require(grid, Grid, "grid must be a Grid")
+            grid._require_small_enough(market)
         self.market, self.grid = market, grid
         self._solver, self._progress = solver, progress
         self._solved: deque[Dispatch] = deque(maxlen=REMEMBERED)

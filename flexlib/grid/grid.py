@@ -17,6 +17,7 @@ from flexlib.grid import optimality  # noqa: F401  (lets flexlib.verify judge a 
 from flexlib.grid.dispatch import GridDispatch
 from flexlib.grid.network import Name, Network
 from flexlib.grid.ramps import Ramps, up_and_down
+from flexlib.grid.size import require_small_enough
 from flexlib.grid.storage import Storage
 from flexlib.participant import Frozen, require_distinct
 from flexlib.settlement import Outcome
@@ -104,6 +105,17 @@ class Grid(Frozen):
         """``flexlib.designs.clear_each`` on this grid: the paper's, standard and two-settlement."""
         designs = ["paper", "standard", "two-settlement"]
         return flexlib.designs.clear_each(market, designs, grid=self, progress=progress)
+
+    def _require_small_enough(self, market: Market) -> None:
+        if self._is_plain:
+            return
+        counts = {"offers": len(market.generators), "loads": len(market.loads)}
+        counts["stores"] = len(self.storage)
+        if self.network is not None:
+            counts |= {
+                kind: len(getattr(self.network, kind)) for kind in ("buses", "lines", "links")
+            }
+        require_small_enough(counts, len(market.index))
 
 
 def _by_name(given: Any, wanted: str) -> Mapping[str, Any]:

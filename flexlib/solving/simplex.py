@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from flexlib.errors import SolveError
-from flexlib.profiles import Array
+from flexlib.profiles import Array, Mask
 from flexlib.solving.interrupts import interruptible
 from flexlib.solving.polyhedron import ZERO, Polyhedron
 
@@ -52,6 +52,13 @@ class Simplex:
     def optimum(self, within: Polyhedron, cost: Array) -> Vertex:
         """``vertex``, where there is known to be one."""
         return known(self.vertex(within, cost))
+
+    def conflict(self, within: Polyhedron) -> Mask:
+        """After a solve that found no point: rows whose limits cannot all be kept together."""
+        _, _, weights = self.highs.getDualRay()
+        constraints = np.r_[np.zeros(self.size), weights]
+        variables = constraints @ within.matrix
+        return np.abs(np.r_[variables, weights]) > ZERO * np.abs(weights).max()
 
     def point_drift(self, within: Polyhedron, last: Vertex) -> Array:
         """A random direction along the optimal points: where it is zero, they all agree.

@@ -12,6 +12,7 @@ from typing import Any
 
 from flexlib.errors import InputError, require
 from flexlib.grid.pypsa_import.csv_folder import require_known_files, require_layout
+from flexlib.grid.pypsa_import.size import require_small_file, require_small_network
 
 
 def open_network(source: Any) -> tuple[Any, list[str]]:
@@ -22,6 +23,7 @@ def open_network(source: Any) -> tuple[Any, list[str]]:
         raise InputError("reading a PyPSA network needs PyPSA: pip install 'pypsa>=1.4'") from None
     if not isinstance(source, str | os.PathLike):
         require(source, pypsa.Network, "expected a pypsa.Network or its file")
+        require_small_network(source)
         return source, []
 
     path = Path(source).expanduser()
@@ -29,6 +31,7 @@ def open_network(source: Any) -> tuple[Any, list[str]]:
         raise InputError(f"there is no such file or folder: {source}")
     if path.is_dir():
         require_layout(path)
+    require_small_file(path)
     # Otherwise PyPSA asks GitHub for its newest release, and waits without a limit.
     offline = pypsa.option_context("general.allow_network_requests", False)
     with offline, _collected_warnings() as said:
@@ -40,6 +43,7 @@ def open_network(source: Any) -> tuple[Any, list[str]]:
         require_known_files(path, network)
     if network.buses.empty:
         raise InputError(f"{source} is not a PyPSA network: it has no buses")
+    require_small_network(network)
     return network, said
 
 
