@@ -11,11 +11,11 @@ from flexlib import moved
 from flexlib.bids import Market, flexible_loads, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
+from flexlib.figures.layers import Layers, layers_of
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.tolerances import peak, power_tolerance
 
-MOST_LAYERS = 12
 HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREEN, "hatch": "////", "lw": 0}
 SHADED: dict[str, Any] = {"facecolor": "#E2E2E2", "edgecolor": "#555555", "lw": 0.6, "zorder": 0.9}
 
@@ -30,18 +30,25 @@ def _unit(size: float) -> tuple[float, str]:
     return (1000.0, "GW") if size >= 5000 else (1.0, "MW")
 
 
-def draw_dispatch(axes: Axes, result: Dispatch, title: str, *, band: bool = True) -> None:
-    """Generation stacked by resource, unused renewable output, and baseline and actual demand."""
+def draw_dispatch(
+    axes: Axes,
+    result: Dispatch,
+    title: str,
+    *,
+    band: bool = True,
+    layers: Layers | None = None,
+) -> None:
+    """Supply in layers, unused renewable output, and baseline and actual demand.
+
+    Give ``layers`` where they are shared with another panel.
+    """
     market = result.market
     edges, (size, unit) = style.time_axis(axes, market), _unit(peak(market))
-    layers = result.generation / size
-    if (extra := layers.shape[1] - MOST_LAYERS + 1) > 1:
-        rest = layers.iloc[:, -extra:].sum(axis=1)
-        layers = layers.iloc[:, :-extra].assign(**{f"{extra} more generators": rest})
+    power, colours = layers or layers_of([result])[0]
 
-    top = np.zeros(len(layers))
-    for name, colour in zip(layers, style.colours(layers), strict=True):
-        bottom, top = top, top + layers[name].to_numpy()
+    top = np.zeros(len(power))
+    for (name, layer), colour in zip(power.items(), colours, strict=True):
+        bottom, top = top, top + layer.to_numpy() / size
         axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=style.as_text(name))
     # Bids do not say what is renewable, so output that costs nothing is taken for it too.
     free = (market.cost <= 0) & (market.quadratic == 0) | (
@@ -99,7 +106,8 @@ def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
 def figure2(outcome: Outcome, load: str | None = None) -> Figure:
     """Dispatch (a) at the baseline, (b) with flexibility and (c) for one load.
 
-    ``load`` defaults to the last flexible one.
+    ``load`` defaults to the last flexible one. Generators are grouped by fuel where a grid gives
+    their ``fuels``. Without fuels, more than twelve are grouped by the price that they offer.
 
     >>> from flexlib.study import builtin_day, load_scenario, run_study
     >>> figure2(run_study(builtin_day(), load_scenario())).axes[2].get_title("left")
@@ -111,8 +119,9 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
         load = (flexible if len(flexible) else names)[-1]
     figure, (a, b, c) = style.panels(3, height=8.6, sharex=True, height_ratios=[4, 4, 3])
     b.sharey(a)
-    draw_dispatch(a, outcome.baseline, "(a) Baseline")
-    draw_dispatch(b, outcome.interim, "(b) With flexibility")
+    before, after = layers_of([outcome.baseline, outcome.interim])
+    draw_dispatch(a, outcome.baseline, "(a) Baseline", layers=before)
+    draw_dispatch(b, outcome.interim, "(b) With flexibility", layers=after)
     draw_load(c, outcome, load, f"(c) One load: {style.as_text(load)}")
     a.label_outer()
     b.label_outer()
@@ -120,14 +129,26 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
     return figure
 
 
+def _for_the_mean_load(outcome: Outcome, price: ArrayLike) -> Array:
+    if np.ndim(price) == 1:
+        return np.asarray(price)
+    energy = outcome.demand.to_numpy().sum(axis=0)
+    return np.average(outcome.interim._at_loads(price), 1, energy if energy.any() else None)
+
+
 @style.styled()
 def figure3(outcome: Outcome) -> Figure:
-    """Baseline and interim energy prices above, the flexibility price below."""
+    """Baseline and interim energy prices above, the flexibility price below.
+
+    On a network each is the mean over the loads, weighted by their energy.
+    """
+    prices = outcome.baseline.price, outcome.interim.price, outcome.flexibility_price
+    baseline, interim, kappa = (_for_the_mean_load(outcome, price) for price in prices)
     figure, (above, below) = style.panels(2, height=5.2, sharex=True)
     edges = style.time_axis(below, outcome.market)
-    draw_prices(above, edges, outcome.baseline.price, outcome.interim.price)
+    draw_prices(above, edges, baseline, interim)
     below.axhline(0, color=style.GREY, linewidth=0.8)
-    steps(below, edges, outcome.flexibility_price, "flexibility price κ", color=style.PURPLE)
+    steps(below, edges, kappa, "flexibility price κ", color=style.PURPLE)
     above.set(title="Energy prices", ylabel=r"\$/MWh")
     below.set(title="Flexibility price", ylabel=r"\$/MWh")
     style.legend(figure)

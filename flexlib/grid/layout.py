@@ -76,6 +76,23 @@ class Layout:
         for part in self.parts:
             self.variables |= part.variables
 
+    def described(self, side: str) -> pd.DataFrame:
+        """The ``bus`` and ``fuel`` of each party on a side, or None. A link also has an ``end``."""
+        kind, names = {
+            "generators": ("generator", list(self.units)),
+            "loads": ("load", [bid.name for bid in self.market.loads]),
+            "storage": ("storage", [store.name for store in self.grid.storage]),
+            "links": ("link", [link.name for link in self.network.links]),
+        }[side]
+        bus, fuel = (
+            look_up(given, kind, names) for given in (self.network.bus_of, self.grid.fuels)
+        )
+        table = pd.DataFrame({"bus": bus, "fuel": fuel})
+        if side == "links":
+            table["bus"] = [link.start for link in self.network.links]
+            table["end"] = [link.end for link in self.network.links]
+        return table
+
     def _least_output(self) -> Array:
         """Each offer's minimum. A unit's cheapest steps run first, so it fills them in order."""
         given = [(f"minimum of {unit!r}", self.grid.minimum.get(unit, 0.0)) for unit in self.units]

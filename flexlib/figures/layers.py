@@ -1,0 +1,117 @@
+"""The layers in which Figure 2 stacks supply: by fuel, by generator, or by the price offered."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from flexlib.economic_dispatch import Dispatch
+from flexlib.figures import style
+
+MOST_LAYERS = 12
+BAND_COLOURS = [style.GREEN, style.SKY, style.BLUE, style.PURPLE, style.ORANGE, "#4D4D4D"]
+STORAGE_COLOUR = "#B8A9E8"
+# The colours that suit a fuel, by a word in its name. The first word that is found counts.
+FUEL_COLOURS = {
+    ("solar", "pv", "renewable"): [style.GREEN, "#7FCEB9"],
+    ("wind",): [style.BLUE, "#332288", "#7F9FD6"],
+    ("hydro", "river", "ror"): [style.SKY, "#AADAF4"],
+    ("nuclear",): [style.PURPLE],
+    ("lignite", "brown"): ["#B08968"],
+    ("coal",): ["#4D4D4D"],
+    ("gas", "ccgt", "ocgt"): [style.ORANGE, "#F3CF80"],
+    ("bio", "waste"): ["#999933", "#DDCC77"],
+    ("oil",): ["#882255"],
+}
+
+
+class Layers(NamedTuple):
+    """``power`` has a column of MW for each layer, from the bottom up."""
+
+    power: pd.DataFrame
+    colours: list[str]
+
+
+def layers_of(dispatches: Sequence[Dispatch]) -> list[Layers]:
+    """The same layers for each dispatch of one market."""
+    first = dispatches[0]
+    if (fuels := _fuels(first)) is not None:
+        tables = _grouped(dispatches, fuels)
+        colours = _fuel_colours(tables[0].columns)
+    elif len(first.market.generators) > MOST_LAYERS:
+        tables = _grouped(dispatches, _price_bands(first))
+        colours = BAND_COLOURS[: tables[0].shape[1]]
+    else:
+        tables = [dispatch.generation for dispatch in dispatches]
+        colours = style.colours(first.generation)
+    return [
+        _with_storage(Layers(table, colours), dispatch)
+        for table, dispatch in zip(tables, dispatches, strict=True)
+    ]
+
+
+def _fuels(dispatch: Dispatch) -> list[str] | None:
+    """Each offer's fuel, if the dispatch is on a grid that gives any."""
+    if not hasattr(dispatch, "_layout"):
+        return None
+    fuels = dispatch._layout.described("generators")["fuel"]
+    units = [offer.unit for offer in dispatch.market.generators]
+    return list(fuels.fillna("no fuel given")[units]) if fuels.notna().any() else None
+
+
+def _price_bands(dispatch: Dispatch) -> list[str]:
+    """Each offer's band. The bands have equally many different prices."""
+    cost = pd.Series(dispatch.market.cost.mean(axis=0))
+    rank = cost.rank(method="dense") - 1
+    bands = cost.groupby(rank * len(BAND_COLOURS) // (rank.max() + 1))
+    ends = zip(bands.transform("min"), bands.transform("max"), strict=True)
+    return [
+        f"{low:.4g} $/MWh" if low == high else f"{low:.4g}–{high:.4g} $/MWh" for low, high in ends
+    ]
+
+
+def _grouped(dispatches: Sequence[Dispatch], group_of: list[str]) -> list[pd.DataFrame]:
+    """The output of each group that ever runs, the cheapest first. The smallest may be joined."""
+    groups = np.array(group_of)
+    energy = pd.Series(sum(dispatch.generation.to_numpy().sum(axis=0) for dispatch in dispatches))
+    total = energy.groupby(groups).sum().sort_values(ascending=False, kind="stable")
+    total = total[total > 0]
+    largest = total.index if len(total) <= MOST_LAYERS else total.index[: MOST_LAYERS - 1]
+    mean_cost = (energy * dispatches[0].market.cost.mean(axis=0)).groupby(groups).sum() / total
+    order, rest = (
+        mean_cost[largest].sort_values(kind="stable").index,
+        total.index.difference(largest),
+    )
+
+    tables = []
+    for dispatch in dispatches:
+        by_group = dispatch.generation.T.groupby(groups).sum().T
+        others = {f"{len(rest)} more fuels": by_group[rest].sum(axis=1)} if len(rest) else {}
+        tables.append(by_group[order].assign(**others))
+    return tables
+
+
+def _with_storage(layers: Layers, dispatch: Any) -> Layers:
+    """What stores give, net, goes on top. What they take shows as supply above the demand."""
+    if not getattr(dispatch, "storage", ()):
+        return layers
+    given = (dispatch.discharge - dispatch.charge).sum(axis=1).clip(lower=0).rename("from storage")
+    return Layers(pd.concat([layers.power, given], axis=1), [*layers.colours, STORAGE_COLOUR])
+
+
+def _fuel_colours(fuels: Iterable[str]) -> list[str]:
+    """A colour that suits each fuel, or else a spare one. None is used twice while any is left."""
+    chosen: dict[str, str | None] = {}
+    for fuel in fuels:
+        chosen[fuel] = next((c for c in _suited(fuel) if c not in chosen.values()), None)
+    every = dict.fromkeys([*style.SPARE, *style.RESOURCES.values()])
+    spare = (colour for colour in every if colour not in chosen.values())
+    return [colour or next(spare, style.GREY) for colour in chosen.values()]
+
+
+def _suited(fuel: str) -> list[str]:
+    for words, colours in FUEL_COLOURS.items():
+        if any(word in fuel.lower() for word in words):
+            return colours
+    return []
