@@ -50,9 +50,7 @@ class Polyhedron:
 
         The work grows with the number of variables that are not held, so hold all that cannot move.
         """
-        size = len(point)
-        free = np.flatnonzero(self.upper[:size] - self.lower[:size] >= ZERO)
-        matrix = self.matrix[:, free]
+        free, matrix = self._free_variables()
         moved = matrix[rows]
         gradient = slope @ moved
         if not (np.abs(gradient) > NOISE).any():
@@ -61,25 +59,53 @@ class Polyhedron:
         # Measured from the point, the limits allow a step of zero, whatever the rounding errors.
         at = self.matrix @ point
         rise, fall = (self.upper - at).clip(0), (at - self.lower).clip(0)
-        touched = abs(matrix) @ np.ones(free.size) > NOISE
+        longest = np.maximum(rise, fall)[free].clip(max=FAR)
+        magnitudes = abs(matrix)
+        touched = magnitudes @ np.ones(free.size) > NOISE
         equal = touched & (self.upper - self.lower < ZERO)
-        sides = np.flatnonzero(touched & ~equal)
-        limits = sparse.vstack([matrix[equal], matrix[sides], -matrix[sides]], "csr")
-        room = np.r_[np.zeros(equal.sum()), rise[sides], fall[sides]]
+        unequal = touched & ~equal
 
         # Each limit slows the solver, so those unlikely to bind wait until they are passed.
-        longest = np.maximum(rise, fall)[free].clip(max=FAR)
-        included = room < (abs(limits) @ longest * (1 + ZERO)).clip(max=FAR)
-        far_side = np.r_[rise[sides] > 3 * fall[sides], fall[sides] > 3 * rise[sides]]
-        long_row = np.diff(limits.indptr)[equal.sum() :] > 20
-        included[equal.sum() :] &= ~(far_side & long_row)
+        reach = (magnitudes @ longest * (1 + ZERO)).clip(max=FAR)
+        long_row = np.diff(matrix.indptr) > 20
+        above = unequal & (rise < reach) & ~(long_row & (rise > 3 * fall))
+        below = unequal & (fall < reach) & ~(long_row & (fall > 3 * rise))
 
         unit = float(np.median(longest).clip(max=1))  # of the solver's steps
-        square = moved.T @ sparse.diags_array(curvature * unit) @ moved
+        square = moved.T @ _times(curvature * unit, moved)
         while True:
-            within = limits[included], room[included] / unit, int(equal.sum())
-            step = unit * Quadratic(square, gradient, *within, slack=0.1 * ZERO / unit).solve()
-            passed = ~included & (limits @ step > room + NOISE)
-            if not passed.any():
-                return point + np.bincount(free, step, size)
-            included |= passed
+            equalities, uppers, lowers = map(np.flatnonzero, (equal, above, below))
+            sign = np.repeat([1, 1, -1], [len(equalities), len(uppers), len(lowers)])
+            limits = _times(sign, matrix[np.concatenate([equalities, uppers, lowers])])
+            room = np.concatenate([np.zeros(len(equalities)), rise[uppers], fall[lowers]]) / unit
+            least = Quadratic(square, gradient, limits, room, len(equalities), 0.1 * ZERO / unit)
+            step = unit * least.solve()
+            change = matrix @ step
+            too_high = unequal & ~above & (change > rise + NOISE)
+            too_low = unequal & ~below & (-change > fall + NOISE)
+            if not (too_high | too_low).any():
+                return point + np.bincount(free, step, len(point))
+            above |= too_high
+            below |= too_low
+
+    def _free_variables(self) -> tuple[Ints, sparse.csr_array]:
+        """Those that are not held, nor left alone in an equality; and their columns."""
+        equal = self.upper - self.lower < ZERO
+        free = np.flatnonzero(~equal[: self.matrix.shape[1]])
+        matrix = self.matrix[:, free]
+        equalities = abs(matrix[equal & (np.diff(matrix.indptr) > 0)])
+        entries, firm_entries = equalities > NOISE, (equalities > 1e-3).T
+        is_free = np.ones(free.size)
+        for _ in range(100):  # one held variable may pin the next, as along a store's day
+            pinned = is_free * (firm_entries @ (entries @ is_free == 1)) > 0
+            if not pinned.any():
+                break
+            is_free[pinned] = 0
+        kept = np.flatnonzero(is_free)
+        return (free, matrix) if kept.size == free.size else (free[kept], matrix[:, kept])
+
+
+def _times(factors: Array | Ints, matrix: sparse.csr_array) -> sparse.csr_array:
+    """Each row times its factor."""
+    entries = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)

@@ -46,7 +46,7 @@ class Quadratic:
     The first ``equalities`` rows hold with equality. A limit may be passed by ``slack``.
     """
 
-    square: sparse.csr_array
+    square: sparse.sparray
     slope: Array
     matrix: sparse.csr_array
     bound: Array
@@ -80,15 +80,15 @@ class Quadratic:
     def _interior_point(self, attempt: Attempt) -> Any:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
-        settings.max_threads = 1  # so that the answer is the same each time
+        settings.direct_solve_method = "qdldl"  # one thread, so the same answer each time
         settings.static_regularization_constant = attempt.regularisation
         settings.equilibrate_enable = attempt.rescale
         for tolerance in ("tol_gap_abs", "tol_gap_rel", "tol_feas"):
             setattr(settings, tolerance, attempt.aim)
             setattr(settings, f"reduced_{tolerance}", attempt.enough)
 
-        objective = sparse.csc_matrix(sparse.triu(self.square)), self.slope
-        limits = sparse.csc_matrix(self.matrix), self.bound
+        objective = sparse.triu(self.square, format="csc"), self.slope
+        limits = self.matrix.tocsc(), self.bound
         inequalities = len(self.bound) - self.equalities
         cones = [clarabel.ZeroConeT(self.equalities), clarabel.NonnegativeConeT(inequalities)]
         solver = clarabel.DefaultSolver(*objective, *limits, cones, settings)
@@ -120,16 +120,27 @@ class Quadratic:
 
     def _least_on(self, tight: Mask, x: Array) -> Array:
         """The optimum with the ``tight`` rows as equalities and no others, by steps from ``x``."""
-        matrix, bound = self.matrix[tight], self.bound[tight]
-        size, multipliers = len(x), np.zeros(len(bound))
-        conditions = sparse.block_array([[self.square, matrix.T], [matrix, None]], format="csc")
-        damping = sparse.diags_array(np.repeat([DAMPING, -DAMPING], [size, len(bound)]))
+        size, bound = len(x), self.bound[tight]
+        damping = np.repeat([DAMPING, -DAMPING], [size, len(bound)])
+        damped = _optimality_conditions(self.square, self.matrix[tight], damping)
         # The damped system needs no pivoting, which would fill its factors in on a long day.
-        factors = splu(conditions + damping, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
-        unknowns, wanted = np.r_[x, multipliers], np.r_[-self.slope, bound]
+        factors = splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+        unknowns, wanted = np.r_[x, np.zeros(len(bound))], np.r_[-self.slope, bound]
         for _ in range(30):  # each step removes much of the error that the damping left
-            step = factors.solve(wanted - conditions @ unknowns)
+            step = factors.solve(wanted - damped @ unknowns + damping * unknowns)
             unknowns += step
             if np.abs(step[:size]).max() < 1e-3 * self.slack:
                 break
         return unknowns[:size]
+
+
+def _optimality_conditions(
+    square: sparse.sparray, limits: sparse.csr_array, diagonal: Array
+) -> sparse.csc_array:
+    """[[square, limitsᵀ], [limits, 0]] plus a ``diagonal``. ``block_array`` is slower."""
+    corner, side, each = square.tocoo(), limits.tocoo(), np.arange(len(diagonal))
+    beneath = side.row + square.shape[0]
+    rows = np.concatenate([corner.row, beneath, side.col, each])
+    columns = np.concatenate([corner.col, side.col, beneath, each])
+    entries = np.concatenate([corner.data, side.data, side.data, diagonal])
+    return sparse.csc_array((entries, (rows, columns)))
