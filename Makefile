@@ -19,13 +19,13 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 unexport MPLBACKEND
 
-.PHONY: help book test refresh lint test-browser test-released test-site pdf lab bench results rts lock clean
+.PHONY: help book test refresh lint test-browser test-released test-site pdf lab bench results rts sessions lock clean
 .NOTPARALLEL:
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
 
-$(addprefix $(WITH)-,book lab test browser pypsa dev): $(WITH)-%: $(LOCK) pyproject.toml
+$(addprefix $(WITH)-,book lab test browser pypsa sessions dev): $(WITH)-%: $(LOCK) pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(INSTALL) setuptools
@@ -85,6 +85,9 @@ results: $(WITH)-book ## Rebuild the fitted day and data/results from measured f
 
 rts: $(WITH)-book ## Rebuild the stored year on RTS-GMLC; resumes if interrupted
 	$(BIN)/python -m tools.rts
+
+sessions: $(WITH)-sessions ## Rebuild the fit of the charging sessions, and the results on the real ones
+	$(BIN)/python -m tools.sessions
 
 lock: ## Pin the newest dependencies, and check their wheels for each platform; needs uv
 	$(PYTHON) -m tools.lock --lock $(LOCK)

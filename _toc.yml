@@ -32,6 +32,7 @@ parts:
       - file: book/beyond/7-real-grid.ipynb
       - file: book/beyond/8-designs.ipynb
       - file: book/beyond/9-start-up.ipynb
+      - file: book/beyond/10-real-loads.ipynb
       - file: book/beyond/6-guarantees.ipynb
   - caption: Reference
     chapters:

@@ -20,6 +20,7 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
+from flexbook.charging import results as charging
 from flexbook.display import say
 from flexbook.rts.results import headline, kept, sampled
 from flexbook.surveys.near_ties import near_tie
@@ -84,6 +85,18 @@ say(
     spread=tie.spread,
     split=tie.saving,
     possible=tie.standard_saving,
+)
+
+# %% tags=["prose"]
+# Real loads
+fleet = charging.headline()
+say(
+    """**The reward is not tied to the saving.** It comes from a fall in price on everyone's demand. So
+    {cars:,.0f} cars, scaled up from [real charging sessions](beyond/10-real-loads.ipynb), are paid
+    {times:.0f} times what they can save the system, and {negative:.0%} of them get a negative bill.""",
+    cars=charging.FLEETS[0],
+    times=fleet["cars gain"],
+    negative=fleet["cars with a negative bill"],
 )
 
 # %% [markdown]

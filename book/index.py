@@ -29,6 +29,7 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
+from flexbook.charging import results as charging
 from flexbook.display import say, show
 from flexbook.ledger import tally
 from flexbook.plots.overview import overview
@@ -58,6 +59,7 @@ show(
 # %% tags=["prose"]
 # The findings
 verdicts, year, rts, tie = tally(), headlines(), headline(), near_tie(outcome.market)
+fleet = charging.headline()
 say(
     """- **A verdict on every claim.** No theorem or lemma fails. Of {total} claims in [the ledger](ledger.ipynb),
       {holds} hold as written, {as_read} hold as we read them, and {slip} are slips that change no conclusion.
@@ -74,8 +76,13 @@ say(
       the saving on offer on one bus, and {grid:.0%} with the network, as we extend it there.
     - **Six designs on one scorecard.** [Others protect loads and save more](beyond/8-designs.ipynb), one of them with
       a single price for generators. Each has its costs, and a false baseline pays under all that protect loads.
+    - **Real loads.** With [real charging sessions](beyond/10-real-loads.ipynb) scaled up to {cars:,.0f} cars, the
+      mechanism pays the fleet {times:.0f} times what its flexibility can save, and {negative:.0%} of the cars get a negative bill.
     - **The open questions.** We try ramps, congestion, storage, start-up costs, rolling clearing and false bids,
       and record [which guarantees survive](beyond/6-guarantees.ipynb).""",
+    cars=charging.FLEETS[0],
+    times=fleet["cars gain"],
+    negative=fleet["cars with a negative bill"],
     total=sum(verdicts.values()),
     holds=verdicts["holds"],
     as_read=verdicts["holds as we read it"],

@@ -25,6 +25,7 @@ from flexlib.locations import DATA, measured_folder
 from flexlib.study import builtin_day, load_scenario
 from tools import peers
 from tools.bench_grids import compare_grids, grid_targets
+from tools.bench_sessions import compare_sessions, session_targets
 from tools.timing import apart, command_seconds, report, timed
 
 STORED = DATA / "results" / "benchmark.json"
@@ -142,6 +143,7 @@ def main() -> None:
     rows = [row for size in SIZES for row in compare(*size)]
     grids, command = compare_grids(), apart(command_against_pandas)
     report(command)
+    sessions = compare_sessions()
     took = {(row["tool"], row["loads"], row["intervals"]): row["seconds"] for row in rows}
     ours = {size: took["flexlib", *size] for size in SIZES}
     targets = [
@@ -155,6 +157,7 @@ def main() -> None:
         ),
         ("2,880 intervals: time against 288", ours[30, 2880] / ours[30, 288], 15),
         *grid_targets(grids),
+        *session_targets(sessions),
         ("flexlib clear: time against pandas", command["flexlib clear"] / command["pandas"], 4),
         ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
         ("sweep of the 366 days of 2020 (s)", year_seconds(), 120),
@@ -170,7 +173,7 @@ def main() -> None:
     about = {"machine": machine(), "versions": {"python": platform.python_version(), **versions}}
     if store:
         result = {"format": 1, **about, "targets": kept, "runs": rows}
-        result |= {"grids": grids, "command": command}
+        result |= {"grids": grids, "command": command, "sessions": sessions}
         STORED.write_text(json.dumps(result, indent=1) + "\n", "utf-8")
 
 

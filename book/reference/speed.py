@@ -121,6 +121,26 @@ else:
     say("This run timed no grid.")
 
 # %% [markdown]
+# ## Charging sessions
+#
+# A month of hours, with sessions drawn from [the fit](../beyond/10-real-loads.ipynb) and scaled up
+# to a million cars a day on the built-in day's supply. flexlib goes from the table of sessions to
+# `compare` of the paper's mechanism and two-settlement. PyPSA is handed the market, and solves the
+# baseline and problem (1). As a negative generator, a session has a variable there in every hour,
+# plugged in or not. A model with one component for each charger would be smaller; we did not try one.
+
+# %% tags=["prose"]
+# flexlib against PyPSA on charging sessions
+if "sessions" in stored:
+    fleets = pd.DataFrame(stored["sessions"]).pivot(index="sessions", columns="tool")
+    units = {"seconds": "s", "megabytes": "MB"}
+    fleets = fleets[list(units)]
+    fleets.columns = [f"{tool} ({units[measure]})" for measure, tool in fleets.columns]
+    table(fleets, {"flexlib (MB)": ",.0f", "PyPSA (MB)": ",.0f"})
+else:
+    say("This run timed no charging sessions.")
+
+# %% [markdown]
 # ## The command line
 
 # %% tags=["prose"]
@@ -197,8 +217,10 @@ say(
 #    that network separates the intervals that are dearer. Bisection on the price marks out all
 #    cheapest dispatches.
 # 2. The tie rule's dual has one unknown for each load and one for each interval. Newton's method
-#    solves it.
+#    solves it, over only the cells in which a load is still free to move.
 # 3. Least prices are read off the dispatch, with no further solve.
+#
+# Where loads bid a cost of shifting, a linear programme over the cells with room replaces step 1.
 #
 # Tests compare the two routes on markets full of ties. And each dispatch is checked against the
 # optimality conditions before it is returned.

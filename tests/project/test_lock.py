@@ -17,7 +17,7 @@ from tools.lock import ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 PINS = [Requirement(line) for line in (ROOT / "requirements.lock").read_text("utf-8").splitlines()]
-HEAVY = {"pypsa", "playwright", "mypy", "dask", "jupyterlab"}
+HEAVY = {"pypsa", "playwright", "mypy", "dask", "jupyterlab", "sustaingym"}
 
 
 def brought_by(*extras):
@@ -44,6 +44,9 @@ def test_the_book_needs_no_heavy_tool_and_all_that_it_needs_is_pinned():
     needed = brought_by("book")
     assert {"cvxpy", "sphinx"} <= needed
     assert not needed & HEAVY
+    assert not any(
+        "sessions" in wish or "sustaingym" in wish for wish in EXTRAS["test"] + EXTRAS["dev"]
+    )
     assert needed - {pin.name for pin in PINS} == {"flexlib"}
 
 
@@ -66,7 +69,14 @@ def test_only_one_kind_of_mac_goes_without_pypsa(machine, darwin, has_pypsa):
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 @pytest.mark.parametrize(
     ("target", "extra"),
-    [("book", "book"), ("refresh", "book"), ("rts", "book"), ("lab", "lab"), ("test", "test")],
+    [
+        ("book", "book"),
+        ("refresh", "book"),
+        ("rts", "book"),
+        ("lab", "lab"),
+        ("test", "test"),
+        ("sessions", "sessions"),
+    ],
 )
 def test_a_target_installs_its_own_extra_under_the_lock(target, extra):
     command = ["make", "--dry-run", target, "VENV=unmade", "LOCK=requirements.lock"]
