@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from flexlib import __version__
+from flexlib.designs.names import NAMED
 
 CAISO = "https://www.caiso.com/outlook/history"
-DESIGNS = ("paper", "standard", "two-settlement")
 PRICE_RULES = ("l2", "l1", "linf", "budget-balance", "surplus")
 
 Argument = tuple[str, dict[str, Any]]
@@ -19,6 +19,7 @@ def _arg(name: str, placeholder: str, text: str, kind: type = str, **more: Any) 
 
 _OUT = _arg("--out", "DIR", "the folder for the results", Path, required=True)
 _PRICE = _arg("--flexibility-price", "RULE", "%(choices)s (default: l2)", choices=PRICE_RULES)
+_DESIGNS = f"{', '.join(NAMED)}, or FILE.py:NAME for your own (default: paper)"
 _READING = (
     _arg("--column", "NAME=ROLE", "a fuel or resource, storage or ignore; repeat", action="append"),
     _arg("--region", "NAME", "which region, if the file has several"),
@@ -67,13 +68,13 @@ def parser() -> argparse.ArgumentParser:
     )
     command(
         "clear",
-        "Run the mechanism on your own bids, in CSV or xlsx files, or on a PyPSA network",
+        "Clear your own bids, in CSV or xlsx files, or a PyPSA network, under any design",
         "Power is in MW and costs are in $/MWh. A load with blank bounds is inflexible.",
         _arg("--generators", "FILE", "generator, cost, capacity; optional time, quadratic", Path),
         _arg("--loads", "FILE", "time, load, baseline; optional lower, upper, shift_cost", Path),
         _arg("--pypsa", "FILE", "a network, in place of bids", Path),
         _arg("--band", "S", "with --pypsa, the share by which loads may move (default: 0)", float),
-        _arg("--design", "NAME", "%(choices)s (default: paper)", choices=DESIGNS, default="paper"),
+        _arg("--design", "NAME", f"all, to compare them, or {_DESIGNS}", default="paper"),
         _arg("--interval-hours", "H", "an interval's length, where times are mere labels", float),
         _PRICE,
         _OUT,
@@ -85,6 +86,7 @@ def parser() -> argparse.ArgumentParser:
         "why. After an interruption, the same command goes on where it stopped.",
         _arg("paths", "PATH", "a CSV, TSV or xlsx file, or a folder of them", Path, nargs="+"),
         _arg("--workers", "N", "processes to use (default: one for each core)", int),
+        _arg("--design", "NAME", _DESIGNS, default="paper"),
         *(*_READING, _OUT, *_SCENARIO),
     )
     command(

@@ -1,18 +1,112 @@
-"""``flexlib clear``: the mechanism on the user's own bids, or on a PyPSA network."""
+"""``flexlib clear``: any design, or all of them, on the user's own bids or on a PyPSA network."""
 
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flexlib import extensions
-from flexlib.cli import note
+from flexlib.bids import Market
+from flexlib.checks import verify
+from flexlib.cli import note, printable
+from flexlib.cli.designs import ALL, design_file, design_from
 from flexlib.cli.output import describe_file, results_folder, write_record
-from flexlib.cli.results import describe_market, print_outcome, write_outcome
-from flexlib.designs.clearing import clear
+from flexlib.cli.results import write_comparison, write_outcome
+from flexlib.cli.summary import describe_market, print_comparison, print_outcome
+from flexlib.designs.broken_promises import notes_on
+from flexlib.designs.clearing import clear, clear_each
+from flexlib.designs.comparison import side_by_side
+from flexlib.designs.names import NAMED
 from flexlib.errors import InputError
 from flexlib.readers import read_market
 
+if TYPE_CHECKING:
+    from flexlib.grid.grid import Grid
+
 LONG_RUN_BYTES = 5_000_000  # of bids; such a run, like any on a network, shows its progress
+
+
+class _Run:
+    """One run's inputs, and what it tells the user on the way."""
+
+    def __init__(self, args: Namespace) -> None:
+        self.args, self.files = args, _inputs(args)
+        self.notes: list[str] = []
+        size = sum(path.stat().st_size for path in self.files.values() if path.is_file())
+        self.is_long = bool(args.pypsa) or size > LONG_RUN_BYTES
+
+    def tell(self, *texts: str) -> None:
+        self.notes.extend(texts)
+        note(*texts)
+
+    def progress(self, stage: str) -> None:
+        if self.is_long:
+            print(f"working on: {stage}", file=sys.stderr, flush=True)
+
+    def read(self) -> tuple[Market, "Grid | None"]:
+        args = self.args
+        self.progress("the input")
+        if not args.pypsa:
+            bids = args.generators, args.loads
+            return read_market(*bids, args.interval_hours, on_note=self.tell), None
+        market, grid = extensions.from_pypsa(args.pypsa, args.band or 0, on_note=self.tell)
+        if args.band is None:
+            self.tell("No load may move without --band, such as --band 0.1.")
+        return market, grid
+
+    def record(self, folder: Path, market: Market, design: str, rule: str | None) -> None:
+        write_record(
+            folder,
+            "clear",
+            inputs={side: describe_file(path) for side, path in self.files.items()},
+            design=design,
+            band=self.args.band,
+            flexibility_price=rule,
+            interval_hours=market.interval_hours,
+            notes=self.notes,
+        )
+
+
+def run(args: Namespace) -> int:
+    return _compare_all(_Run(args)) if args.design == ALL else _clear(_Run(args))
+
+
+def _clear(run: _Run) -> int:
+    args, design = run.args, design_from(run.args)
+    rule, is_papers = args.flexibility_price or "l2", design.name == "paper"
+    with results_folder(args.out, run.files.values()) as folder:
+        market, grid = run.read()
+        outcome = clear(market, rule, design=design, grid=grid, progress=run.progress)
+        run.tell(*outcome.notes)
+        run.progress("checks and results")
+        checks = verify(outcome)
+        run.tell(*notes_on(outcome, checks))
+        write_outcome(outcome, checks, folder, market.index)
+        run.record(folder, market, design.name, rule if is_papers else None)
+    how = f"flexibility price {rule}" if is_papers else f"design {design.name}"
+    print(printable(f"Market: {describe_market(market)}; {how}"))
+    return print_outcome(outcome, checks, args.out)
+
+
+def _compare_all(run: _Run) -> int:
+    args = run.args
+    if args.flexibility_price:
+        raise InputError("--flexibility-price goes with --design paper")
+    with results_folder(args.out, run.files.values()) as folder:
+        market, grid = run.read()
+        outcomes = clear_each(market, grid=grid, progress=run.progress)
+        for name in NAMED:
+            if name not in outcomes:
+                run.tell(f"{name} runs on one bus only, so it is left out.")
+        run.progress("checks and results")
+        checks = {name: verify(outcome) for name, outcome in outcomes.items()}
+        table = side_by_side(outcomes, checks)
+        for name, notes in table.attrs["notes"].items():
+            run.tell(*(f"{name}: {text}" for text in notes))
+        write_comparison(table, checks, folder)
+        run.record(folder, market, ALL, "l2")
+    print(f"Market: {describe_market(market)}")
+    return print_comparison(table, checks, args.out)
 
 
 def _inputs(args: Namespace) -> dict[str, Path]:
@@ -24,49 +118,6 @@ def _inputs(args: Namespace) -> dict[str, Path]:
         raise InputError("--band goes with --pypsa; in bids, give the columns lower and upper")
     if args.interval_hours is not None and args.pypsa:
         raise InputError("--interval-hours goes with bids; a network has its snapshot_weightings")
-    if args.flexibility_price and args.design != "paper":
-        raise InputError("--flexibility-price goes with --design paper")
+    if file := design_file(args):
+        files["design"] = file
     return files
-
-
-def run(args: Namespace) -> int:
-    files, notes, rule = _inputs(args), list[str](), args.flexibility_price or "l2"
-    size = sum(path.stat().st_size for path in files.values() if path.is_file())
-
-    def tell(*texts: str) -> None:
-        notes.extend(texts)
-        note(*texts)
-
-    def progress(stage: str) -> None:
-        if args.pypsa or size > LONG_RUN_BYTES:
-            print(f"working on: {stage}", file=sys.stderr, flush=True)
-
-    with results_folder(args.out, list(files.values())) as folder:
-        progress("the input")
-        grid = None if args.design == "paper" else extensions.Grid()
-        if args.pypsa:
-            market, grid = extensions.from_pypsa(args.pypsa, args.band or 0, on_note=tell)
-        else:
-            market = read_market(args.generators, args.loads, args.interval_hours, on_note=tell)
-        outcome = (
-            grid.clear(market, args.design, flexibility_price=rule, progress=progress)
-            if grid
-            else clear(market, rule)
-        )
-        tell(*outcome.notes)
-        if args.pypsa and args.band is None:
-            tell("No load may move without --band, such as --band 0.1.")
-        progress("checks and results")
-        checks = write_outcome(outcome, folder, market.index)
-        details = {
-            "inputs": {side: describe_file(path) for side, path in files.items()},
-            "design": args.design,
-            "band": args.band,
-            "flexibility_price": rule if args.design == "paper" else None,
-            "interval_hours": market.interval_hours,
-            "notes": notes,
-        }
-        write_record(folder, "clear", **details)
-    how = f"flexibility price {rule}" if args.design == "paper" else f"design {args.design}"
-    print(f"Market: {describe_market(market)}; {how}")
-    return print_outcome(outcome, checks, args.out)

@@ -1,6 +1,7 @@
-"""One outcome as files and as a summary: what ``study`` and ``clear`` share."""
+"""Results as files: what ``study`` and ``clear`` share."""
 
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,33 +9,48 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from flexlib.bids import Market, flexible_loads
-from flexlib.checks import HOLDS, verify
+from flexlib.bids import Market
 from flexlib.cli import note
 from flexlib.cli.output import write_csv, writing
 from flexlib.errors import InputError
-from flexlib.figures import figure2, figure3, style
+from flexlib.figures import figure2, figure3, figure_of_designs, style
 from flexlib.readers.horizon import find_horizon
 from flexlib.settlement import Outcome
 
 
-def write_outcome(outcome: Outcome, folder: Path, times: pd.Index) -> pd.DataFrame:
-    """Write tables and figures, with ``times`` as the intervals' labels. Returns the checks."""
-    checks, times, shown = verify(outcome), times.rename("time"), _one_price(outcome)
+def write_outcome(outcome: Outcome, checks: pd.DataFrame, folder: Path, times: pd.Index) -> None:
+    """Write tables and figures, with ``times`` as the intervals' labels."""
+    times, shown = times.rename("time"), _one_price(outcome)
+    prices = {name: values.to_numpy() for name, values in _prices(shown).items()}
     tables = {
         "table1": outcome.table(),
-        "prices": pd.DataFrame({k: v.to_numpy() for k, v in _prices(shown).items()}, times),
+        "prices": pd.DataFrame(prices, times),
         "dispatch": _dispatch(outcome, times),
         "settlement_loads": outcome.loads.rename_axis("load"),
         "settlement_generators": outcome.generators.rename_axis("generator"),
         "checks": checks,
+        **_bids(outcome.market, times),
+        **_grid_tables(outcome, times),
     }
-    grid = _grid_tables(outcome, times) if hasattr(outcome.interim, "flow") else {}
-    for name, table in (tables | grid | _bids(outcome.market, times)).items():
+    if has_more_accounts(outcome):
+        tables["gains"] = outcome.gains.rename_axis("party").to_frame()
+    for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     _draw(shown, folder)
-    return checks
+
+
+def has_more_accounts(outcome: Outcome) -> bool:
+    """Whether there is more to an outcome than the paper's Table 1 tells."""
+    return outcome.design != "paper" or hasattr(outcome.interim, "flow")
+
+
+def write_comparison(table: pd.DataFrame, checks: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    """Write the table of ``flexlib.compare``, its figure, and every design's checks."""
+    write_csv(table, folder / "designs.csv")
+    write_csv(pd.concat(checks, names=["design"]), folder / "designs_checks.csv")
+    _save(figure_of_designs(table), folder / "designs.png")
 
 
 def _prices(outcome: Outcome) -> dict[str, pd.Series | pd.DataFrame]:
@@ -48,21 +64,27 @@ def _one_price(outcome: Any) -> Outcome:
         return outcome
     buses = [network.bus_of["load", name] for name in outcome.demand]
     weights = outcome.demand.sum().to_numpy() + 1e-12  # all of them may be zero
-    *prices, cheap = _prices(outcome).values()
-    before, after, kappa = (price[buses] @ weights / weights.sum() for price in prices)
-    steps = replace(outcome.baseline, price=before), replace(outcome.interim, price=after)
-    return Outcome(*steps, outcome.demand, kappa, outcome.surplus, cheap.any(axis=1))
+
+    def mean(price: pd.DataFrame) -> pd.Series:
+        return price[buses] @ weights / weights.sum()
+
+    return replace(
+        outcome,
+        baseline=replace(outcome.baseline, price=mean(outcome.baseline.price)),
+        interim=replace(outcome.interim, price=mean(outcome.interim.price)),
+        flexibility_price=mean(outcome.flexibility_price),
+        cheap=outcome.cheap.any(axis=1),
+    )
 
 
 def _grid_tables(outcome: Any, times: pd.Index) -> dict[str, pd.DataFrame]:
-    """Of a ``GridOutcome``: who gains, and any nodal prices, flows and storage."""
-    before, after = outcome.baseline, outcome.interim
-    tables = {"gains": outcome.gains.rename_axis("party").to_frame()}
-    if after.network:
+    """Any nodal prices, flows and storage."""
+    before, after, tables = outcome.baseline, outcome.interim, {}
+    if getattr(after, "network", None):
         tables["nodal_prices"] = _long(times, "bus", **_prices(outcome))
         tables["flows"] = _long(times, "line", baseline=before.flow, flexible=after.flow)
         tables["settlement_operator"] = outcome.operator.to_frame().T.rename_axis("party")
-    if after.storage:
+    if getattr(after, "storage", ()):
         steps, keys = {"baseline_": before, "": after}, ("charge", "discharge", "level")
         columns = {mark + key: getattr(step, key) for mark, step in steps.items() for key in keys}
         tables["storage"] = _long(times, "storage", **columns)
@@ -73,11 +95,15 @@ def _grid_tables(outcome: Any, times: pd.Index) -> dict[str, pd.DataFrame]:
 def _draw(outcome: Outcome, folder: Path) -> None:
     with warnings.catch_warnings(record=True) as caught, style.styled():
         warnings.simplefilter("always", UserWarning)
-        for name, draw in {"figure2.png": figure2, "figure3.png": figure3}.items():
-            with writing(folder / name) as path:
-                draw(outcome).savefig(path)
+        _save(figure2(outcome), folder / "figure2.png")
+        _save(figure3(outcome), folder / "figure3.png")
     if caught:  # a letter that the font lacks, or a name too long for the legend
         note(f"The figures may not show every name well: {caught[0].message}")
+
+
+def _save(figure: Figure, path: Path) -> None:
+    with writing(path), style.styled():
+        figure.savefig(path)
 
 
 def _long(times: pd.Index, key: str, **columns: pd.DataFrame) -> pd.DataFrame:
@@ -119,49 +145,3 @@ def _bids(market: Market, times: pd.Index) -> dict[str, pd.DataFrame]:
     if market.shift_cost.any():
         tables["bids_loads"]["shift_cost"] = market.shift_cost.repeat(len(times))
     return tables
-
-
-def describe_market(market: Market) -> str:
-    flexible, units = int(flexible_loads(market).sum()), {bid.unit for bid in market.generators}
-    return (
-        f"{_count(len(units), 'generator')}, {_count(len(market.loads), 'load')} "
-        f"({flexible} flexible), {_count(len(market.index), 'interval')} of "
-        f"{60 * market.interval_hours:g} minutes"
-    )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def print_outcome(outcome: Outcome, checks: pd.DataFrame, out: Path, more: str = "") -> int:
-    """Print Table 1, ``more`` and the checks. Returns the exit status."""
-    table = outcome.table()
-    digits = 0 if table["baseline"].abs().max() >= 1e4 else 2
-    print(f"\n{'Table 1, in dollars':<21}{'baseline':>16}{'flexible':>16}{'change':>11}")
-    for row, (before, after, change) in table.iterrows():
-        percent = "" if np.isnan(change) else f"{change:+z.1f}%"
-        line = f"{row.replace('_', ' '):<21}{before:>z16,.{digits}f}{after:>z16,.{digits}f}"
-        print(f"{line}{percent:>11}".rstrip())
-    shifted = outcome.loads["energy_shifted"].sum()
-    paper = getattr(outcome, "design", "paper") == "paper"
-    surplus = f" The surplus is ${outcome.surplus:z,.{digits}f}." * paper
-    print(f"\nLoads shift {shifted:,.1f} MWh.{surplus}")
-    level = np.allclose(outcome.baseline.price, outcome.interim.price, 1e-9, 0)
-    if paper and level and shifted > 0:
-        print("The shift changes no price, so it leaves nothing to pay for flexibility.")
-    if hasattr(outcome.interim, "flow"):
-        if getattr(outcome.interim, "storage", ()):  # Table 1 has the generators' cost alone
-            before, after = (f"${x.cost:z,.{digits}f}" for x in (outcome.baseline, outcome.interim))
-            print(f"With the cost of storage, the total cost goes from {before} to {after}.")
-        gains = (f"{party} {gain:z,.{digits}f}" for party, gain in outcome.gains.items())
-        print(f"Gains in dollars: {', '.join(gains)}.")
-    print(more, end="")
-    failed = checks.index[checks["verdict"] != HOLDS]
-    if len(failed):
-        print(f"CHECKS FAILED: {', '.join(failed)}. Do not rely on these results; see checks.csv.")
-    else:
-        whose = "paper's" if paper else "design's"
-        print(f"All {len(checks)} checks of the {whose} guarantees hold.")
-    print(f"Results are in {out}")
-    return int(len(failed) > 0)

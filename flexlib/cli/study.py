@@ -3,9 +3,12 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
+from flexlib.checks import verify
 from flexlib.cli import inputs, note, printable
 from flexlib.cli.output import results_folder, write_record, write_text
-from flexlib.cli.results import describe_market, print_outcome, write_outcome
+from flexlib.cli.results import write_outcome
+from flexlib.cli.summary import describe_market, print_outcome
+from flexlib.designs.broken_promises import notes_on
 from flexlib.readers.limits import check_market_size
 from flexlib.study import Day, Scenario, load_scenario, run_study
 from flexlib.study.measures import curtailed_energy, redispatched_share
@@ -19,9 +22,10 @@ def run(args: Namespace) -> int:
 
     with results_folder(args.out, [args.file, *inputs.scenario_inputs(args)]) as folder:
         outcome = run_study(day, scenario)
-        note(*outcome.notes)
+        checks = verify(outcome)
+        note(*(findings := [*outcome.notes, *notes_on(outcome, checks)]))
         times = outcome.market.index
-        checks = write_outcome(outcome, folder, times if day.date else times.strftime("%H:%M:%S"))
+        write_outcome(outcome, checks, folder, times if day.date else times.strftime("%H:%M:%S"))
         write_text(scenario_text(scenario), folder / "scenario.toml")
         write_record(
             folder,
@@ -29,7 +33,7 @@ def run(args: Namespace) -> int:
             inputs={"generation": source},
             scenario=vars(scenario),
             interval_hours=day.interval_hours,
-            notes=[*day.notes, *notes, *outcome.notes],
+            notes=[*day.notes, *notes, *findings],
         )
 
     when = f", {day.date or 'undated'}" if args.file else ""

@@ -8,11 +8,14 @@ from pathlib import Path
 import pandas as pd
 from joblib import cpu_count
 
-from flexlib.cli import inputs, note
+from flexlib.cli import inputs, note, printable
+from flexlib.cli.designs import design_file, design_from
 from flexlib.cli.output import results_folder, write_csv, write_record, write_text
+from flexlib.designs.names import title
 from flexlib.designs.papers_notes import FORGONE
 from flexlib.errors import InputError, SolveError, some
-from flexlib.study.measures import CHECKS_FAILED, DESIGNS, FAILED, NOISE, OK, REFUSED
+from flexlib.solving.tolerances import CENT
+from flexlib.study.measures import CHECKS_FAILED, FAILED, OK, PREFIXES, REFUSED
 from flexlib.study.scenario import Scenario, scenario_text
 from flexlib.study.sweep import find_files, listing, run_sweep
 from flexlib.study.workers import process_pool
@@ -28,9 +31,19 @@ def run(args: Namespace) -> int:
     files, reading = _files(args.paths, out), inputs.reading_from(args)
     with results_folder(out):  # refuses an unusable folder before the long work
         pass
+    design, own_file = design_from(args), design_file(args)
+    if own_file:
+        note("With a design of your own, finished days are not kept for a later run.")
     with process_pool(args.workers) if (args.workers or cpu_count()) > 1 else nullcontext() as pool:
-        kept = out / RESUME
-        days = run_sweep(files, scenario, executor=pool, resume=kept, progress=True, **reading)
+        days = run_sweep(
+            files,
+            scenario,
+            design=design,
+            executor=pool,
+            resume=None if own_file else out / RESUME,
+            progress=True,
+            **reading,
+        )
 
     if days["status"].isin([REFUSED, FAILED]).all():
         kind = InputError if days["status"].iloc[0] == REFUSED else SolveError
@@ -38,11 +51,18 @@ def run(args: Namespace) -> int:
     with results_folder(out, files + inputs.scenario_inputs(args)) as folder:
         write_csv(days, folder / DAYS, index=False)
         write_text(scenario_text(scenario), folder / "scenario.toml")
-        details = {"scenario": vars(scenario), "days": days["status"].value_counts().to_dict()}
-        write_record(folder, "sweep", **details, **reading, taken_as=days.attrs["columns"])
+        write_record(
+            folder,
+            "sweep",
+            scenario=vars(scenario),
+            design=design.name,
+            days=days["status"].value_counts().to_dict(),
+            **reading,
+            taken_as=days.attrs["columns"],
+        )
 
-    note(*_notes(days, scenario, args))
-    _print_summary(days, scenario)
+    note(*_notes(days, scenario, design.name, args))
+    _print_summary(days, scenario, design.name)
     print(f"Results are in {out / DAYS}")
     return int(days["status"].isin([FAILED, CHECKS_FAILED]).any())
 
@@ -68,14 +88,16 @@ def _why(row: pd.Series) -> str:
     return f"{row['status'].capitalize()}: {where}{row['reason']}"
 
 
-def _notes(days: pd.DataFrame, scenario: Scenario, args: Namespace) -> Iterator[str]:
+def _notes(days: pd.DataFrame, scenario: Scenario, design: str, args: Namespace) -> Iterator[str]:
     bad = days[days["status"] != OK]
     yield from (_why(row) for _, row in bad.head(MOST_LISTED).iterrows())
     if len(bad) > MOST_LISTED:
         yield f"The column `reason` explains {len(bad) - MOST_LISTED} more days."
     if noted := (days["notes"] != "").sum():
         yield f"The column `notes` says what was adjusted or left out on {noted} days."
-    if forgone := days["notes"].str.contains(FORGONE, regex=False).sum():
+    saved = days["baseline_cost"] - days["flexible_cost"]
+    forgone = (days["constraints_cost"] > saved + CENT).sum()
+    if forgone and design == "paper":
         yield f"{FORGONE} on {forgone} of {len(days)} days. The column `notes` says why."
     if twice := days["date"].dropna().duplicated().sum():
         yield f"Rows that repeat another file's date: {twice}. The totals count each row."
@@ -83,22 +105,25 @@ def _notes(days: pd.DataFrame, scenario: Scenario, args: Namespace) -> Iterator[
     yield from inputs.default_notes(scenario, dict.fromkeys(days.attrs["columns"].values()), scaled)
 
 
-def _print_summary(days: pd.DataFrame, scenario: Scenario) -> None:
+def _print_summary(days: pd.DataFrame, scenario: Scenario, design: str) -> None:
     cleared = days[days["baseline_cost"].notna()]
     total = cleared.sum(numeric_only=True)
     counts = ", ".join(f"{n:,} {status}" for status, n in days["status"].value_counts().items())
     print(f"Days:     {counts}")
     inputs.print_columns(days.attrs["columns"])
     inputs.print_scenario(scenario)
-    sums = [[total[f"{d}_{key}"] for d in DESIGNS] for key in ("cost", "bills", "curtailment")]
+    sums = [[total[f"{d}_{key}"] for d in PREFIXES] for key in ("cost", "bills", "curtailment")]
     rows = ["generation cost ($)", "loads' net bills ($)", "curtailment (MWh)"]
-    header = pd.Index(["baseline", "mechanism", "standard market"], name="Sum over cleared days")
+    name = "mechanism" if design == "paper" else printable(title(design))
+    header = pd.Index(["baseline", name, "standard market"], name="Sum over cleared days")
     table = pd.DataFrame(sums, rows, header)
     print("\n" + table.to_string(float_format="{:z,.0f}".format, col_space=17))
-    raised = cleared.eval(f"standard_bills - baseline_bills > {NOISE} * abs(baseline_bills)").sum()
+    rise = cleared["standard_bills"] - cleared["baseline_bills"]
+    raised = (rise.round(2) > CENT).sum()
     held = (cleared["checks_held"] == cleared["checks_run"]).sum()
     print(
         f"\nThe surplus is ${total['surplus']:z,.0f}. The standard market raises the loads' total "
         f"bill on {raised:,} of {len(cleared):,} days."
     )
-    print(f"All checks of the paper's guarantees hold on {held:,} of {len(cleared):,} days.")
+    whose = "paper's" if design == "paper" else "design's"
+    print(f"All checks of the {whose} guarantees hold on {held:,} of {len(cleared):,} days.")

@@ -68,3 +68,8 @@ def look_up(given: AnyDesign) -> Design:
     raise InputError(
         f"design must be one of {', '.join(NAMED)}, a function or a Design, not {given!r}"
     )
+
+
+def is_named(design: Design) -> bool:
+    """Whether a design is the one that its name stands for in ``names``."""
+    return design.name in NAMED and look_up(design.name) is design

@@ -38,11 +38,11 @@ def _code() -> str:
     return _hash(*sources)
 
 
-def key(day: Day, scenario: Scenario) -> str:
+def key(day: Day, scenario: Scenario, design: str) -> str:
     """What one day's result depends on, as a short text."""
     settings = asdict(scenario)
     del settings["name"]
-    facts = [_code(), np.__version__, settings, dict(day.capacity), day.interval_hours]
+    facts = [_code(), np.__version__, settings, design, dict(day.capacity), day.interval_hours]
     return _hash(
         json.dumps(facts, sort_keys=True, default=float).encode(),
         "".join(day.demand.index.astype(str)).encode(),

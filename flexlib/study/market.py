@@ -5,6 +5,7 @@ import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.designs.clearing import clear
+from flexlib.designs.design import AnyDesign
 from flexlib.errors import InputError
 from flexlib.profiles import Array
 from flexlib.readers.advice import flag
@@ -55,9 +56,9 @@ def split_demand(day: Day, scenario: Scenario, swing: float = SWING) -> list[Loa
     return loads
 
 
-def run_study(day: Day, scenario: Scenario) -> Outcome:
-    """Build the case study's market and run the mechanism on it."""
-    return clear(build_market(day, scenario), scenario.flexibility_price)
+def run_study(day: Day, scenario: Scenario, design: AnyDesign = "paper") -> Outcome:
+    """Build the case study's market, and clear it under the mechanism or another ``design``."""
+    return clear(build_market(day, scenario), scenario.flexibility_price, design=design)
 
 
 def _shares(hours: Array, scenario: Scenario) -> Array:

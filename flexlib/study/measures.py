@@ -3,12 +3,13 @@
 import tomllib
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from flexlib import moved
 from flexlib.bids import flexible_loads
-from flexlib.checks import HOLDS, verdicts
+from flexlib.checks import PROMISE, RESULT, failures, verdicts
+from flexlib.designs.accounts import settled
+from flexlib.designs.broken_promises import notes_on
 from flexlib.designs.clearing import dispatch
 from flexlib.economic_dispatch import Dispatch
 from flexlib.evidence import Evidence
@@ -26,21 +27,21 @@ INDEPENDENT_TOTALS = (
     ("demand_cost", "flexible"),
 )
 OK, REFUSED, FAILED, CHECKS_FAILED = "ok", "refused", "failed", "checks failed"
-# The names that Table 1 gives to no flexibility and to the mechanism, then problem (1).
-DESIGNS = ("baseline", "flexible", "standard")
+# How columns start: Table 1's words for no flexibility and for the design, then problem (1).
+PREFIXES = ("baseline", "flexible", "standard")
 # Relative to a bill or a cost, a smaller difference is rounding noise.
 NOISE = 1e-7
 
 # Each column's decimals: cents and kWh, so that no rounding noise reaches a file.
 MEASURES = {
-    **{f"{design}_cost": 2 for design in DESIGNS},
+    **{f"{prefix}_cost": 2 for prefix in PREFIXES},
     "constraints_cost": 2,
     "surplus": 2,
-    **{f"{design}_bills": 2 for design in DESIGNS},
-    **{f"{design}_shifters_bills": 2 for design in DESIGNS},
+    **{f"{prefix}_bills": 2 for prefix in PREFIXES},
+    **{f"{prefix}_shifters_bills": 2 for prefix in PREFIXES},
     "energy": 3,
     "energy_shifted": 3,
-    **{f"{design}_curtailment": 3 for design in DESIGNS},
+    **{f"{prefix}_curtailment": 3 for prefix in PREFIXES},
 }
 COUNTS = ("standard_loads_hurt", "standard_shifters_hurt", "checks_held", "checks_run", "intervals")
 
@@ -88,13 +89,14 @@ def compare_designs(outcome: Outcome, standard: Dispatch | None = None) -> pd.Da
     than at the baseline. ``standard`` is the market's dispatch by problem (1), if already solved.
     """
     market, standard = outcome.market, standard or dispatch(outcome.market)
-    before, shifters = outcome.baseline.bills, flexible_loads(market)
+    baseline, shifters = outcome.baseline, flexible_loads(market)
 
-    def account(result: Dispatch, bills: pd.Series) -> dict[str, float]:
-        hurt = (bills - before > NOISE * np.maximum(before.abs(), bills.abs())).to_numpy()
+    def account(case: Outcome) -> dict[str, float]:
+        bills, losers = case.loads["net_bill"], case.losers
+        hurt = bills.index.isin(losers["name"][losers["side"] == "loads"])
         return {
-            "cost": result.cost,
-            "curtailment": curtailed_energy(result),
+            "cost": case.interim.cost,
+            "curtailment": curtailed_energy(case.interim),
             "bills": bills.sum(),
             "shifters_bills": bills[shifters].sum(),
             "loads_hurt": int(hurt.sum()),
@@ -102,19 +104,19 @@ def compare_designs(outcome: Outcome, standard: Dispatch | None = None) -> pd.Da
         }
 
     rows = (
-        account(outcome.baseline, before),
-        account(outcome.interim, outcome.loads["net_bill"]),
-        account(standard, standard.bills),
+        account(settled(baseline, baseline, baseline.bills)),
+        account(outcome),
+        account(settled(baseline, standard, standard.bills)),
     )
-    return pd.DataFrame(rows, pd.Index(DESIGNS, name="design"))
+    return pd.DataFrame(rows, pd.Index(PREFIXES, name="design"))
 
 
 def summarise(outcome: Outcome) -> dict[str, Any]:
-    """``status``, ``reason``, ``MEASURES`` and ``COUNTS``, with every guarantee checked."""
+    """``status``, ``reason``, ``notes``, ``MEASURES`` and ``COUNTS``, with every check made."""
     market, evidence = outcome.market, Evidence(outcome)
     designs, checks = compare_designs(outcome, evidence.standard), verdicts(evidence)
-    failed = checks.index[checks["verdict"] != HOLDS]
-    values = {f"{d}_{name}": designs.at[d, name] for d in DESIGNS for name in designs.columns}
+    failed, is_wrong = failures(checks, RESULT, PROMISE), bool(failures(checks, RESULT))
+    values = {f"{d}_{name}": designs.at[d, name] for d in PREFIXES for name in designs.columns}
     values |= {
         "constraints_cost": values["flexible_cost"] - values["standard_cost"],
         "surplus": outcome.surplus,
@@ -125,8 +127,9 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "intervals": len(market.index),
     }
     return {
-        "status": CHECKS_FAILED if len(failed) else OK,
-        "reason": f"these checks fail: {', '.join(failed)}" if len(failed) else "",
+        "status": CHECKS_FAILED if is_wrong else OK,
+        "reason": f"these checks fail: {', '.join(failed)}" if is_wrong else "",
+        "notes": " ".join([*outcome.notes, *notes_on(outcome, checks)]),
         **{name: round(float(values[name]), digits) + 0.0 for name, digits in MEASURES.items()},
         **{name: int(values[name]) for name in COUNTS},
     }

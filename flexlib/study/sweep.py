@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from joblib import wrap_non_picklable_objects
 from tqdm import tqdm
 
+from flexlib.designs.clearing import with_settings
+from flexlib.designs.design import AnyDesign, Design, is_named, look_up
 from flexlib.errors import InputError, SolveError, require
 from flexlib.readers.dates import dates_in
 from flexlib.readers.generation import Lacked, RefusedDay, read_file
@@ -32,6 +35,7 @@ def run_sweep(
     sources: Source | Iterable[Source],
     scenario: Scenario,
     *,
+    design: AnyDesign = "paper",
     executor: Executor | None = None,
     resume: str | os.PathLike[str] | None = None,
     progress: bool = False,
@@ -43,11 +47,13 @@ def run_sweep(
     The result has a row for each day, in order of ``date``. ``status`` is ``"ok"``, or else
     ``"refused"``, ``"failed"`` or ``"checks failed"``, with a ``reason``. Money is in dollars and
     energy in MWh. Columns that start with ``baseline_`` are without flexibility, ``flexible_``
-    under the mechanism, and ``standard_`` in the standard market with flexibility.
+    under ``design``, and ``standard_`` in the standard market with flexibility. ``design`` is any
+    that :func:`flexlib.clear` takes. A promise that it does not keep is named in ``notes``.
 
     Days are cleared in this process, or on any ``concurrent.futures.Executor``, such as Dask's
     ``client.get_executor()``; its workers need flexlib, but not the files. ``resume`` names a file
-    that keeps finished days for a later call. ``progress`` reports on standard error.
+    that keeps finished days for a later call, under a named design. ``progress`` reports on
+    standard error.
 
     ``columns`` and ``region`` are as for :func:`~flexlib.readers.read_generation`, but a name need
     only be in one of the files. The result's ``attrs["columns"]`` says what each was taken as.
@@ -58,6 +64,10 @@ def run_sweep(
     ['ok', 'ok', 'refused']
     """
     require(scenario, Scenario, "scenario must be a Scenario, as from load_scenario()")
+    design = look_up(design)
+    with_settings(design, scenario.flexibility_price, repair=False)  # refused once, not on each day
+    if resume is not None and not is_named(design):
+        raise InputError("resume needs a named design, since an edit to your own would go unseen")
     given = [sources] if isinstance(sources, str | os.PathLike | Day) else list(sources)
     files = find_files(source for source in given if not isinstance(source, Day))
     finished = None if resume is None else journal.Journal(Path(resume).expanduser())
@@ -69,7 +79,7 @@ def run_sweep(
     for refusals in lacked.values():
         if len(refusals) == len(files):
             raise InputError(refusals[0])
-    keys = {day: journal.key(day, scenario) for day in days if isinstance(day, Day)}
+    keys = {day: journal.key(day, scenario, design.name) for day in days if isinstance(day, Day)}
     results = dict(finished.results) if finished else {}
     waiting = {key: day for day, key in keys.items() if key not in results}
     if progress and (reused := sum(key in results for key in keys.values())):
@@ -77,7 +87,7 @@ def run_sweep(
 
     with (
         _bar(progress and bool(waiting), total=len(waiting), desc="clearing", unit="day") as bar,
-        closing(_cleared(waiting, scenario, executor)) as cleared,
+        closing(_cleared(waiting, scenario, design, executor)) as cleared,
     ):
         for key, result in cleared:
             results[key] = result
@@ -133,16 +143,18 @@ def _read(
 
 
 def _cleared(
-    days: Mapping[str, Day], scenario: Scenario, executor: Executor | None
+    days: Mapping[str, Day], scenario: Scenario, design: Design, executor: Executor | None
 ) -> Generator[tuple[str, Row], None, None]:
     """Results by key, as they finish. Closing this cancels the rest."""
     if executor is None:
-        yield from ((key, clear_day(day, scenario)) for key, day in days.items())
+        yield from ((key, clear_day(day, scenario, design)) for key, day in days.items())
         return
+    # A function from a notebook cannot be imported by a worker, so it is sent whole.
+    sent = design.name if is_named(design) else wrap_non_picklable_objects(design, False)
     futures = {}
     try:
         for key, day in days.items():
-            futures[executor.submit(clear_day, day, scenario)] = key
+            futures[executor.submit(clear_day, day, scenario, sent)] = key
         for future in as_completed(futures):
             error = future.exception()  # the executor's own, such as a worker that Dask lost
             lost = isinstance(error, Exception) and not isinstance(error, BrokenExecutor)
@@ -154,12 +166,11 @@ def _cleared(
             future.cancel()
 
 
-def clear_day(day: Day, scenario: Scenario) -> Row:
+def clear_day(day: Day, scenario: Scenario, design: AnyDesign = "paper") -> Row:
     """One day's measures, or why it has none."""
     try:
         check_market_size(scenario.loads, len(day.demand))
-        outcome = run_study(day, scenario)
-        return summarise(outcome) | {"notes": " ".join(outcome.notes)}
+        return summarise(run_study(day, scenario, design))
     except InputError as error:
         return {"status": REFUSED, "reason": str(error)}
     except Exception as error:  # whatever goes wrong with one day, the others must go on

@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 from extensions.pypsa_cases import two_towns
 
-from flexlib.cli.arguments import DESIGNS
-from flexlib.extensions import grid
+from flexlib.designs.names import NAMED
 from flexlib.locations import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa")
@@ -23,11 +22,7 @@ def towns(tmp_path_factory):
     return path
 
 
-def test_every_design_is_offered():
-    assert DESIGNS == grid.DESIGNS
-
-
-@pytest.mark.parametrize("design", DESIGNS[1:])
+@pytest.mark.parametrize("design", list(NAMED)[1:])
 def test_bids_under_another_design_keep_the_layout(design, flexlib_command):
     paper, other = (
         flexlib_command("clear", *BIDS, "--design", d, out=d) for d in ("paper", design)

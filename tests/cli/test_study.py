@@ -160,8 +160,8 @@ def test_bad_input_ends_with_one_message_and_writes_nothing(arguments, message, 
 def test_a_failed_check_is_reported(flexlib_command, monkeypatch):
     from flexlib.study import market
 
-    def overpaying(*arguments):
-        outcome = flexlib.clear(*arguments)
+    def overpaying(*arguments, **options):
+        outcome = flexlib.clear(*arguments, **options)
         return replace(outcome, flexibility_price=outcome.flexibility_price * 2)
 
     monkeypatch.setattr(market, "clear", overpaying)

@@ -8,6 +8,7 @@ from extensions.limit_helpers import (
     assert_same_outcome,
     close,
     failing,
+    on_grid,
     restated,
 )
 
@@ -16,6 +17,7 @@ from flexbook.examples.grids import coarsened, line_counterexample, seeded_netwo
 from flexbook.examples.markets import three_hours
 from flexlib import Generator, InputError, Load, Market
 from flexlib.extensions import (
+    Grid,
     Line,
     Network,
     clear_on_network,
@@ -91,8 +93,9 @@ def test_a_shift_that_relieves_a_line_earns_its_rent():
 def test_the_checks_notice_an_overload_and_a_false_flow():
     outcome = clear_on_network(*line_counterexample(), repair=True)
     weaker = Network([Line("plant", "city", 4.5)], outcome.interim.network.bus_of)
-    for change in ({"network": weaker}, {"flow": outcome.interim.flow / 2}):
-        broken = replace(outcome, interim=replace(outcome.interim, **change))
+    overloaded = on_grid(outcome.interim, Grid(weaker))
+    for interim in (overloaded, replace(outcome.interim, flow=outcome.interim.flow / 2)):
+        broken = replace(outcome, interim=interim)
         assert "Theorem 4.3 (i)" in failing(verify_on_network(broken))
     overpaid = replace(outcome, flexibility_price=outcome.flexibility_price + np.eye(2))
     assert "Congestion rent" in failing(verify_on_network(overpaid))

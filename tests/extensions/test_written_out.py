@@ -15,8 +15,10 @@ def defined(chapter, name):
     """What the chapter's visible cell that assigns ``name`` assigns to it."""
     cells = (BOOK / "beyond" / f"{chapter}.py").read_text("utf-8").split("\n# %%")
     cell = next(c for c in cells if c.startswith("\n") and re.search(rf"^{name}\b.* = ", c, re.M))
-    names = {"compare": lambda *shown: None}
-    exec(f"from flexlib import *\nfrom flexlib.extensions import *\n{cell}", names)
+    names = {}
+    exec("from flexlib import *\nfrom flexlib.extensions import *", names)
+    names["compare"] = lambda *shown: None  # a chapter's own way to show its bids
+    exec(cell, names)
     return names[name]
 
 
