@@ -93,7 +93,9 @@ def slacks(claim: str, e: Evidence) -> Array:
         case "Price total":
             return -_join(abs(e.loads["flexibility_payment"].sum() - outcome.surplus)) / e.money
         case "Theorem 4.3 (i)" | "Market clears":
-            return -_join(*(list(found.shared.values()) for found in e.breaches)) / e.power
+            regrouped = np.abs((e.demand - interim.demand.to_numpy()).sum(axis=1))  # (11f)
+            shared = (list(found.shared.values()) for found in e.breaches)
+            return -_join(regrouped, *shared) / e.power
         case "Theorem 4.3 (ii)":
             return -_join(abs(outcome.balance)) / e.money
         case "Theorem 4.3 (iii)":

@@ -34,7 +34,7 @@ def own(tmp_path):
 def test_all_designs_give_the_table_of_compare(flexlib_command):
     run = flexlib_command("clear", *BIDS, "--design=all")
     expected = flexlib.compare(read_market(EXAMPLES / "generators.csv", EXAMPLES / "loads.csv"))
-    written = run.table("designs").fillna({"broken_promises": ""})
+    written = pd.read_csv(run.folder / "designs.csv", index_col=0, keep_default_na=False)
     pd.testing.assert_frame_equal(written, expected, check_dtype=False)
     assert run.status == 0
     assert all(name in run.stdout for name in NAMED)

@@ -34,10 +34,10 @@ def test_a_plain_function_is_a_design():
     outcome = flexlib.clear(MARKET, design=tariff)
     assert (outcome.design, outcome.saving) == ("tariff", pytest.approx(120))
     assert outcome.loads["net_bill"].tolist() == pytest.approx([170, 400])
-    # Generators are paid $20 for 4.5 MWh twice, and $20 for the solar hour's 9 MWh.
-    assert outcome.balance == pytest.approx(570 - 360)
+    # Generators are paid $20 for 4.5 MWh twice, and nothing in the solar hour.
+    assert outcome.balance == pytest.approx(570 - 180)
     assert outcome.gains.to_dict() == pytest.approx(
-        {"loads": 30, "generators": -120, "storage": 0, "operator": 210}
+        {"loads": 30, "generators": -300, "storage": 0, "operator": 390}
     )
     assert outcome.losers.to_numpy().tolist() == [["generators", "gas", pytest.approx(300)]]
     assert set(flexlib.verify(outcome)["verdict"]) == {"holds"}
@@ -115,7 +115,7 @@ def test_designs_share_their_dispatches(monkeypatch):
 
 def test_the_table_has_each_designs_measures():
     table = flexlib.compare(MARKET, {"l1": paper("l1"), "mine": tariff, "usual": "standard"})
-    assert table.loc["mine"].tolist() == pytest.approx([120, 1, 30, -120, 0, 210, 210, 0, 1, ""])
+    assert table.loc["mine"].tolist() == pytest.approx([120, 1, 30, -300, 0, 390, 390, 0, 1, ""])
     assert table["loads_gain"].tolist() == pytest.approx([420, 30, 240])
     labels = [label.get_text() for label in figure_of_designs(table).axes[0].get_yticklabels()]
     assert labels == ["l1", "mine", "usual"]

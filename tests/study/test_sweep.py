@@ -30,11 +30,11 @@ def cleared(monkeypatch):
     class Days(list):
         faults = {}
 
-    def spy(day, scenario):
+    def spy(day, scenario, design):
         if fault := seen.faults.get(day.date.day):
             raise fault
         seen.append(day.date.day)
-        return run_study(day, scenario)
+        return run_study(day, scenario, design)
 
     seen = Days()
     monkeypatch.setattr(sweep, "run_study", spy)
@@ -168,12 +168,12 @@ class AtOnce(Executor):
     def __init__(self, error=None):
         self.error, self.tasks = error, 0
 
-    def submit(self, work, day, scenario):
+    def submit(self, work, day, *settings):
         future, self.tasks = Future(), self.tasks + 1
         if self.error and day.date.day == 2:
             future.set_exception(self.error)
         else:
-            future.set_result(work(day, scenario))
+            future.set_result(work(day, *settings))
         return future
 
 

@@ -59,7 +59,11 @@ def test_a_run_that_clears_nothing_leaves_earlier_results_whole(run, tmp_path):
 
 def test_a_failed_day_gives_a_failing_status_and_the_other_rows(run, monkeypatch):
     real = sweep.run_study
-    monkeypatch.setattr(sweep, "run_study", lambda d, s: 1 / 0 if d.date.day == 16 else real(d, s))
+
+    def failing_once(day, *settings):
+        return 1 / 0 if day.date.day == 16 else real(day, *settings)
+
+    monkeypatch.setattr(sweep, "run_study", failing_once)
     result = run(THREE_DAYS)
     assert result.status == 1
     assert b"2024-04-16,failed" in result.days
