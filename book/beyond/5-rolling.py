@@ -28,14 +28,15 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
+from flexbook.display.guarantees import show_guarantees
 from flexbook.display.prose import listed
 from flexbook.examples.grids import coarsened
 from flexbook.examples.markets import three_hours
 from flexbook.plots.open_questions import days_by_error
 from flexbook.surveys.argument_checks import require_size, require_sizes
 from flexbook.surveys.forecasts import rolling_days
-from flexbook.surveys.released_guarantees import in_words, read_search, search, tally
-from flexbook.surveys.theorem_parts import cost_saved, failing
+from flexbook.surveys.guarantees import read_search, search, tally
+from flexbook.surveys.theorem_parts import failing
 from flexlib import Generator, Load, Market
 from flexlib.extensions import clear_rolling
 from flexlib.study import build_market, builtin_day, load_scenario
@@ -198,7 +199,7 @@ table(pd.DataFrame(summary), {"mean saving": ".0%", "least saving": ".0%"})
 # %% tags=["prose"]
 # What the errors and the repairs cost
 foresight = flexlib.clear(day)
-best = (foresight.baseline.cost - flexlib.dispatch(day).cost) / cost_saved(foresight)
+best = (foresight.baseline.cost - flexlib.dispatch(day).cost) / foresight.saving
 assert np.isclose(rolling["saving"].iloc[0], 1)
 assert days["saving"].max() <= best + 1e-9
 say(
@@ -218,14 +219,14 @@ say(
     in kind: a refund moves money that someone must find, and the other repair runs dearer generators. The
     flexible loads need not mind it. With perfect forecasts the surplus is {careful:$,.0f} with the repair,
     and {surplus:$,.0f} without.""",
-    saving=cost_saved(foresight),
+    saving=foresight.saving,
     best=best,
     negative=wrong["negative"].sum(),
     days=len(wrong),
     worst=-wrong["least gain"].min(),
     refund=wrong["refund"].mean(),
     top=wrong["refund"].max(),
-    dearer=(wrong["saving"].mean() - repaired["saving"][1:].mean()) * cost_saved(foresight),
+    dearer=(wrong["saving"].mean() - repaired["saving"][1:].mean()) * foresight.saving,
     perfect=repaired["saving"].iloc[0],
     careful=repaired["surplus"].iloc[0],
     surplus=foresight.surplus,
@@ -234,21 +235,19 @@ say(
 # %% [markdown]
 # ## Small markets
 #
-# Last, we give seeded small markets a forecast of their cheap unit that has nothing to do with the truth. These
-# are the rows of [the table of guarantees](6-guarantees.ipynb#The-table). A cross counts the markets in which a
-# part fails, and a number in brackets those in which it had a chance to fail and held.
+# Last, we give seeded small markets a forecast of their cheap unit that has nothing to do with the truth. The
+# checks are those of [the table of guarantees](6-guarantees.ipynb#The-table), on its markets and some fresh ones.
 
 # %% tags=["prose"]
 # The stored search, with fresh markets added
-fresh = search("forecast error", [None, *range(markets)])
-counts = tally(read_search().loc[["forecast error"]] + fresh)
-table(in_words(counts).droplevel("setting"))
-plain = counts.loc["forecast error", "none"]
+stored = read_search().query("setting == 'forecast error'")
+counts = tally(stored, search("forecast error", [None, *range(markets)]))
+show_guarantees(counts)
+plain = counts.loc["forecast error", "paper"]
 say(
-    """Of {cases} markets, {not_run} could not be run. Without the last repair, {unserved} put off more than
-    could be served. They have no outcome, and count against part (i) alone.""",
+    """Each row has {cases} markets. Without the last repair, {unserved} put off more than could be served.
+    They have no outcome, and count against part (i) alone.""",
     cases=plain["cases"],
-    not_run=plain["not run"],
     unserved=plain["no outcome"],
 )
 assert not counts.loc[("forecast error", "never put off"), ["i", "ii", "iii", "iv", "v"]].any()
@@ -267,6 +266,6 @@ assert np.allclose(gloomy.demand, careful.demand)
 say(
     """{left:$.0f} of {whole:$.0f}. In both cases the first hour passes without a shift, and only the last
     is brought forward.""",
-    left=cost_saved(gloomy),
-    whole=cost_saved(flexlib.clear(market)),
+    left=gloomy.saving,
+    whole=flexlib.clear(market).saving,
 )

@@ -3,9 +3,8 @@
 # # Which guarantees hold where
 #
 # How much of Theorem 4.3 is left outside the paper's model? The promise that no load loses is the fragile one. A
-# false baseline, a wrong forecast, a ramp limit, a full line and a start-up cost each break it, and the first two
-# can leave the market with no outcome at all. Two-settlement keeps that promise on any grid, but it too needs a
-# true baseline.
+# false baseline, a wrong forecast, a ramp limit, a full line and a start-up cost each break it. Some other designs
+# keep that promise on any grid, but none of ours keeps it against a false baseline.
 
 # %% tags=["parameters"]
 markets = 1  # fresh seeded markets for each setting, added to the stored ones
@@ -21,134 +20,120 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-from flexbook.display import say, table
+from flexbook.display import say
+from flexbook.display.guarantees import show_guarantees
 from flexbook.display.prose import listed
-from flexbook.examples.grids import ramp_counterexample
-from flexbook.surveys.released_guarantees import (
-    PROVED,
-    STORED_SEEDS,
-    count_failures,
-    in_words,
-    read_search,
-    tally,
-)
-from flexbook.surveys.theorem_parts import PARTS, failing
+from flexbook.surveys.guarantees import PROVED, read_search, search_all, tally
+from flexbook.surveys.theorem_parts import failing
 from flexlib import Generator, Load, Market, verify
 from flexlib.extensions import Grid
 
-# %%
-counts = tally(read_search()) + count_failures(markets)
-
 # %% tags=["answer"]
-# The answer
+# The answer, from the stored search and the fresh markets
+counts = tally(read_search(), search_all(markets))
 for row, proved in PROVED.items():
     assert not counts.loc[row, list(proved)].any()
-words = in_words(counts)
-cells = [(row, part) for row in PROVED for part in PARTS]
-proved = [cell for cell, word in zip(cells, words.stack(), strict=True) if "proved" in word]
-bites = [counts[f"bites {part}"][row] for row, part in proved]
+assert (counts.loc["false baseline", "iv"] > 0).all()
 say(
-    """We try {rows} pairs of a setting and a design, each on {cases} small markets. None of the {proved}
-    proved entries fails, and each had a chance to in at least {least} of them.""",
-    rows=len(counts),
+    "We try each design on {cases} small markets in each setting. Nothing that is proved fails in any.",
     cases=counts["cases"].min(),
-    proved=len(proved),
-    least=min(bites),
 )
 
 # %% [markdown]
 # > **Not the authors' work**
 # >
-# > They claim only the table's first row. We claim no novelty. Each entry is marked as proved or measured.
+# > They claim only the five parts in the first row of the first table. We claim no novelty.
 #
-# ## One case by hand
-#
-# Here are the five parts of the theorem, checked on
-# [the two hours with a ramp limit](3-ramping.ipynb#The-smallest-counterexample). The flexible load shifts, the two
-# prices meet, and it pays more than before. A second load stays put, and is spared the higher price.
-
-# %%
-market, ramps = ramp_counterexample(homes=True)
-checks = verify(Grid(ramps=ramps).clear(market))
-table(checks.filter(like="Theorem 4.3", axis=0)[["statement", "verdict"]])
-
-# %% [markdown]
 # ## The table
 #
-# We run those checks in each setting, on one case by hand and on seeded markets of two to five intervals. The
-# markets are made to be awkward, with limits just beyond what the baseline needs. So the counts are not
-# probabilities.
+# The first five columns are the parts of [Theorem 4.3](../04-mechanism.ipynb#What-is-guaranteed). Part (v) compares
+# each bill with what it would be at the *new* prices: a load that stays put must pay no less, and the loads that shift
+# together no more. The last column compares with the *baseline*: a load rides free if it stays put and pays less
+# than before.
 #
-# - **✗ n**: the part failed in n markets (**measured**). One is enough to refute it.
-# - **proved (n)**: the paper or this book has a proof. No market failed, and the check *bit* in n of them.
-# - **not seen (n)**: the same, but we have no proof.
-# - **by design**: true by definition, so a count would be no evidence.
+# A cross counts the markets in which a guarantee fails, and one is enough to refute it. The markets are made to be
+# awkward, so the counts are not probabilities.
 #
-# A check bites where it had a chance to fail. Demand must shift, and the setting must change the outcome. For parts
-# (ii), (iv) and (v) some bill must change too. A part that a design is meant to mend bites only where it fails
-# without that design: without the repair, or in the standard market. With commitment we have no standard market to
-# compare, so there it is enough that a bill changes.
+# ### In the paper's model
+#
+# - The **value price** and the **tapered** price are the mechanism with [another κ](1-stable-price.ipynb).
+# - The **standard market** solves problem (1), and everyone settles at its prices.
+# - **Two-settlement** settles the baseline at its own prices, and each change at those of problem (1).
+# - **16 rounds** releases the flexibility in equal parts, and settles each part in that way.
+# - **One price** pays generators the final price. It keeps as much of the shift as it can without raising the
+#   loads' total bill, and gives the fall in that bill to those who shift.
+# - The **step cap** shares the fall likewise, but lets demand rise only as far as no price rises.
+#
+# [The chapter on designs](8-designs.ipynb) compares what they save, and who gets it.
 
 # %% tags=["prose"]
-# The table of guarantees
-heads = ["(i) clears", "(ii) neutral", "(iii) follow", "(iv) no loss", "(v) no free ride"]
-shown = words.set_axis(heads, axis=1).reset_index()
-shown["setting"] = shown["setting"].mask(shown["setting"].duplicated(), "")
-table(shown.set_index(["setting", "design"]))
-lost = counts["no outcome"].xs("none", level="repair")
-say(
-    """Each row has {cases} markets, of which {stored} are stored; `python -m tools.guarantees` searches them
-    again. In all, {not_run} could not be run. A market that has no outcome counts against part (i), and its
-    other parts are not judged. That happens to the mechanism in {lied} markets with a false baseline, and in
-    {forecast} with a wrong forecast.""",
-    cases=counts["cases"].min(),
-    stored=len(STORED_SEEDS),
-    not_run=counts["not run"].groupby("setting").max().sum(),
-    lied=lost["false baseline"],
-    forecast=lost["forecast error"],
-)
+# The paper's model
+show_guarantees(counts.loc[["the paper's"]])
 
 # %% [markdown]
-# **One baseline for each row.** With a false baseline it is the *true* one: a load loses if it pays more than its
-# true baseline bill, and shifts if it leaves its true baseline. With a rebate of the rent, every settlement that
-# is compared hands back its own rent.
+# The last two columns differ. The standard market passes part (v), since everyone pays the new prices, yet it is the
+# paper's own example of free riding. Two-settlement has no free rider, yet fails part (v): the fall in price stays
+# with the generators, and a load that stays put is spared any rise.
 #
-# **What each part rests on.** Part (i) needs a baseline and a plan that can be served. Part (ii) needs the buses
-# to share one price, since a full line earns a rent. Part (iii) needs a price that supports the generators' dispatch, and with
-# [commitment](9-start-up.ipynb) there may be none. Under the mechanism, parts (iv) and (v) rest on a true baseline
-# and on Lemma B.2, that no price rises. Ramps, lines, start-up costs and wrong forecasts all let a shift raise a
-# price.
+# ### When a bid or a forecast is wrong
 #
-# **Storage.** A store is dispatched and paid like a generator. Its limits concern it alone, so the proof
-# [for ramps](3-ramping.ipynb#The-mechanism-on-top) gives parts (i) to (iii). For the other two we have no proof, and
-# the stored search found no failure. The rows with all three have lines, ramps and a store together,
-# which is everything that a `Grid` couples. False bids, forecasts and commitment are tried on one bus, and one at a time.
+# With a [false baseline](2-honesty.ipynb), we judge each load by its true one. With a
+# [forecast error](5-rolling.ipynb), the mechanism clears one interval at a time. Either can leave demand that cannot
+# be served, which counts against part (i) alone. There are three repairs:
 #
-# **The other designs.** The rows with commitment are proved in [their chapter](9-start-up.ipynb).
-# The standard market and incremental bills use the dispatch of problem (1), where
-# Theorem 3.2 gives part (iii). [Two-settlement](8-designs.ipynb#What-two-settlement-guarantees) uses it too, and has
-# its own proof of part (iv). On one bus its two settlements each balance, which gives part (ii). It fails part (v)
-# as the paper words it. A load that stays put pays its baseline bill, so it is spared any rise in price. And the
-# loads that shift do not collect the fall in price, which stays with the generators.
+# - **Incremental bills** charge each load what it adds to the cost, so no lie that it can deliver pays.
+# - **Make loads whole** has the operator refund each load's loss.
+# - **Never put off** only brings energy forward, and so gives up some of the saving.
+
+# %% tags=["prose"]
+# False baselines and wrong forecasts
+show_guarantees(counts.loc[["false baseline", "forecast error"]])
+
+# %% [markdown]
+# ### On a grid
 #
-# ## What the repairs cost
+# Under the mechanism, parts (iv) and (v) rest on Lemma B.2, that no price rises. [Ramp limits](3-ramping.ipynb) and
+# [line limits](4-congestion.ipynb) let a shift raise a price. A full line also earns the operator a rent, against
+# part (ii). The step cap cannot run on a grid. There are two repairs:
 #
-# Each chapter measures its own repair on the CAISO day.
+# - **Cut the shift** by tenths until parts (iv) and (v) hold. That costs some of the saving, at worst all.
+# - **Cut and rebate** also hands the rent back to the loads, at the baseline too. The lines then earn nothing.
+
+# %% tags=["prose"]
+# Grids
+alone, others = ["ramp limits", "congestion", "storage"], ["two-settlement", "rounds", "one-price"]
+rows = [row for row in PROVED if row[0] in alone and row[1] not in others]
+rows += [row for row in PROVED if row[0] == "all three at once"]
+show_guarantees(counts, rows)
+
+# %% [markdown]
+# The last three designs keep parts (i), (iii) and (iv) with each limit alone too, and part (ii) where there are
+# no lines.
 #
-# | Setting | Repair | What it gives | What it costs |
-# |---|---|---|---|
-# | [the paper's](1-stable-price.ipynb) | tapered price | no jump when a tiny shift appears | pay is no longer exactly in proportion to savings |
-# | [false baseline](2-honesty.ipynb) | incremental bills | part (i); no lie that can be delivered pays | parts (ii), (iv) and (v) |
-# | [forecast error](5-rolling.ipynb) | make loads whole | part (iv) | part (ii) |
-# | [forecast error](5-rolling.ipynb) | never put off | parts (i), (iv) and (v) | some of the saving |
-# | [ramp limits](3-ramping.ipynb) | cut the shift | parts (iv) and (v) | some of the saving, at worst all |
-# | [congestion](4-congestion.ipynb) | cut the shift | parts (iv) and (v) | the same |
-# | [congestion](4-congestion.ipynb) | cut and rebate | parts (ii) and (v) | the same, part (iv), and the lines earn nothing |
-# | [any grid](8-designs.ipynb) | two-settlement | part (iv), and the whole saving | part (v), and one price for generators |
+# ### With start-up costs
+#
+# With [units that must be started](9-start-up.ipynb), there may be no price at which every generator wants its
+# schedule. These rows use *fixed* prices, the marginal costs once each unit is fixed as on or off. They leave out the
+# *make-whole* payments that cover a unit's loss, and for which loads would pay.
+
+# %% tags=["prose"]
+# Start-up costs
+show_guarantees(counts.loc[["commitment"]])
+
+# %% [markdown]
+# ## Where the proofs are
+#
+# The linked chapters have those for the mechanism, its repairs and two-settlement. The proof for ramps also covers a
+# store, whose limits concern it alone. Each of the 16 rounds is a two-settlement, but a load can be paid to move in
+# one round and to move back in the next, and so ride free. Under one price and the step cap, loads pay in all what
+# the final prices ask, and share a fall that is not negative. Wherever the last column says "proved", a load that
+# stays put simply pays its baseline bill.
+#
+# To put a design of your own to these tests, pass it to `search` in `flexbook.surveys.guarantees`.
 #
 # ## Exercise
 #
-# The table uses the 2-norm price, which has the paper's three properties whenever $S \ge 0$. The
+# The mechanism's rows use the 2-norm price, which has the paper's three properties whenever $S \ge 0$. The
 # `"budget-balance"` price pays each interval's surplus to those who shift in that interval. With a ramp limit, find
 # a market in which it breaks part (ii), and one in which a load loses although $S \ge 0$.
 

@@ -21,10 +21,10 @@ if not find_spec("flexbook"):
 
 import numpy as np
 
-from flexbook.commitment import tables
-from flexbook.commitment.designs import CommittedMarket
+from flexbook.commitment import make_whole, tables
 from flexbook.commitment.examples import count_failures
 from flexbook.commitment.fleet import Unit
+from flexbook.commitment.market import CommittedMarket
 from flexbook.display import say, show, table
 from flexbook.plots.real_grid import savings_and_gaps
 from flexbook.rts import results
@@ -32,7 +32,7 @@ from flexbook.rts.rows import START_UP_LIMITS
 from flexlib import Generator, Load, Market
 
 days = results.start_up()
-totals = tables.make_whole_totals(days)
+totals = tables.totals_by_design(days)
 
 # %% tags=["answer"]
 # The answer
@@ -49,7 +49,7 @@ say(
     two-settlement still protects the loads, but not the generators. Make-whole payments, which can undo
     that protection, stay under {usual:.0%} of a day's cost,
     except on one day when the mechanism's shift collapses the price and they reach {worst:.0%}.""",
-    lost=lost["fixed", "mechanism"],
+    lost=lost["fixed", "paper's mechanism"],
     days=days["date"].nunique(),
     usual=np.ceil(100 * owed.iloc[1]) / 100,
     worst=owed.iloc[0],
@@ -106,7 +106,7 @@ small = tables.side_by_side(market)
 table(small, ".0f")
 assert np.allclose(small["load's bill"], [60, 120, 0, 120, 80, 80])
 assert np.allclose(small["make-whole"], [100, 0, 120, 40, 40, 40])
-assert np.allclose([*outcome.forgone, outcome.saving], [0, 100, 40])
+assert np.allclose([*outcome.interim.forgone, outcome.saving], [0, 100, 40])
 
 # %% [markdown]
 # For 6 MW it pays to start coal: 160 dollars against 180. For 4 MW it does not: 140 against 120. So
@@ -223,8 +223,8 @@ say(
     down=worst["date"].month_name(),
     cut=1 - worst["net_bill"] / worst["baseline_bill"],
     owed=worst["make_whole"],
-    high=forgone["fixed", "mechanism"],
-    low=forgone["relaxed", "mechanism"],
+    high=forgone["fixed", "paper's mechanism"],
+    low=forgone["relaxed", "paper's mechanism"],
 )
 
 # %% [markdown]
@@ -240,7 +240,8 @@ say(
 # %% tags=["solution"]
 # Solution
 loads = [Load("fleet", baseline=[0, 2], lower=0, upper=2), Load("homes", baseline=[1, 4])]
-paid = CommittedMarket(Market(offers, loads), units).clear().loads
+split = CommittedMarket(Market(offers, loads), units).clear()
+paid = split.loads.join(make_whole.charges(split))
 before, after = paid.eval("baseline_bill + baseline_charge"), paid.eval("net_bill + charge")
 assert after["fleet"] > before["fleet"]
 say(
@@ -260,7 +261,7 @@ say(
 # Solution
 larger = [offers[0], Generator("coal", cost=10, capacity=20)]
 relaxed = CommittedMarket(Market(larger, [fleet]), units).clear(pricing="relaxed")
-price, owed = relaxed.baseline.price("relaxed")[1], relaxed.generators["baseline_make_whole"].sum()
+price, owed = relaxed.baseline.price[1], make_whole.payments(relaxed)["baseline_make_whole"].sum()
 assert np.allclose([price, owed], [15, 70])
 say(
     """The price falls to {price:$.0f} and the payment rises to {owed:$.0f}. The relaxation spreads the

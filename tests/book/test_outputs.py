@@ -7,7 +7,7 @@ from matplotlib.colors import to_hex
 import flexlib
 from flexbook import display
 from flexbook.display.figure_text import fingerprint
-from flexbook.display.glue import Ledger
+from flexbook.downloaded.glue import Ledger
 from flexbook.display.prose import number
 from flexlib.figures import case_study, figure2, style
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import flexlib
-from flexbook.display.glue import Ledger
+from flexbook.downloaded.glue import Ledger
 from flexbook.examples import markets
 from flexbook.surveys import ablations, proofs
 from flexlib.checks import CLAIMS

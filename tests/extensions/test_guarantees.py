@@ -3,8 +3,10 @@ from dataclasses import replace
 import pytest
 
 import flexlib
-from flexbook.surveys import guarantees_by_setting, released_guarantees
-from flexbook.surveys.guarantees import PROVED, STORED_SEEDS, read_search, search, tally
+from flexbook.display.guarantees import CONDITIONS, verdict
+from flexbook.surveys import guarantees_by_setting
+from flexbook.surveys.guarantees import PROVED, STORED_SEEDS, read_search, search, search_all, tally
+from flexbook.surveys.judgement import judge
 from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import Generator, InputError, Load, Market, SolveError
 from flexlib.extensions import Grid, Line, Network
@@ -25,7 +27,9 @@ def test_every_proved_cell_was_at_stake_and_never_fails(stored):
     for row, parts in PROVED.items():
         for part in parts:
             assert stored[part][row] == 0, (row, part)
-            if row[1] != "standard" or part not in ("ii", "v"):  # those hold by definition
+            if part == "free ride":
+                assert stored[f"{part} held"][row] > 0, row
+            elif row[1] != "standard" or part not in ("ii", "v"):  # those hold by definition
                 assert stored[f"{part} held"][row] >= 5, (row, part)
 
 
@@ -48,18 +52,73 @@ def test_a_case_that_cannot_be_run_is_counted(monkeypatch):
         raise SolveError("no answer")
 
     monkeypatch.setattr(guarantees_by_setting, "clear_rolling", broken)
-    counts = tally(search("forecast error", [0, 1]))
+    records = search("forecast error", [0, 1])
+    assert set(records["reason"]) == {"no answer"}
+    counts = tally(records)
     assert counts[["cases", "not run", "no outcome", "i"]].to_numpy().tolist() == 3 * [[2, 2, 0, 0]]
 
 
-def test_a_broken_mechanism_shows_in_the_table_despite_the_proof(monkeypatch):
-    def stingy(market, *design):
-        outcome = flexlib.clear(market, *design)
+def test_a_broken_mechanism_shows_in_the_table_despite_the_proof():
+    def stingy(operator):
+        outcome = operator.run("paper")
         return replace(outcome, flexibility_price=outcome.flexibility_price / 2)
 
-    monkeypatch.setattr(guarantees_by_setting, "clear", stingy)
-    words = released_guarantees.in_words(released_guarantees.search("the paper's", [None]))
-    assert words.iloc[0, :2].tolist() == ["proved (1)", "✗ 1"]
+    counts = tally(search("the paper's", [None], {"paper": stingy}))
+    assert verdict(counts, "the paper's", "paper", "i") == "✓ proved"
+    assert "✗ fails in 1" in verdict(counts, "the paper's", "paper", "ii")
+
+
+def test_free_riding_is_not_part_v(stored):
+    standard, two = (stored.loc["the paper's", name] for name in ("standard", "two-settlement"))
+    assert standard["v"] == 0 < standard["free ride"]
+    assert two["free ride"] == 0 < two["v"]
+
+
+def test_a_cell_carries_its_conditions(stored):
+    assert verdict(stored, "commitment", "two-settlement", "iv") == (
+        "✓ proved, at fixed prices, before make-whole payments"
+    )
+    assert verdict(stored, "false baseline", "paper", "ii") == "✓ proved, if it clears"
+    assert all(part in PROVED[setting, design] for setting, design, part in CONDITIONS)
+
+
+@pytest.mark.parametrize("setting", ["the paper's", "false baseline", "congestion", "commitment"])
+def test_a_readers_design_is_judged_as_ours_is(setting):
+    def mine(operator):
+        before, after = operator.baseline, operator.dispatch()
+        return operator.settle(
+            after,
+            bills=before.bills + after.bills - before.bills_at(after.price),
+            revenues=before.revenues + after.revenues - before.revenues_at(after.price),
+        )
+
+    records = search(setting, [None, 1], [mine, "two-settlement"]).set_index("design")
+    ours, theirs = (records.loc[name].to_csv(index=False) for name in ("two-settlement", "mine"))
+    assert theirs == ours
+    assert set(records["status"]) == {"judged"}
+
+
+@pytest.mark.parametrize(
+    ("setting", "design", "reason"),
+    [("congestion", "step-cap", "one bus only"), ("forecast error", "rounds", "only 'paper'")],
+)
+def test_a_design_that_cannot_run_in_a_setting_says_why(setting, design, reason):
+    (record,) = search(setting, [None], design).to_dict("records")
+    assert record["status"] == "not run"
+    assert reason in record["reason"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "designs", "message"),
+    [
+        ("weather", None, "setting must be one of"),
+        ("storage", ["vcg"], "design must be one of"),
+        ("storage", ["paper", "mechanism"], "two designs are named 'paper'"),
+    ],
+)
+def test_a_wrong_name_is_refused(setting, designs, message):
+    with pytest.raises(InputError, match=message):
+        search(setting, [None], designs)
 
 
 def test_the_false_baseline_by_hand_breaks_parts_iv_and_v():
@@ -75,8 +134,8 @@ def test_against_a_baseline_with_its_own_rebate_a_load_loses():
     )
     outcome = Grid(network).clear(market, repair=True)
     assert outcome.operator.tolist() == pytest.approx([60, 0], abs=1e-6)
-    assert guarantees_by_setting.money_failures(outcome) == set()
-    assert guarantees_by_setting.money_failures(outcome, rebate=True) == {"(iv)"}
+    assert "iv" not in judge(outcome).failed
+    assert "iv" in judge(guarantees_by_setting.with_change_in_rebate(outcome)).failed
 
 
 def test_the_cut_protects_loads_under_a_price_with_the_wrong_signs():
@@ -100,4 +159,4 @@ def test_the_cut_protects_loads_under_a_price_with_the_wrong_signs():
 @pytest.mark.parametrize("markets", [-1, 2.5, "3"])
 def test_a_bad_number_of_markets_is_named(markets):
     with pytest.raises(InputError, match="markets must be a whole number"):
-        released_guarantees.count_failures(markets)
+        search_all(markets)

@@ -40,9 +40,7 @@ def test_a_load_that_waits_for_sun_in_vain_loses():
 
 def test_making_whole_moves_the_loss_to_the_operator():
     outcome = make_whole(clear_rolling(*forecast_counterexample()))
-    assert outcome.loads.loc["fleet", ["net_bill", "side_payment"]].tolist() == pytest.approx(
-        [80, 90]
-    )
+    assert [outcome.loads["net_bill"]["fleet"], outcome.balance] == pytest.approx([80, -90])
     assert "Theorem 4.3 (iv)" not in failures(outcome)
     assert "Theorem 4.3 (ii)" in failures(outcome)
     assert make_whole(outcome).loads.to_numpy() == pytest.approx(outcome.loads.to_numpy())

@@ -5,15 +5,17 @@ import numpy as np
 import pytest
 
 import flexlib
-from flexbook.commitment.designs import CommittedMarket
 from flexbook.commitment.examples import checked, counterexample, seeded
 from flexbook.commitment.fleet import Fleet, Unit
+from flexbook.commitment.make_whole import charges, verify
+from flexbook.commitment.market import CommittedMarket
 from flexbook.commitment.program import Limits, relaxed_cost
 from flexbook.commitment.schedule import Schedule
 from flexbook.examples.markets import three_hours
 from flexbook.rts import data
 from flexbook.rts.committed import committed_days
 from flexlib import Generator, InputError, Load, Market, SolveError
+from flexlib.designs.papers_mechanism import paper
 from flexlib.problem import Problem
 
 
@@ -34,10 +36,22 @@ def test_the_counterexample_by_hand(design, pricing, prices, bills, make_whole):
     result = CommittedMarket(*counterexample()).clear(design, pricing)
     stages = result.baseline, result.interim
     assert [stage.cost for stage in stages] == pytest.approx([160, 120])
-    assert [stage.price(pricing)[1] for stage in stages] == pytest.approx(prices)
-    paid = result.loads.loc["fleet"]
+    assert [stage.price[1] for stage in stages] == pytest.approx(prices)
+    paid = result.loads.join(charges(result)).loc["fleet"]
     assert [*paid[["baseline_bill", "net_bill"]]] == pytest.approx(bills, abs=1e-9)
     assert [*paid[["baseline_charge", "charge"]]] == pytest.approx(make_whole, abs=1e-9)
+
+
+def test_a_readers_design_runs_with_starts_and_its_gains_add_up():
+    def old_bills(operator):
+        return operator.settle(operator.dispatch(), bills=operator.baseline.bills)
+
+    outcome = CommittedMarket(*counterexample()).clear(old_bills)
+    # Imports earn their cost, coal is spared its loss of 100, and loads pay 60 of the 120.
+    assert outcome.saving == pytest.approx(40)
+    assert outcome.gains[["loads", "generators", "operator"]].tolist() == pytest.approx(
+        [0, 100, -60]
+    )
 
 
 def test_make_whole_payments_do_not_mend_the_counterexample():
@@ -50,14 +64,14 @@ def test_with_free_starts_it_is_the_papers_mechanism():
     plain = flexlib.clear(market)
     assert np.allclose(result.interim.demand, plain.demand)
     assert np.allclose(result.loads["net_bill"], plain.loads["net_bill"])
-    assert failed(result.verify()) == ["No generator loses"]  # which the paper does not promise
+    assert failed(verify(result)) == ["No generator loses"]  # which the paper does not promise
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_states_are_cheaper_than_those_found(seed):
     market, units = seeded(seed)
     units = dict([next(iter(units.items()))])
-    found = CommittedMarket(market, units).clear("two-settlement").interim
+    found = CommittedMarket(market, units).clear("two-settlement").interim.schedule
     costs = []
     for states in product([0.0, 1.0], repeat=len(market.index)):
         other = Schedule(found.fleet, found.problem, np.array(states)[:, None], 0)
@@ -70,11 +84,10 @@ def test_no_states_are_cheaper_than_those_found(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_what_is_proved_of_two_settlement(seed):
     result = CommittedMarket(*seeded(seed)).clear("two-settlement")
-    assert not {"(i)", "(ii)", "(iv)"} & set(failed(result.verify()))
-    assert not {"(i)", "(ii)", "Costs are covered"} & set(failed(result.verify(make_whole=True)))
-    changed = np.array([*result.baseline.fleet.units])[
-        (result.baseline.on != result.interim.on).any(0)
-    ]
+    assert not {"(i)", "(ii)", "(iv)"} & set(failed(verify(result)))
+    assert not {"(i)", "(ii)", "Costs are covered"} & set(failed(verify(result, make_whole=True)))
+    before, after = result.baseline.schedule, result.interim.schedule
+    changed = np.array([*before.fleet.units])[(before.on != after.on).any(axis=0)]
     same = result.generators.drop(changed)
     assert (same["profit"] >= same["baseline_profit"] - 1e-6).all()
 
@@ -86,8 +99,8 @@ def test_relaxed_prices_leave_least_to_forgo(seed):
     rigid = Market(market.generators, [Load("all", market.baseline.sum(axis=1))])
     fixed, relaxed = (CommittedMarket(rigid, units).clear("paper", p) for p in ("fixed", "relaxed"))
     gap = relaxed.baseline.cost - relaxed_cost(Fleet(rigid, units), Problem.inflexible(rigid))
-    assert relaxed.forgone.sum() == pytest.approx(gap, abs=1e-6)
-    assert fixed.forgone.sum() >= gap - 1e-6
+    assert relaxed.interim.forgone.sum() == pytest.approx(gap, abs=1e-6)
+    assert fixed.interim.forgone.sum() >= gap - 1e-6
 
 
 @pytest.mark.parametrize(
@@ -112,7 +125,7 @@ def test_half_hours_halve_all_but_the_starts():
     halved = Market(market.generators, market.loads, interval_hours=0.5)
     result = CommittedMarket(halved, {"coal": replace(units["coal"], start_cost=50)})
     relaxed = result.clear(pricing="relaxed")
-    assert relaxed.baseline.price("relaxed").tolist() == pytest.approx([0, 20])
+    assert relaxed.baseline.price.tolist() == pytest.approx([0, 20])
     assert [relaxed.saving, result.clear().loads["net_bill"].sum()] == pytest.approx([20, 60])
 
 
@@ -166,7 +179,9 @@ def test_a_search_that_is_cut_short_is_an_error():
         (lambda m, u: Unit(minimum=-1), "minimum must be 0 or more"),
         (lambda m, u: Unit(up=1.5), "up must be 1 or more"),
         (lambda m, u: CommittedMarket(m, {"oil": Unit()}), "must name generators"),
-        (lambda m, u: CommittedMarket(m, u).clear("standard"), "design must be one of"),
+        (lambda m, u: CommittedMarket(m, u).clear("hull"), "design must be one of"),
+        (lambda m, u: CommittedMarket(m, u).clear("step-cap"), "cannot run with units"),
+        (lambda m, u: CommittedMarket(m, u).clear(paper("l1")), "takes no other settings"),
         (lambda m, u: CommittedMarket(m, u).clear(pricing="hull"), "pricing must be one of"),
         (lambda m, u: CommittedMarket(m, u | {"imports": Unit(2)}).clear(), "no choice of units"),
     ],

@@ -70,4 +70,4 @@ def test_the_harm_to_loads_is_the_same_from_the_solver(measured_days):
 def test_a_setting_that_cannot_be_run_keeps_its_row():
     rows = vary(builtin_day(), load_scenario(), "renewable_scale", [0, 1])
     assert "too little capacity" in rows.at[0, "reason"]
-    assert tally(rows) == "Of 2 runs, 1 could not be cleared and 0 failed a check."
+    assert tally(rows) == "Of 2 runs, 1 could not be cleared and none failed a check."

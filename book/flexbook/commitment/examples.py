@@ -6,8 +6,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from flexbook.commitment.designs import DESIGNS, CommittedMarket
 from flexbook.commitment.fleet import Unit
+from flexbook.commitment.make_whole import verify
+from flexbook.commitment.market import DESIGNS, CommittedMarket
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.surveys.argument_checks import require_size
 from flexlib import Generator, Load, Market
@@ -58,9 +59,9 @@ def checked(
 ) -> Iterator[tuple[bool, pd.DataFrame]]:
     """The checks of a seeded market or of the counterexample, without make-whole and with it."""
     case = counterexample(homes=True) if seed is None else seeded(seed)
-    settlement = CommittedMarket(*case).clear(design, pricing)
+    outcome = CommittedMarket(*case).clear(design, pricing)
     for make_whole in (False, True):
-        yield make_whole, settlement.verify(make_whole)
+        yield make_whole, verify(outcome, make_whole)
 
 
 def count_failures(markets: int) -> pd.DataFrame:
@@ -70,9 +71,9 @@ def count_failures(markets: int) -> pd.DataFrame:
     for seed in range(markets):
         market = CommittedMarket(*seeded(seed))
         for design, pricing in product(DESIGNS, PRICINGS):
-            settlement = market.clear(design, pricing)
+            outcome = market.clear(design, pricing)
             for make_whole in (False, True):
-                failed = settlement.verify(make_whole)["verdict"] != HOLDS
+                failed = verify(outcome, make_whole)["verdict"] != HOLDS
                 rows[design, pricing, make_whole, seed] = failed
     names = ["design", "pricing", "make_whole", "seed"]
     return pd.DataFrame(rows).T.rename_axis(names).groupby(names[:3], sort=False).sum()

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from flexbook.commitment.fleet import Fleet
-from flexbook.commitment.program import relaxed_price
+from flexbook.commitment.program import best_profits, relaxed_price
 from flexlib import Dispatch, Generator, InputError, Market
+from flexlib.labelled import by_bid
 from flexlib.problem import Problem
 from flexlib.profiles import Array
 from flexlib.solving import one_bus
+from flexlib.solving.optimality import sellers_regret
+from flexlib.solving.tolerances import money_scale
 
 PRICINGS = ("fixed", "relaxed")
 
@@ -70,8 +73,7 @@ class Schedule:
 
         Of several duals it is the nearest to the market's cheapest offer.
         """
-        if pricing not in PRICINGS:
-            raise InputError(f"pricing must be one of {', '.join(PRICINGS)}, not {pricing!r}")
+        require_pricing(pricing)
         market = self.fleet.market
         if pricing == "fixed":  # the made-up cost of the minimum outputs must not set a price
             price = self._fixed.price.to_numpy().clip(min=market.cost.min())
@@ -79,6 +81,37 @@ class Schedule:
             price = self._relaxed
         return pd.Series(price, market.index, name="price")
 
+    def dispatch(self, pricing: str = "fixed") -> "CommittedDispatch":
+        """The schedule as a dispatch that flexlib can settle and check, at one of the prices."""
+        generation = by_bid(self.fleet.market, self._generation, "generator")
+        return CommittedDispatch(self.problem, generation, self.demand, self.price(pricing), self)
+
     @cached_property
     def _relaxed(self) -> Array:
         return relaxed_price(self.fleet, self.problem)
+
+
+@dataclass(frozen=True, eq=False)
+class CommittedDispatch(Dispatch):
+    """A dispatch whose costs include the starts and the hours on of its ``schedule``."""
+
+    schedule: Schedule = field(repr=False)
+
+    @cached_property
+    def forgone(self) -> pd.Series:
+        """What each generator would gain at this price by a schedule of its own, in dollars."""
+        best = best_profits(self.schedule.fleet, self.price.to_numpy())
+        return best - (self.revenues - self.costs)["generators"]
+
+    def _costs(self) -> dict[str, Array]:
+        return {"generators": self.schedule.costs}
+
+
+@sellers_regret.register
+def _regret_with_starts(dispatch: CommittedDispatch) -> Array:
+    return dispatch.forgone.to_numpy() / money_scale(dispatch.market, dispatch.price.to_numpy())
+
+
+def require_pricing(pricing: str) -> None:
+    if pricing not in PRICINGS:
+        raise InputError(f"pricing must be one of {', '.join(PRICINGS)}, not {pricing!r}")

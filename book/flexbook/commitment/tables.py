@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from flexbook.commitment.designs import DESIGNS, CommittedMarket
+from flexbook.commitment.make_whole import charges
+from flexbook.commitment.market import DESIGNS, CommittedMarket, CommittingOperator
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.display.prose import number
 from flexbook.rts.results import fails
+from flexlib import moved
+from flexlib.designs.names import title
 
-NAMES = {"paper": "mechanism"}
 TOTALS = {
     "make-whole": "$,.0f",
     "of the cost": ".2%",
@@ -22,14 +24,16 @@ def side_by_side(market: CommittedMarket) -> pd.DataFrame:
     """The last interval's price and the totals, at the baseline and under each design."""
     rows = {}
     for pricing in PRICINGS:
-        results = [market.clear(design, pricing) for design in DESIGNS]
-        stages = [
-            ("baseline", results[0], results[0].baseline, ["baseline_bill", "baseline_charge"])
-        ]
-        stages += [(r.design, r, r.interim, ["net_bill", "charge"]) for r in results]
-        for name, result, schedule, paid in stages:
-            price = schedule.price(pricing).iloc[-1]
-            rows[pricing, NAMES.get(name, name)] = [schedule.cost, price, *result.loads[paid].sum()]
+        operator = CommittingOperator(market, pricing)
+        for design in DESIGNS:
+            outcome = operator.run(design)
+            paid = outcome.loads.join(charges(outcome)).sum()
+            stages = {
+                "baseline": (outcome.baseline, paid["baseline_bill"], paid["baseline_charge"]),
+                title(design): (outcome.interim, paid["net_bill"], paid["charge"]),
+            }
+            for name, (dispatch, bill, charge) in stages.items():
+                rows[pricing, name] = [dispatch.cost, dispatch.price.iloc[-1], bill, charge]
     columns = ["cost", "second price", "load's bill", "make-whole"]
     index = pd.MultiIndex.from_tuples(rows, names=["prices", "design"])
     return pd.DataFrame(list(rows.values()), index, columns)
@@ -42,7 +46,7 @@ def failures(counts: pd.DataFrame) -> pd.DataFrame:
         "No generator loses": "one earns less",
     }
     short = counts.rename(columns=lambda claim: labels.get(claim, claim.split()[-1]))
-    short = short.rename(index=NAMES | {False: "no", True: "yes"})
+    short = short.rename(index=title, level="design").rename(index={False: "no", True: "yes"})
     return short.rename_axis(["design", "prices", "make-whole"])
 
 
@@ -61,7 +65,7 @@ def savings(days: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("saving on")
 
 
-def make_whole_totals(days: pd.DataFrame) -> pd.DataFrame:
+def totals_by_design(days: pd.DataFrame) -> pd.DataFrame:
     """Make-whole payments over all days, what loads pay with them, and the profit forgone."""
     rows = {}
     for pricing, runs in days.groupby("pricing"):
@@ -71,7 +75,9 @@ def make_whole_totals(days: pd.DataFrame) -> pd.DataFrame:
         for design, run in runs.groupby("design"):
             owed, cost, bill, forgone = run[["make_whole", "cost", "net_bill", "forgone"]].sum()
             lost = fails(run, "(iv)", "failed_if_made_whole").sum()
-            name = NAMES.get(design, design)
-            rows[pricing, name] = [owed, owed / cost, bill + owed, lost, forgone]
+            rows[pricing, title(design)] = [owed, owed / cost, bill + owed, lost, forgone]
     index = pd.MultiIndex.from_tuples(rows, names=["prices", "design"])
     return pd.DataFrame(list(rows.values()), index, list(TOTALS))
+
+
+__getattr__ = moved.forward(__name__)

@@ -21,6 +21,7 @@ from flexbook.surveys.calibration import greatest_cost_share
 from flexbook.surveys.stored_results import read_results
 from flexbook.surveys.study_measures import section_5_2
 from flexlib import Market, clear
+from flexlib.solving.tolerances import CENT, TOLERANCE
 from flexlib.study import load_scenario, measures, run_study
 from flexlib.study.market import split_demand
 
@@ -196,32 +197,35 @@ def _figures(runs: Runs) -> Iterator[Entry]:
 
 def _profits(runs: Runs) -> Iterator[Entry]:
     units = runs.study.generators
-    earning, lost = units["baseline_profit"] > 0.01, units["baseline_profit"] - units["profit"]
+    earning = units.index[units["baseline_profit"] > CENT]
+    losing = runs.study.losers.query("side == 'generators'")["name"]
+    falls = earning.isin(losing).sum()
+    rises = (units["profit"] - units["baseline_profit"] > CENT).sum()
     yield Entry(
         "§5.2",
         "the mechanism lowers generators' profits “individually and collectively”",
         BY_LOAD,
-        {HOLDS: (lost[earning] > 0.01).all() and lost.min() > -0.01, UNSETTLED: True},
+        {HOLDS: falls == len(earning) and rises == 0, UNSETTLED: True},
         words(
             "It falls for {falls} of the {of} that made a profit, and rises for {rises}.",
-            falls=(lost[earning] > 0.01).sum(),
-            of=earning.sum(),
-            rises=(lost < -0.01).sum(),
+            falls=falls,
+            of=len(earning),
+            rises=rises,
         ),
     )
-    cheaper = runs.sample.where(lambda o: o.interim.cost < o.baseline.cost - 1e-6)
-    totals = [outcome.generators.sum() for outcome in cheaper.results]
-    lower = sum(total["profit"] < total["baseline_profit"] - 1e-6 for total in totals)
+    cheaper = runs.sample.where(lambda outcome: outcome.saving > TOLERANCE)
+    gains = [outcome.gains["generators"] for outcome in cheaper.results]
+    lower = sum(gain < -TOLERANCE for gain in gains)
     yield Entry(
         "§5.2",
         "a gain in efficiency “is likely to lower generator profits”",
         TABLE_1,
-        {HOLDS: lower > len(totals) / 2, UNSETTLED: True},
+        {HOLDS: lower > len(gains) / 2, UNSETTLED: True},
         words(
             """The mechanism lowers them in {lower} of the {of} markets in which it saves cost.
             {lost} The standard market can raise them, as in §3.""",
             lower=lower,
-            of=len(totals),
+            of=len(gains),
             lost=not_run(cheaper.not_run),
         ),
     )

@@ -19,6 +19,7 @@ from flexbook.surveys.near_ties import near_tie
 from flexbook.surveys.stored_results import read_results
 from flexlib import dispatch
 from flexlib.settlement import accounts
+from flexlib.solving.tolerances import TOLERANCE
 from flexlib.study import measures, run_study
 
 
@@ -44,20 +45,20 @@ def entries(runs: Runs) -> Iterator[Entry]:
 
 
 def _efficiency(runs: Runs) -> Entry:
-    saved = [outcome.baseline.cost - outcome.interim.cost for outcome in runs.sample.results]
+    saved = [outcome.saving for outcome in runs.sample.results]
     near = near_tie(runs.study.market)
     return Entry(
         "Abstract",
         "the mechanism obtains “a more efficient dispatch”",
         "09b-sensitivity.ipynb#Near-ties",
-        {HOLDS: min(saved) > 1e-6, AS_READ: min(saved) > -1e-6},
+        {HOLDS: min(saved) > TOLERANCE, AS_READ: min(saved) > -TOLERANCE},
         words(
             """We read: never dearer than the baseline. It is dearer in {dearer} of {markets}
             markets, and cheaper in {cheaper}. {lost} The gain needs much spare output at one
             lowest price: with the study's renewables in {parts} offers within {spread:$.3f} per
             MWh, it can fall from {tied:.1%} to {near:.3%}.""",
-            dearer=sum(amount < -1e-6 for amount in saved),
-            cheaper=sum(amount > 1e-6 for amount in saved),
+            dearer=sum(amount < -TOLERANCE for amount in saved),
+            cheaper=sum(amount > TOLERANCE for amount in saved),
             markets=runs.sample.size,
             lost=not_run(runs.sample.not_run),
             parts=near.parts,

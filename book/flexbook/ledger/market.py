@@ -10,6 +10,7 @@ from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, Entry, not_r
 from flexbook.ledger.runs import Runs, bill
 from flexlib import Generator, Load, Market, dispatch
 from flexlib.settlement import accounts
+from flexlib.solving.tolerances import TOLERANCE
 
 EXAMPLE = "03-counterexample.ipynb"
 TWO_HOURS = f"{EXAMPLE}#Two-hours,-one-load"
@@ -59,7 +60,7 @@ def model(runs: Runs) -> Iterator[Entry]:
         "§2.3",
         "the welfare problem (7) and problem (1) “have the same optimal solution”",
         "02-market.ipynb#The-cheapest-dispatch-has-the-greatest-welfare",
-        {BUILT_IN: gap < 1e-6},
+        {BUILT_IN: gap < TOLERANCE},
         "What loads pay, generators receive, so welfare is minus the cost.",
     )
 

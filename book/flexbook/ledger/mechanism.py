@@ -27,6 +27,7 @@ from flexlib.extensions import misreport_gains
 from flexlib.flexibility_price import RULES
 from flexlib.mechanism import settle
 from flexlib.solving.merit_order import marginal_cost
+from flexlib.solving.tolerances import CENT, TOLERANCE
 from flexlib.study import measures
 
 PRICES = "05-flexibility-price.ipynb"
@@ -65,7 +66,7 @@ def _incentive(runs: Runs) -> Entry:
         "§4, opening",
         "the design “provides incentives for loads to reveal their flexibility”",
         "beyond/2-honesty.ipynb#Hiding",
-        {HOLDS: hidden <= 1e-6, TOO_STRONG: not runs.fails("Theorem 4.3 (iv)")},
+        {HOLDS: hidden <= TOLERANCE, TOO_STRONG: not runs.fails("Theorem 4.3 (iv)")},
         words(
             """In one market a load gains {hidden:$g} by revealing only half. What is proved, as
             Theorem 4.3 (iv), is that an offer leaves no load worse off than at the baseline.""",
@@ -138,7 +139,7 @@ def _step_5(runs: Runs) -> Iterator[Entry]:
         "§4.1, step 5",
         "the solution of (11) “determines the actual consumption” of each load",
         "clarifications.ipynb#2.-Which-dispatch",
-        {HOLDS: gain.max() < 1e-6, AS_READ: agrees},
+        {HOLDS: gain.max() < TOLERANCE, AS_READ: agrees},
         "Its objective is constant, so every feasible point is optimal. We share ties pro rata.",
     )
     on_day = gain_within_bid(runs.study)
@@ -146,13 +147,13 @@ def _step_5(runs: Runs) -> Iterator[Entry]:
         "§4.3",
         "step 5 “maximizes individual utility” while respecting the generators' dispatch",
         "clarifications.ipynb#What-step-5-maximises",
-        {HOLDS: gain.max() < 1e-6, TOO_STRONG: agrees},
+        {HOLDS: gain.max() < TOLERANCE, TOO_STRONG: agrees},
         words(
             """It maximises the loads' total. In the three hours one load could gain {gain:$.0f}
             with that dispatch kept. In the case study {loads} loads would choose another schedule
             at the posted prices.""",
             gain=gain.max(),
-            loads=(on_day > 0.01).sum(),
+            loads=(on_day > CENT).sum(),
         ),
     )
 

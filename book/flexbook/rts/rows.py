@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook.commitment.designs import DESIGNS, CommittedMarket
+from flexbook.commitment import make_whole
 from flexbook.commitment.fleet import Fleet
+from flexbook.commitment.market import DESIGNS, CommittedMarket, committed
 from flexbook.commitment.program import Limits, relaxed_cost
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.rts import data
@@ -130,21 +131,21 @@ def start_up_rows(date: str, limits: Limits = START_UP_LIMITS) -> list[Row]:
     for design in DESIGNS:
         for pricing in PRICINGS:
             result = market.clear(design, pricing)
-            loads, units = result.loads.sum(), result.generators.sum()
+            loads, units = result.loads.sum(), make_whole.payments(result).sum()
             row = {
                 "design": design,
                 "pricing": pricing,
                 "baseline_cost": result.baseline.cost,
-                "baseline_bound": result.baseline.bound,
+                "baseline_bound": committed(result.baseline).schedule.bound,
                 "cost": result.interim.cost,
-                "bound": result.interim.bound,
+                "bound": committed(result.interim).schedule.bound,
                 "baseline_bill": loads["baseline_bill"],
                 "net_bill": loads["net_bill"],
                 "baseline_make_whole": units["baseline_make_whole"],
                 "make_whole": units["make_whole"],
-                "forgone": result.forgone.sum(),
-                "failed": failed(result.verify()),
-                "failed_if_made_whole": failed(result.verify(make_whole=True)),
+                "forgone": committed(result.interim).forgone.sum(),
+                "failed": failed(make_whole.verify(result)),
+                "failed_if_made_whole": failed(make_whole.verify(result, make_whole=True)),
             }
             rows.append(row)
     return rows

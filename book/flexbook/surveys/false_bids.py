@@ -5,27 +5,27 @@ The market holds the true data, and a bid replaces the load of its name.
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from flexbook.surveys.argument_checks import require_size
-from flexbook.surveys.side_payments import with_side_payments
+from flexbook.surveys.theorem_parts import THEOREM
 from flexlib.bids import Load, Market, position
-from flexlib.checks import slacks, verdicts
+from flexlib.checks import verify
+from flexlib.designs.accounts import settled
 from flexlib.designs.clearing import clear, dispatch
+from flexlib.designs.operator import Operator
 from flexlib.errors import InputError
-from flexlib.evidence import Evidence
-from flexlib.extensions.honesty import incremental_bill, misreport_gains, undeliverable, with_bid
+from flexlib.extensions.honesty import incremental_bill, misreport_gains, with_bid
 from flexlib.flexibility_price import FlexibilityPrice
-from flexlib.labelled import by_interval
-from flexlib.mechanism import cheap_supply
 from flexlib.problem import Problem
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.one_bus import solve
-from flexlib.solving.tolerances import TOLERANCE, power_tolerance
+from flexlib.solving.tolerances import power_tolerance
 
 
 def true_bid(market: Market, load: str) -> tuple[Array, Array, Array]:
@@ -66,11 +66,13 @@ def false_baseline(market: Market, load: str, share: float = 1.0, *, careful: bo
         honest = clear(market)
         filled = honest.cheap & (honest.demand[load] >= upper - power_tolerance(market))
         least = np.where(filled, lower, baseline)
-    dearest, left = least, (baseline - least).sum()
+    dearest = least
+    left = (baseline - least).sum()
     for level in np.unique(price)[::-1]:
         room = (upper - least) * (price == level)
         if (taken := min(left, room.sum())) > 0:
-            dearest, left = dearest + room * taken / room.sum(), left - taken
+            dearest = dearest + room * taken / room.sum()
+            left -= taken
     return Load(load, (baseline + share * (dearest - baseline)).clip(lower, upper), lower, upper)
 
 
@@ -78,51 +80,53 @@ def clear_incremental(market: Market, bid: Load | None = None) -> Outcome:
     """The repair: the standard dispatch, with each load billed the dollars it adds to the cost.
 
     This is Clarke's pivot rule. No bid that a load can deliver lowers its bill, but the bills
-    need not cover what the generators are paid. κ is zero: the column ``side_payment`` of
-    ``loads`` is the whole gap between a load's energy at the baseline price and its bill.
+    need not cover what the generators are paid.
     A false ``bid`` enters the dispatch and the bills, and the outcome's baseline stays true.
 
     >>> from flexbook.examples.markets import three_hours
     >>> clear_incremental(three_hours()).loads["net_bill"].round(6).tolist()
     [40.0, 80.0, 100.0]
     """
-    baseline = solve(Problem.inflexible(market))
     standard = dispatch(market if bid is None else with_bid(market, bid))
-    at_baseline_price = baseline.price @ standard.demand * market.interval_hours
     bills = [incremental_bill(standard, load.name) for load in market.loads]
-    kappa = by_interval(market, np.zeros(len(market.index)), "flexibility_price")
-    surplus = float(at_baseline_price.sum() - standard.bills.sum())
-    cheap = by_interval(market, cheap_supply(baseline)[0], "cheap")
-    outcome = Outcome(baseline, standard, standard.demand, kappa, surplus, cheap)
-    return with_side_payments(outcome, at_baseline_price - bills)
+    return settled(Operator(market).baseline, standard, pd.Series(bills, standard.demand.columns))
+
+
+def by_the_truth(outcome: Outcome, market: Market) -> Outcome:
+    """An outcome of false bids, with its dispatch and payments set against the true ``market``.
+
+    The operator can check only against the bids. Here a load's bounds and baseline bill are the
+    true ones, and it shifts if it leaves its true baseline. ``flexlib.verify`` checks Theorem 4.3.
+    """
+    return replace(
+        outcome,
+        baseline=Operator(market).baseline,
+        interim=replace(outcome.interim, problem=Problem.standard(market)),
+        bills=outcome.loads["net_bill"],
+        promises=tuple(THEOREM.values()),
+        formula=None,
+        standard=None,
+    )
 
 
 def verify_misreport(
     market: Market, bid: Load, flexibility_price: FlexibilityPrice = "l2", *, repair: bool = False
 ) -> pd.DataFrame:
-    """``flexlib.verify`` after one false bid, with "Bids" and Theorem 4.3 judged by the truth.
+    """``flexlib.verify`` of the mechanism after one false bid, judged ``by_the_truth``.
 
-    The operator can check only against the bids, and there every claim holds. Here a load's bounds
-    and baseline bill are the true ones, and it shifts if it leaves its true baseline. With
-    ``repair`` the market is cleared by ``clear_incremental``. Without it, a false baseline beyond
-    capacity leaves the mechanism with no outcome, and raises ``InputError``.
+    With ``repair`` the market is cleared by ``clear_incremental``. Without it, a false baseline
+    beyond capacity leaves the mechanism with no outcome, and raises ``InputError``.
 
     >>> from flexbook.examples.counterexamples import baseline_counterexample
     >>> checks = verify_misreport(*baseline_counterexample())
     >>> checks.index[checks["verdict"] == "FAILS"].tolist()
     ['Theorem 4.3 (iv)']
     """
-    seen = with_bid(market, bid)
-    e = Evidence(clear_incremental(market, bid) if repair else clear(seen, flexibility_price))
-    shift = np.abs(e.demand - market.baseline).max(axis=0)
-    e.moved = shift > TOLERANCE * market.baseline.max(axis=0)
-    outside = undeliverable(market, bid.name, e.outcome.demand[bid.name])
-    saved = solve(Problem.inflexible(market)).bills - e.loads["net_bill"]
-    restated = {
-        "Bids": np.r_[slacks("Bids", e), -outside / e.power],
-        "Theorem 4.3 (iv)": saved.to_numpy() / e.money,
-    }
-    return verdicts(e, restated)
+    if repair:
+        outcome = clear_incremental(market, bid)
+    else:
+        outcome = clear(with_bid(market, bid), flexibility_price)
+    return verify(by_the_truth(outcome, market))
 
 
 def gains_where_served(market: Market, bids: Mapping[object, Load], design: str) -> pd.DataFrame:
@@ -133,11 +137,12 @@ def gains_where_served(market: Market, bids: Mapping[object, Load], design: str)
     >>> gains_where_served(counterexample(1), bids, "mechanism")["gain"].tolist()
     [nan]
     """
+    needs_a_baseline = design not in ("standard", "incremental")
 
     def served(bid: Load) -> bool:
         seen = with_bid(market, bid)
         try:
-            solve(Problem.inflexible(seen) if design == "mechanism" else Problem.standard(seen))
+            solve(Problem.inflexible(seen) if needs_a_baseline else Problem.standard(seen))
         except InputError:
             return False
         return True

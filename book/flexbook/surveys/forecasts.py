@@ -39,18 +39,23 @@ def noisy_forecast(market: Market, generator: str, error: float, seed: int = 0) 
 def make_whole(outcome: Outcome) -> Outcome:
     """The outcome with each load's loss against its baseline bill paid back by the operator.
 
-    The column ``side_payment`` of ``loads`` has the dollars. No load loses, but the operator does.
+    No load loses, but the operator does.
 
     >>> from flexbook.examples.counterexamples import forecast_counterexample
     >>> from flexlib.extensions import clear_rolling
     >>> outcome = make_whole(clear_rolling(*forecast_counterexample()))
-    >>> outcome.loads["side_payment"].round(6).tolist()
-    [90.0]
+    >>> round(outcome.balance, 6)
+    -90.0
     """
     if not isinstance(outcome, Outcome):
         raise InputError(f"make_whole takes an outcome, not a {type(outcome).__name__}")
-    loads = outcome.loads
-    return with_side_payments(outcome, (loads["net_bill"] - loads["baseline_bill"]).clip(lower=0))
+    return with_side_payments(outcome, refunds(outcome))
+
+
+def refunds(outcome: Outcome) -> pd.Series:
+    """What each load loses against its baseline, in dollars; zero for one that does not."""
+    lost = outcome.losers.query("side == 'loads'").set_index("name")["loss"]
+    return lost.reindex(outcome.demand.columns, fill_value=0.0)
 
 
 def rolling_days(
@@ -81,7 +86,7 @@ def rolling_days(
                 "saving": share_kept(outcome, foresight),
                 "least gain": gain[flexible_loads(market)].min(),
                 "surplus": outcome.surplus,
-                "refund": make_whole(outcome).loads["side_payment"].sum(),
+                "refund": refunds(outcome).sum(),
                 "failing": failing(verify(outcome)),
             }
     return pd.DataFrame(rows)

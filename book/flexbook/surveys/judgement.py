@@ -1,24 +1,27 @@
-"""How one design fares in one market, on each part of Theorem 4.3.
+"""How one design fares in one market: on each part of Theorem 4.3, and on free riding.
 
-A part that holds is evidence only if it had a chance to fail: where no load shifts, every design
-keeps every part. So a judgement also says which parts were at stake.
+A guarantee that holds is evidence only if it had a chance to fail: where no load shifts, every
+design keeps them all. So a judgement also says which guarantees were at stake.
 """
 
 from dataclasses import dataclass, replace
 
-from flexbook.surveys.theorem_parts import PARTS
+import numpy as np
 
+from flexbook.surveys.theorem_parts import THEOREM
+from flexlib import Outcome, checks
+from flexlib.evidence import Evidence
+from flexlib.solving.tolerances import TOLERANCE
+
+FREE_RIDE = "free ride"
+GUARANTEES = THEOREM | {FREE_RIDE: "No free ride"}  # and their names in flexlib's checks
 JUDGED, NO_OUTCOME, NOT_RUN = "judged", "no outcome", "not run"
 FAILS, HOLDS, NOT_AT_STAKE = "fails", "holds", "not at stake"
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """The parts that ``failed``, and those that were ``at_stake``.
-
-    >>> Judgement(failed=frozenset({"iv"}), at_stake=frozenset({"i", "iv"})).record()["i"]
-    'holds'
-    """
+    """The guarantees that ``failed``, and those that were ``at_stake``."""
 
     failed: frozenset[str] = frozenset()
     at_stake: frozenset[str] = frozenset()
@@ -33,9 +36,14 @@ class Judgement:
         at_stake = self.at_stake.difference(parts) | rival.failed.intersection(parts)
         return replace(self, at_stake=at_stake)
 
+    def taking(self, other: "Judgement", *parts: str) -> "Judgement":
+        """With the failures of ``parts`` as ``other`` has them."""
+        failed = self.failed.difference(parts) | other.failed.intersection(parts)
+        return replace(self, failed=failed)
+
     def record(self) -> dict[str, str | None]:
-        """The status, and a verdict on each part that could be judged."""
-        return {"status": self.status} | {part: self._verdict(part) for part in PARTS}
+        """The status, and a verdict on each guarantee that could be judged."""
+        return {"status": self.status} | {part: self._verdict(part) for part in GUARANTEES}
 
     def _verdict(self, part: str) -> str | None:
         if part in self.failed:
@@ -46,3 +54,32 @@ class Judgement:
 
 
 DOES_NOT_CLEAR = Judgement(failed=frozenset({"i"}), status=NO_OUTCOME)
+
+
+def judge(outcome: Outcome) -> Judgement:
+    """Hold an outcome to every guarantee, whatever its design promises.
+
+    >>> from flexbook.examples.markets import three_hours
+    >>> from flexlib import clear
+    >>> judge(clear(three_hours(), design="standard")).failed
+    frozenset({'free ride'})
+    """
+    evidence = Evidence(outcome)
+    verdicts = checks.verdicts(evidence, claims=GUARANTEES.values())["verdict"]
+    failed = {part for part, claim in GUARANTEES.items() if verdicts[claim] != checks.HOLDS}
+    return Judgement(frozenset(failed), frozenset(_at_stake(evidence)))
+
+
+def _at_stake(evidence: Evidence) -> set[str]:
+    """Parts (i) and (iii) are at stake where demand shifts. The others need money to move too."""
+    if not evidence.moved.any():
+        return set()
+    loads, stays_put = evidence.loads, ~evidence.moved
+    fall_at_new_prices = (loads["baseline_bill"] - evidence.interim.bills).to_numpy()
+    dollars = {
+        "ii": evidence.gain_over_interim,
+        "iv": evidence.gains["loads"],
+        "v": evidence.gain_over_interim[stays_put],
+        FREE_RIDE: fall_at_new_prices[stays_put].clip(min=0),
+    }
+    return {"i", "iii"} | {part for part in dollars if np.abs(dollars[part]).sum() > TOLERANCE}

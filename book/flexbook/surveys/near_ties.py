@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from flexbook.surveys.theorem_parts import losers
 from flexlib import flexibility_price
 from flexlib.bids import Generator, Market
 from flexlib.checks import CLAIMS, HOLDS, verify
 from flexlib.designs.clearing import clear, dispatch
 from flexlib.errors import InputError, SolveError
 from flexlib.labelled import by_interval
-from flexlib.mechanism import interim_problem, settle
+from flexlib.mechanism import interim_problem, settle, with_constraints_9
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
 from flexlib.solving.merit_order import offered
 from flexlib.solving.one_bus import solve
 from flexlib.solving.tolerances import price_tolerance
-from flexlib.study.measures import NOISE
 
 PARTS, STEP = 5, 0.002
 
@@ -52,20 +52,14 @@ def clear_with_tolerance(market: Market, tolerance: float) -> Outcome:
     limit = price.min() + tolerance + price_tolerance(price)
     cheap = price <= limit
     supply = offered(market, np.full(len(price), limit)).sum(axis=1)
-    problem = Problem(
-        market,
-        ceiling=np.where(cheap, supply, np.inf),  # (9a)
-        lower=np.where(cheap[:, None], market.baseline, market.lower),  # (9b)
-        upper=np.where(cheap[:, None], market.upper, market.baseline),  # (9c)
-    )
+    problem = with_constraints_9(market, cheap[:, None], supply)
     outcome = settle(baseline, solve(problem), flexibility_price.look_up("l2"))
     return replace(outcome, cheap=by_interval(market, cheap, "cheap"), notes=())
 
 
 def saving(outcome: Outcome) -> float:
     """The fall in generation cost, as a fraction of the baseline's; NaN where that is zero."""
-    before = outcome.baseline.cost
-    return (before - outcome.interim.cost) / (abs(before) or np.nan)
+    return outcome.saving / (abs(outcome.baseline.cost) or np.nan)
 
 
 @dataclass(frozen=True)
@@ -150,12 +144,11 @@ def by_tolerance(market: Market, tolerances: Iterable[float]) -> pd.DataFrame:
     rows = {}
     for tolerance in tolerances:
         outcome = clear_with_tolerance(market, tolerance)
-        before, after = outcome.loads["baseline_bill"], outcome.loads["net_bill"]
         rows[f"{tolerance:g}"] = {
             "cheap intervals": outcome.cheap.sum(),
             "cost saved (%)": 100 * saving(outcome),
             "surplus ($)": outcome.surplus,
-            "loads that pay more": (after - before > NOISE * before.abs()).sum(),
+            "loads that pay more": losers(outcome),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("tolerance ($/MWh)")
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from flexbook.surveys.study_measures import percentages
+from flexlib.designs.names import title
 from flexlib.errors import InputError, SolveError
 from flexlib.settlement import Outcome
 from flexlib.study.calibrate import with_inputs
@@ -58,16 +59,21 @@ def headlines(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def tally(*surveys: pd.DataFrame) -> str:
-    """A sentence that counts the rows, those that could not be run, and those that fail a check."""
+    """A sentence that counts the rows, any that could not be run, and those that fail a check."""
     rows = pd.concat(surveys)
     not_run = int(rows["baseline_cost"].isna().sum())
     failed = int((rows["status"] != OK).sum()) - not_run
-    return f"Of {len(rows):,} runs, {not_run} could not be cleared and {failed} failed a check."
+    lost = f"{not_run} could not be cleared and " if not_run else ""
+    return f"Of {len(rows):,} runs, {lost}{failed or 'none'} failed a check."
 
 
 def designs_table(outcome: Outcome) -> pd.DataFrame:
     """``compare_designs`` with the book's names for the designs and the columns."""
-    names = {"baseline": "no flexibility", "standard": "standard market", "flexible": "mechanism"}
+    names = {
+        "baseline": "no flexibility",
+        "standard": title("standard"),
+        "flexible": title("paper"),
+    }
     columns = {
         "cost": "generation cost ($)",
         "loads_hurt": "loads that pay more",

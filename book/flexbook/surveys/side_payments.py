@@ -1,26 +1,22 @@
-"""An outcome in which the operator pays each load a sum of its own, besides the uniform κ."""
+"""An outcome in which the operator pays some parties a sum of their own, besides the design's."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import replace
 
 import pandas as pd
 
-from flexlib.settlement import Outcome
+from flexlib import Outcome
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _WithSidePayments(Outcome):
-    side_payment: pd.Series = field(repr=False)
+def with_side_payments(
+    outcome: Outcome, to_loads: pd.Series, to_generators: pd.Series | None = None
+) -> Outcome:
+    """The outcome with these dollars more paid to each party. ``flexlib.verify`` can check it.
 
-    @property
-    def loads(self) -> pd.DataFrame:
-        """As for any outcome. ``flexibility_payment`` includes the column ``side_payment``."""
-        loads = super().loads.assign(side_payment=self.side_payment + 0.0)
-        loads["flexibility_payment"] += self.side_payment
-        loads["net_bill"] -= self.side_payment
-        return loads
-
-
-def with_side_payments(outcome: Outcome, dollars: pd.Series) -> Outcome:
-    """The outcome with ``dollars`` more paid to each load. ``flexlib.verify`` can check it."""
-    parts = {part.name: getattr(outcome, part.name) for part in fields(Outcome)}
-    return _WithSidePayments(**parts, side_payment=dollars + outcome.loads.get("side_payment", 0))
+    A load's payment becomes part of its ``flexibility_payment``.
+    """
+    revenues = outcome.revenues
+    if to_generators is not None:
+        revenues = (outcome.interim.revenues if revenues is None else revenues).copy()
+        revenues.loc["generators"] = (outcome.generators["revenue"] + to_generators).to_numpy()
+    bills = outcome.loads["net_bill"] - to_loads
+    return replace(outcome, bills=bills, revenues=revenues, formula=None)

@@ -4,19 +4,20 @@ import pandas as pd
 
 from flexlib.bids import flexible_loads
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import power_tolerance
-from flexlib.study.measures import NOISE
+from flexlib.solving.tolerances import least_loss, power_tolerance, price_tolerance
 
 
 def section_5_2(outcome: Outcome) -> pd.DataFrame:
     """The statements of §5.2, each with the cases that it speaks of and those where it is true."""
     market, demand, loads = outcome.market, outcome.demand.to_numpy(), outcome.loads
-    power, cents = power_tolerance(market), 1e-9 * loads["baseline_bill"].abs().sum()
+    power = power_tolerance(market)
+    losing_loads = outcome.losers.query("side == 'loads'")["name"]
     shift, cheap = demand - market.baseline, outcome.cheap.to_numpy()
     flexible, total = flexible_loads(market), shift.sum(axis=1)
     inside = (market.lower - power <= demand) & (demand <= market.upper + power)
     saved = (loads["baseline_bill"] - loads["net_bill"]).to_numpy()
-    lost = outcome.generators.eval("baseline_profit - profit").to_numpy()
+    rise_in_profit = outcome.generators.eval("profit - baseline_profit").to_numpy()
+    least = least_loss(loads["baseline_bill"].abs().sum())  # the dollars that count as any
     kappa, moves = outcome.flexibility_price.to_numpy(), abs(total) > power
     drop = (outcome.baseline.price - outcome.interim.price).to_numpy()
     rows = {
@@ -25,16 +26,16 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
             "loads",
             (shift[cheap] >= -power).all(axis=0) & (shift[~cheap] <= power).all(axis=0),
         ),
-        "pays no more than at the baseline": ("loads", saved >= -cents),
+        "pays no more than at the baseline": ("loads", ~loads.index.isin(losing_loads)),
         "saves more than every inflexible load": (
             "flexible loads",
-            saved[flexible] > saved[~flexible].max(initial=0) + cents,
+            saved[flexible] > saved[~flexible].max(initial=0) + least,
         ),
         "gets no flexibility payment": (
             "inflexible loads",
-            loads["flexibility_payment"].abs().to_numpy()[~flexible] <= cents,
+            loads["flexibility_payment"].abs().to_numpy()[~flexible] <= least,
         ),
-        "earns no more profit than before": ("generators", lost >= -cents),
+        "earns no more profit than before": ("generators", rise_in_profit <= least),
         "the band's lower edge is reached": (
             "intervals with a shift down",
             (demand - market.lower).sum(axis=1)[total < -power] <= power,
@@ -49,7 +50,7 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
         ),
         "the baseline price is a lower bound of the interim price": (
             "intervals in which they differ",
-            drop[abs(drop) > 1e-9] < 0,
+            drop[abs(drop) > price_tolerance(outcome.baseline.price.to_numpy())] < 0,
         ),
     }
     counts = {text: (int(true.sum()), len(true), of) for text, (of, true) in rows.items()}
@@ -89,7 +90,7 @@ def hurt(rows: pd.DataFrame) -> pd.DataFrame:
 
     def rises(measure: str) -> pd.Series:
         before = rows[f"baseline_{measure}"]
-        return rows[f"standard_{measure}"] - before > NOISE * before.abs()
+        return rows[f"standard_{measure}"] - before > least_loss(before.abs().to_numpy())
 
     columns = {
         "some load": (rows["standard_loads_hurt"].fillna(0) > 0).astype(bool),

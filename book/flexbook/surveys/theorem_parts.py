@@ -1,29 +1,27 @@
-"""The five parts of Theorem 4.3 on one outcome, and in words."""
+"""The five parts of Theorem 4.3, and the figures by which chapters compare outcomes."""
 
 import pandas as pd
 
+from flexlib import Outcome
 from flexlib.checks import HOLDS
-from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import PRICE_TOLERANCE
 
 PARTS = ("i", "ii", "iii", "iv", "v")
+THEOREM = {part: f"Theorem 4.3 ({part})" for part in PARTS}  # their names in flexlib's checks
 
 
 def failing(checks: pd.DataFrame) -> list[str]:
     """The parts that fail in a table from ``flexlib.verify``, such as ``["(iv)"]``."""
-    return [f"({part})" for part in PARTS if checks["verdict"][f"Theorem 4.3 ({part})"] != HOLDS]
-
-
-def cost_saved(outcome: Outcome) -> float:
-    """The fall in generation cost, in dollars."""
-    return outcome.baseline.cost - outcome.interim.cost
+    return [f"({part})" for part, claim in THEOREM.items() if checks["verdict"][claim] != HOLDS]
 
 
 def share_kept(outcome: Outcome, of: Outcome) -> float:
     """One outcome's saving over another's; NaN where that saves nothing."""
-    saved = cost_saved(of)
-    return cost_saved(outcome) / saved if saved > 1e-9 * abs(of.baseline.cost) else float("nan")
+    if of.saving <= PRICE_TOLERANCE * abs(of.baseline.cost):
+        return float("nan")
+    return outcome.saving / of.saving
 
 
 def losers(outcome: Outcome) -> int:
-    """How many loads pay over a cent more than their baseline bill."""
-    return int((outcome.loads.eval("net_bill - baseline_bill") > 0.01).sum())
+    """How many of the outcome's ``losers`` are loads."""
+    return int((outcome.losers["side"] == "loads").sum())

@@ -8,8 +8,7 @@ from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.counted_runs import Sample
 from flexlib import Dispatch
 from flexlib.grid.dispatch import GridDispatch
-
-NOISE = 1e-6  # dollars
+from flexlib.solving.tolerances import TOLERANCE, least_loss, money_scale
 
 
 def _profits(result: Dispatch, price: pd.DataFrame) -> dict[str, pd.Series]:
@@ -31,6 +30,7 @@ def _profits(result: Dispatch, price: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _gains(seed: int) -> dict[str, pd.Series]:
+    """By side, each party's gain from the formula. One too small to count is zero."""
     market, grid = tight_grid(seed, lines=True, ramps=True, storage=True)
     outcome = grid.clear(market, "two-settlement")
     before, after = (
@@ -38,17 +38,16 @@ def _gains(seed: int) -> dict[str, pd.Series]:
     )
     gains = {side: after[side] - before[side] for side in after}
     totals = [gains[side].sum() for side in outcome.gains.index]
-    assert np.allclose([*totals, sum(totals)], [*outcome.gains, outcome.saving], 0, NOISE)
-    return gains
+    assert np.allclose([*totals, sum(totals)], [*outcome.gains, outcome.saving], 0, TOLERANCE)
+    least = least_loss(np.array(money_scale(market, outcome.interim.price.to_numpy())))
+    return {side: gain.where(gain.abs() > least, 0.0) for side, gain in gains.items()}
 
 
 def survey(markets: int) -> tuple[pd.DataFrame, int]:
     """In how many grids some party of each kind gains, or loses; and how many were not run."""
     require_size("markets", markets, whole=True, least=1)
     sample = Sample(list(range(markets))).then(_gains)
-    most, least = (
-        pd.DataFrame({side: pick(g) for side, g in gains.items()} for gains in sample.results)
-        for pick in (max, min)
-    )
-    counts = {"gains in": (most > NOISE).sum(), "loses in": (least < -NOISE).sum()}
+    gains = pd.DataFrame({side: g.max() > 0 for side, g in one.items()} for one in sample.results)
+    loses = pd.DataFrame({side: g.min() < 0 for side, g in one.items()} for one in sample.results)
+    counts = {"gains in": gains.sum(), "loses in": loses.sum()}
     return pd.DataFrame(counts).rename_axis("party"), sample.not_run

@@ -12,11 +12,14 @@ from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.theorem_parts import PARTS
 
 _NAMES = {"paper": "none", "standard": "standard market"}
-_ROWS = list(guarantees.PROVED)
+_UNKNOWN_TO_THEM = ("rounds", "one-price", "step-cap")
+_ROWS = [row for row in guarantees.PROVED if row[1] not in _UNKNOWN_TO_THEM]
 
 STORED_SEEDS = guarantees.STORED_SEEDS
 PROVED = {
-    (setting, _NAMES.get(design, design)): guarantees.PROVED[setting, design]
+    (setting, _NAMES.get(design, design)): tuple(
+        part for part in PARTS if part in guarantees.PROVED[setting, design]
+    )
     for setting, design in _ROWS
 }
 
