@@ -73,7 +73,12 @@ def parser() -> argparse.ArgumentParser:
         _arg("--generators", "FILE", "generator, cost, capacity; optional time, quadratic", Path),
         _arg("--loads", "FILE", "time, load, baseline; optional lower, upper, shift_cost", Path),
         _arg("--pypsa", "FILE", "a network, in place of bids", Path),
-        _arg("--band", "S", "with --pypsa, the share by which loads may move (default: 0)", float),
+        _arg(
+            "--band",
+            "S",
+            "with --pypsa, the share by which electric loads may move (default: 0)",
+            float,
+        ),
         _arg("--design", "NAME", f"all, to compare them, or {_DESIGNS}", default="paper"),
         _arg("--interval-hours", "H", "an interval's length, where times are mere labels", float),
         _PRICE,

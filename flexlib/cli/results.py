@@ -13,9 +13,11 @@ from matplotlib.figure import Figure
 
 from flexlib.bids import Market
 from flexlib.cli import note
+from flexlib.cli.grid_results import schedules, settlements
 from flexlib.cli.output import write_csv, writing
 from flexlib.errors import InputError
 from flexlib.figures import figure2, figure3, figure_of_designs, style
+from flexlib.figures.grid_map import figure_of_network, has_map
 from flexlib.readers.horizon import find_horizon
 from flexlib.settlement import Outcome
 
@@ -28,8 +30,7 @@ def write_outcome(outcome: Outcome, checks: pd.DataFrame, folder: Path, times: p
         "table1": outcome.table(),
         "prices": pd.DataFrame(prices, times),
         "dispatch": _dispatch(outcome, times),
-        "settlement_loads": outcome.loads.rename_axis("load"),
-        "settlement_generators": outcome.generators.rename_axis("generator"),
+        **settlements(outcome),
         "checks": checks,
         **_bids(outcome.market, times),
         **_grid_tables(outcome, times),
@@ -38,7 +39,7 @@ def write_outcome(outcome: Outcome, checks: pd.DataFrame, folder: Path, times: p
         tables["gains"] = outcome.gains.rename_axis("party").to_frame()
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
-    _draw(shown, folder)
+    _draw(outcome, folder)
 
 
 def has_more_accounts(outcome: Outcome) -> bool:
@@ -78,17 +79,14 @@ def _one_price(outcome: Any) -> Outcome:
 
 
 def _grid_tables(outcome: Any, times: pd.Index) -> dict[str, pd.DataFrame]:
-    """Any nodal prices, flows and storage."""
+    """Any nodal prices, flows and devices' schedules."""
     before, after, tables = outcome.baseline, outcome.interim, {}
     if getattr(after, "network", None):
         tables["nodal_prices"] = _long(times, "bus", **_prices(outcome))
         tables["flows"] = _long(times, "line", baseline=before.flow, flexible=after.flow)
         tables["settlement_operator"] = outcome.operator.to_frame().T.rename_axis("party")
-    if getattr(after, "storage", ()):
-        steps, keys = {"baseline_": before, "": after}, ("charge", "discharge", "level")
-        columns = {mark + key: getattr(step, key) for mark, step in steps.items() for key in keys}
-        tables["storage"] = _long(times, "storage", **columns)
-        tables["settlement_storage"] = outcome.storage.rename_axis("storage")
+    for (file, device), columns in schedules(outcome).items():
+        tables[file] = _long(times, device, **columns)
     return tables
 
 
@@ -97,6 +95,8 @@ def _draw(outcome: Outcome, folder: Path) -> None:
         warnings.simplefilter("always", UserWarning)
         _save(figure2(outcome), folder / "figure2.png")
         _save(figure3(outcome), folder / "figure3.png")
+        if has_map(outcome):
+            _save(figure_of_network(outcome), folder / "map.png")
     if caught:  # a letter that the font lacks, or a name too long for the legend
         note(f"The figures may not show every name well: {caught[0].message}")
 

@@ -34,6 +34,9 @@ def _imbalance(relaxed: Programme, problem: Problem, gap: Array, binding: Mask) 
         "the lines' limits on": _among(relaxed, "flow", grid.network.labels, binding),
         "the ramp limits of": _among(relaxed, "ramp", grid.units, binding),
     }
+    for links in (part for part in grid.devices if part.side == "links"):
+        full = _marked(relaxed, "sent", binding) | _marked(relaxed, "delivered", binding)
+        kinds["the links' limits on"] = some(map(repr, links.names[full.any(axis=0)]), 5)
     limits = " and ".join(f"{kind} {names}" for kind, names in kinds.items() if names)
     interval, bus = np.unravel_index(np.abs(gap).argmax(), gap.shape)
     worst = gap[interval, bus]

@@ -55,6 +55,31 @@ def test_a_network_under_two_settlement(towns, flexlib_command):
     assert "flows.csv" in flexlib_command("clear", *BIDS).record()["left_over"]
 
 
+def test_settlements_end_with_bus_and_fuel_and_coordinates_give_a_map(flexlib_command, tmp_path):
+    pytest.importorskip("pypsa")
+    network = two_towns()
+    network.buses[["x", "y"]] = [[7, 50], [8, 51]]
+    network.generators["carrier"] = ["=solar", ""]
+    network.add("Link", "cable", bus0="A", bus1="B", p_nom=1, marginal_cost=2, carrier="DC")
+    network.add("StorageUnit", "dam", bus="B", p_nom=0.5, max_hours=0, inflow=[0, 2])
+    network.export_to_netcdf(tmp_path / "towns.nc")
+    run = flexlib_command(
+        "clear", "--pypsa=towns.nc", "--band=.5", "--design=standard", figures=True
+    )
+    assert run.status == 0
+    units = run.table("settlement_generators").fillna("")
+    assert units.iloc[:, -2:].to_dict("list") == {"bus": ["A", "B"], "fuel": ["'=solar", ""]}
+    assert list(run.table("settlement_loads"))[-2:] == ["bus", "fuel"]
+    assert run.table("settlement_links").loc["cable"].tolist()[-3:] == ["A", "DC", "B"]
+    assert run.table("links")["sent"].tolist() == [1, 0]
+    assert run.table("storage").iloc[:, -2:].to_dict("list") == {
+        "baseline_spill": [0, 1.5],
+        "spill": [0, 1.5],
+    }
+    assert "the total cost goes from $70.00 to $32.00" in run.stdout
+    assert "map.png" in run.record()["files"]
+
+
 def test_the_total_cost_includes_that_of_storage(flexlib_command, tmp_path):
     pytest.importorskip("pypsa")
     network = two_towns()

@@ -130,6 +130,10 @@ def test_verify_finds_a_link_that_is_paid_too_little():
         (lambda: Grid(fuels={"gas": 3}), "the fuel of 'gas' must be a name"),
         (lambda: Grid(fuels={"oil": "oil"}).dispatch(MARKET), "fuels names 'oil', not in the"),
         (lambda: linked(Link("island", "shore", [1, 2, 3])).dispatch(MARKET), "has 3 intervals"),
+        (
+            lambda: linked(Link("island", "shore", 1), bus_of={"gas": "island"}).dispatch(MARKET),
+            "cannot be met within .*the links' limits on 'island to shore'",
+        ),
         (lambda: Storage("s", 1, 2, max_level=3), r"max_level \(3 MWh\) is above energy"),
         (lambda: Storage("s", 1, 2, min_level=3), r"min_level \(3 MWh\) is above max_level"),
         (

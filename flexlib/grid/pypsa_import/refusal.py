@@ -28,5 +28,8 @@ def refuse(found: Iterable[Unmodelled]) -> None:
         if len(names)
     ]
     if lines:
-        head = "this would change the optimum but is not modelled. With the network as n in PyPSA:"
+        head = (
+            "this would change the optimum but is not modelled. The remedies act on the network n "
+            "in PyPSA; save it afterwards with n.export_to_netcdf(FILE)."
+        )
         raise InputError("\n".join([head, *lines]))
