@@ -7,8 +7,8 @@ from matplotlib.colors import to_hex
 import flexlib
 from flexbook import display
 from flexbook.display.figure_text import fingerprint
-from flexbook.downloaded.glue import Ledger
 from flexbook.display.prose import number
+from flexbook.downloaded.glue import Ledger
 from flexlib.figures import case_study, figure2, style
 
 

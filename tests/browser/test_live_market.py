@@ -99,7 +99,7 @@ def test_a_preset_answers_its_question_with_flexlibs_numbers(visit, key, said):
 
 
 def test_the_days_dials_are_the_case_studys_settings(visit):
-    page = visit(address("caiso"))
+    page = visit(f"{PAGE}#the-caiso-day")  # a section of the released page
     box(page, "Renewable scale").fill("2.6")
     box(page, "Amplitude of the bands, α").fill("0.4")
     scenario = replace(load_scenario(), renewable_scale=2.6, amplitude=0.4)

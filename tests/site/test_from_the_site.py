@@ -9,7 +9,10 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 
 import nbformat
 import pytest
@@ -23,7 +26,17 @@ CHAPTER = "03-counterexample.ipynb"
 
 
 @pytest.fixture(scope="module")
-def visitor(tmp_path_factory):
+def site():
+    """The address of the built site, on a server of the test's own."""
+    handler = partial(SimpleHTTPRequestHandler, directory=HTML)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def visitor(site, tmp_path_factory):
     """A folder with what a visitor downloads, and the commands that the manual gives them."""
     folder = tmp_path_factory.mktemp("visitor")
     with chromium() as browser:
@@ -34,7 +47,7 @@ def visitor(tmp_path_factory):
                 page.get_by_role("link", name=name).click()
             started.value.save_as(folder / started.value.suggested_filename)
 
-        page.goto((HTML / "book" / CHAPTER).with_suffix(".html").as_uri())
+        page.goto(f"{site}/book/{Path(CHAPTER).stem}.html")
         download("Download this notebook")
         page.get_by_role("link", name="run it yourself").click()
         download(WHEEL)

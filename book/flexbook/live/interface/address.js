@@ -18,6 +18,14 @@ export const presetState = (preset) => ({
   bids: presetBids(preset),
 });
 
+// Links to the sections of the released page open the presets that took their place.
+const SECTIONS = new Map([
+  ["#one-load-two-hours", "#market=counterexample"],
+  ["#the-caiso-day", "#market=caiso"],
+]);
+
+export const currentFragment = () => SECTIONS.get(location.hash) ?? location.hash;
+
 export const holdsMarket = (fragment) => fragment.startsWith("#market=");
 
 function requireShort(fragment) {

@@ -2,7 +2,7 @@
 
 import { compare } from "../mathematics/designs.js";
 import { shortfall } from "../mathematics/market.js";
-import { asFragment, fromFragment, holdsMarket, presetState } from "./address.js";
+import { asFragment, currentFragment, fromFragment, holdsMarket, presetState } from "./address.js";
 import { asMarket, Refusal, requireBids } from "./bids.js";
 import { Controls } from "./controls.js";
 import { button, element } from "./dom.js";
@@ -47,7 +47,7 @@ class LiveMarket {
     if (!this.inBook) return;
 
     this.followAddress();
-    if (holdsMarket(location.hash)) addEventListener("load", () => root.scrollIntoView());
+    if (holdsMarket(currentFragment())) addEventListener("load", () => root.scrollIntoView());
     addEventListener("hashchange", () => this.followAddress());
     root.addEventListener("click", ({ target }) => target.closest("a") && this.flush());
   }
@@ -147,7 +147,7 @@ class LiveMarket {
   followAddress() {
     clearTimeout(this.timer);
     this.timer = null;
-    const fragment = location.hash;
+    const fragment = currentFragment();
     if (fragment && !holdsMarket(fragment)) return;
     try {
       this.open(fragment ? fromFragment(fragment, this.presets) : presetState(this.presets[0]));
