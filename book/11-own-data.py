@@ -62,8 +62,8 @@ head("loads.csv")
 # This is the market that [the chapter on the mechanism](04-mechanism.ipynb) works by hand. From a
 # terminal, it is cleared by
 #
-# ```console
-# flexlib clear --generators generators.csv --loads loads.csv --out results
+# ```bash
+# flexlib clear --generators data/examples/generators.csv --loads data/examples/loads.csv --out results
 # ```
 #
 # In Python, `read_market` takes the same files, or two DataFrames with the same columns.
@@ -157,8 +157,8 @@ show(
 # To draw it for your file, rerun this chapter or [the case study](06-case-study.ipynb) with one
 # parameter:
 #
-# ```console
-# papermill book/11-own-data.ipynb mine.ipynb -p measured_file my-day.csv
+# ```bash
+# papermill book/11-own-data.ipynb mine.ipynb -p measured_file data/examples/island.csv
 # ```
 #
 # ## Files as they come
@@ -223,9 +223,9 @@ say(
 # a column shows the flag that mends it. This chapter and the case study take the roles as one
 # parameter:
 #
-# ```console
-# papermill book/11-own-data.ipynb mine.ipynb -p measured_file my-day.csv \
-#     -y "columns: {Erdgas: gas, Last: ignore}"
+# ```bash
+# papermill book/11-own-data.ipynb mine.ipynb -p measured_file data/examples/swedish.csv \
+#     -y "columns: {Vindkraft: wind, Vattenkraft: hydro, Gasturbin: gas, Last: ignore}"
 # ```
 #
 # ## South Australia, unscaled

@@ -41,7 +41,7 @@ def test_a_command_is_listed_with_exactly_its_arguments(command):
 
 
 def test_the_examples_parse_and_cover_every_command():
-    examples = re.findall(r"^\$ flexlib (.*)", MANUAL, re.MULTILINE)
+    examples = re.findall(r"^flexlib (.*)", MANUAL, re.MULTILINE)
     assert {parser().parse_args(shlex.split(line)).command for line in examples} == set(COMMANDS)
 
 
