@@ -237,6 +237,7 @@ say(
 #
 # Last, we give seeded small markets a forecast of their cheap unit that has nothing to do with the truth. The
 # checks are those of [the table of guarantees](6-guarantees.ipynb#The-table), on its markets and some fresh ones.
+# A cross counts the markets in which a guarantee fails.
 
 # %% tags=["prose"]
 # The stored search, with fresh markets added

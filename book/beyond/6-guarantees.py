@@ -46,10 +46,10 @@ say(
 #
 # ## The table
 #
-# The first five columns are the parts of [Theorem 4.3](../04-mechanism.ipynb#What-is-guaranteed). Part (v) compares
+# The numbered columns are the parts of [Theorem 4.3](../04-mechanism.ipynb#What-is-guaranteed). Part (v) compares
 # each bill with what it would be at the *new* prices: a load that stays put must pay no less, and the loads that shift
-# together no more. The last column compares with the *baseline*: a load rides free if it stays put and pays less
-# than before.
+# together no more. Free riding is judged against the *baseline*: a load rides free if it stays put and pays
+# less than before.
 #
 # A cross counts the markets in which a guarantee fails, and one is enough to refute it. The markets are made to be
 # awkward, so the counts are not probabilities.
@@ -71,7 +71,7 @@ say(
 show_guarantees(counts.loc[["the paper's"]])
 
 # %% [markdown]
-# The last two columns differ. The standard market passes part (v), since everyone pays the new prices, yet it is the
+# Part (v) and free riding differ. The standard market passes part (v), since everyone pays the new prices, yet it is the
 # paper's own example of free riding. Two-settlement has no free rider, yet fails part (v): the fall in price stays
 # with the generators, and a load that stays put is spared any rise.
 #
@@ -126,8 +126,8 @@ show_guarantees(counts.loc[["commitment"]])
 # The linked chapters have those for the mechanism, its repairs and two-settlement. The proof for ramps also covers a
 # store, whose limits concern it alone. Each of the 16 rounds is a two-settlement, but a load can be paid to move in
 # one round and to move back in the next, and so ride free. Under one price and the step cap, loads pay in all what
-# the final prices ask, and share a fall that is not negative. Wherever the last column says "proved", a load that
-# stays put simply pays its baseline bill.
+# the final prices ask, and share a fall that is not negative. Wherever it is proved that nobody rides free, a
+# load that stays put simply pays its baseline bill.
 #
 # To put a design of your own to these tests, pass it to `search` in `flexbook.surveys.guarantees`.
 #

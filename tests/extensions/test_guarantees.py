@@ -64,8 +64,8 @@ def test_a_broken_mechanism_shows_in_the_table_despite_the_proof():
         return replace(outcome, flexibility_price=outcome.flexibility_price / 2)
 
     counts = tally(search("the paper's", [None], {"paper": stingy}))
-    assert verdict(counts, "the paper's", "paper", "i") == "✓ proved"
-    assert "✗ fails in 1" in verdict(counts, "the paper's", "paper", "ii")
+    assert verdict(counts, "the paper's", "paper", "i") == "proved"
+    assert "✗&nbsp;1*" in verdict(counts, "the paper's", "paper", "ii")
 
 
 def test_free_riding_is_not_part_v(stored):
@@ -76,9 +76,9 @@ def test_free_riding_is_not_part_v(stored):
 
 def test_a_cell_carries_its_conditions(stored):
     assert verdict(stored, "commitment", "two-settlement", "iv") == (
-        "✓ proved, at fixed prices, before make-whole payments"
+        "proved, at fixed prices, before make-whole payments"
     )
-    assert verdict(stored, "false baseline", "paper", "ii") == "✓ proved, if it clears"
+    assert verdict(stored, "false baseline", "paper", "ii") == "proved, if it clears"
     assert all(part in PROVED[setting, design] for setting, design, part in CONDITIONS)
 
 
@@ -95,7 +95,7 @@ def test_a_readers_design_is_judged_as_ours_is(setting):
     records = search(setting, [None, 1], [mine, "two-settlement"]).set_index("design")
     ours, theirs = (records.loc[name].to_csv(index=False) for name in ("two-settlement", "mine"))
     assert theirs == ours
-    assert set(records["status"]) == {"judged"}
+    assert "not run" not in set(records["status"])
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,13 @@ from flexbook.surveys.guarantees import PROVED
 from flexbook.surveys.judgement import FREE_RIDE, NO_OUTCOME, NOT_RUN
 from flexlib.designs.names import title
 
-HEADS = {
+HEADS = {  # the fragile ones first, since a phone shows three columns
+    "iv": "No load loses (iv)",
+    "v": "Shifters get the price drop (v)",
+    FREE_RIDE: "Nobody rides free",
     "i": "Market clears (i)",
     "ii": "Operator breaks even (ii)",
     "iii": "Generators follow (iii)",
-    "iv": "No load loses (iv)",
-    "v": "Price drop goes to loads that shift (v)",
-    FREE_RIDE: "Nobody rides free",
 }
 SETTINGS = {
     "congestion": "Line limits",
@@ -38,13 +38,13 @@ def verdict(counts: pd.DataFrame, setting: str, design: str, part: str) -> str:
     """One cell, as Markdown. A failure is shown even where a proof says that there is none."""
     row = counts.loc[setting, design]
     if row[part] > 0:
-        return f'<span class="verdict differs">**✗ fails in {row[part]}**</span>'
+        return f'<span class="verdict differs">**✗&nbsp;{row[part]}**</span>'
     if design == "standard" and part in ("ii", "v"):  # everyone settles at the new prices
-        return "✓ by definition"
+        return "by definition"
     if design == "rounds" and part == FREE_RIDE:  # an example is known, but these markets miss it
-        return "can fail, though not seen here"
+        return "can fail, not seen"
     if part in PROVED.get((setting, design), ()):
-        words = ["✓ proved"]
+        words = ["proved"]
     elif row[f"{part} held"] > 0:
         words = ["no failure seen"]
     else:
