@@ -17,7 +17,7 @@ from flexlib.evidence import Evidence
 from flexlib.mechanism import surplus_of
 from flexlib.profiles import Array
 from flexlib.settlement import Outcome
-from flexlib.solving.optimality import lines_regret, loads_regret, sellers_regret
+from flexlib.solving.optimality import lines_regret, loads_regret, price_by_the_rule, sellers_regret
 from flexlib.solving.tolerances import TOLERANCE
 
 HOLDS, FAILS = "holds", "FAILS"
@@ -156,7 +156,7 @@ def _against_the_formula(e: Evidence) -> Array:
         due = replace(found.formula(found), demand=found.demand)
     except InputError:  # the dispatches are such that the design cannot settle them
         return _join(np.nan)
-    gains_due = due._gains()
+    gains_due, steps = due._gains(), (e.baseline, e.interim)
     errors: list[ArrayLike] = [
         TOLERANCE * (e.gains[side] - gains_due[side]) / found._least_loss(side) for side in e.gains
     ]
@@ -166,6 +166,8 @@ def _against_the_formula(e: Evidence) -> Array:
         (found.surplus - due.surplus) / e.money,
         (e.kappa - due.flexibility_price.to_numpy()) / e.price,
         e.cheap != due.cheap.to_numpy(),
+        # Several prices may support a dispatch, and the accounts use the one that the rule takes.
+        *((step.price.to_numpy() - price_by_the_rule(step)) / e.price for step in steps),
     ]
     return -np.abs(_join(*errors))
 

@@ -9,7 +9,7 @@ from scipy.optimize import nnls
 
 from flexlib.economic_dispatch import Dispatch
 from flexlib.grid.dispatch import GridDispatch, by_place
-from flexlib.grid.programme import Programme
+from flexlib.grid.programme import Programme, running_totals
 from flexlib.grid.solver import GridSolver
 from flexlib.problem import Problem
 from flexlib.profiles import Array, Ints, Mask
@@ -78,8 +78,9 @@ def _regret(dispatch: GridDispatch, within: Problem) -> Array:
     Only the balance joins two parties, so without it the best sum is the best for each. Added
     constraints may join them too: all then count as one party, which keeps those constraints.
     """
-    programme, price = Programme(dispatch._layout), by_place(dispatch.price)
-    plan = programme.vector(**dispatch._values()) / programme.unit
+    programme = Programme(dispatch._layout, chained=running_totals(dispatch.problem))
+    price = by_place(dispatch.price)
+    plan = programme.point(**dispatch._values()) / programme.unit
     if not (np.isfinite(plan).all() and np.isfinite(price).all()):
         return np.array([np.nan])
     loss = programme.cost.copy()  # on one more MWh of each variable
@@ -140,6 +141,13 @@ def _lines_regret(dispatch: GridDispatch) -> float:
         explained = ways @ nnls(ways, gap)[0] if ways.size else 0.0
         worst = max(worst, np.abs(explained - gap).max())
     return worst
+
+
+@optimality.price_by_the_rule.register
+def _price_by_the_rule(dispatch: GridDispatch) -> Array:
+    if dispatch._optimum is None:
+        return optimality.price_by_the_rule.dispatch(Dispatch)(dispatch)
+    return dispatch._optimum.price.reshape(dispatch.price.shape)
 
 
 @_overrides(optimality.must_run)

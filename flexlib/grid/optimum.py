@@ -131,7 +131,7 @@ def _by_definition(programme: Programme, problem: Problem, solver: str) -> Array
 
     stated, variables = economic_dispatch(problem, programme.grid)
     solve_statement(stated, problem.market, solver)
-    return programme.vector(**{name: v.value for name, v in variables.items() if name != "flow"})
+    return programme.point(**{name: v.value for name, v in variables.items() if name != "flow"})
 
 
 def _in_megawatts(programme: Programme, problem: Problem, point: Array) -> dict[str, Array]:

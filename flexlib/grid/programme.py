@@ -4,6 +4,7 @@ Flows are not variables here. A line gets a row, of shift factors, only in the i
 some dispatch fills it; that is a few per cent of them on a real grid.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,10 +40,13 @@ class Programme:
     """Power is in ``unit`` MW. A *place* is one bus in one interval.
 
     ``at`` has each variable's and constraint's rows by name. The first rows are the variables.
-    With ``gaps``, any bus may be left short of power or spill it.
+    With ``gaps``, any bus may be left short of power or spill it. The rows of the added
+    constraints ``chained`` are variables of their own, each found from the one before.
     """
 
-    def __init__(self, grid: Layout, *, gaps: bool = False) -> None:
+    def __init__(
+        self, grid: Layout, *, gaps: bool = False, chained: Sequence[AddedConstraint] = ()
+    ) -> None:
         market, buses = grid.market, len(grid.network.buses)
         self.grid, self.unit, self.intervals = grid, peak(market), len(market.index)
         self.places = self.intervals * buses
@@ -52,6 +56,9 @@ class Programme:
             each_bus = sparse.eye_array(buses, format="csr")
             variables["short"] = Variable(no_limit, into_buses=each_bus)
             variables["spilt"] = Variable(no_limit, into_buses=-each_bus)
+        self._chained = {f"running total {n}": added for n, added in enumerate(chained)}
+        for name, added in self._chained.items():
+            variables[name] = Variable(np.full(len(added.bound), np.inf), lower=-np.inf)
 
         self.size = sum(variable.upper.size for variable in variables.values())
         self.simplex, self.count = Simplex(self.size), 0
@@ -79,6 +86,11 @@ class Programme:
         self.at["energy"] = self._add(Rows(taken, energy, energy))  # (1c)
         for part in grid.parts:
             self.at |= {name: self._add(rows) for name, rows in part.rows(self.picks).items()}
+        for name, added in self._chained.items():
+            assert added.differences is not None
+            unexplained = added.differences @ (self.picks[name] - self._matrix_of(added))
+            self._add(Rows(unexplained, 0.0, np.zeros(len(added.bound))))
+            self._optional[added] = self.at[name]
 
     def feasible(self, problem: Problem) -> Polyhedron:
         """The dispatches that keep ``problem``'s limits, and those of the lines that have rows."""
@@ -148,6 +160,13 @@ class Programme:
             values[self.at[name]] = part
         return values
 
+    def point(self, **schedules: ArrayLike) -> Array:
+        """The ``vector`` of a dispatch's schedules, with the running totals that follow."""
+        point = self.vector(**schedules)
+        for name, added in self._chained.items():
+            point[self.at[name]] = self._matrix_of(added) @ point
+        return point
+
     def _whole(self) -> _Block:
         """All rows as one block, which then takes the others' place."""
         if len(self.blocks) > 1:
@@ -170,9 +189,12 @@ class Programme:
 
     def _rows_of(self, added: AddedConstraint) -> Ints:
         if added not in self._optional:
-            on_generation = added.on_generation @ self.picks["generation"]
-            self._add_optional(added, on_generation + added.on_demand @ self.picks["demand"])
+            self._add_optional(added, self._matrix_of(added))
         return self._optional[added]
+
+    def _matrix_of(self, added: AddedConstraint) -> sparse.csr_array:
+        on_generation = added.on_generation @ self.picks["generation"]
+        return on_generation + added.on_demand @ self.picks["demand"]
 
     def _add_optional(self, key: object, matrix: sparse.csr_array) -> None:
         self._optional[key] = self._add(Rows(matrix, -np.inf, np.full(matrix.shape[0], np.inf)))
@@ -189,3 +211,8 @@ class Programme:
         numbers[present] = self.count + np.arange(count)
         self.count += count
         return numbers
+
+
+def running_totals(problem: Problem) -> tuple[AddedConstraint, ...]:
+    """The added constraints that a programme had better have ``chained``."""
+    return tuple(added for added in problem.constraints if added.differences is not None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -12,7 +11,7 @@ from flexlib.economic_dispatch import Dispatch
 from flexlib.grid.dispatch import GridDispatch
 from flexlib.grid.layout import Layout
 from flexlib.grid.optimum import Optimum
-from flexlib.grid.programme import Programme
+from flexlib.grid.programme import Programme, running_totals
 from flexlib.labelled import by_bid, by_interval
 from flexlib.problem import Problem
 from flexlib.profiles import Array
@@ -28,10 +27,14 @@ class GridSolver:
 
     def __init__(self, grid: Grid, market: Market, solver: str | None = None) -> None:
         self.layout, self.solver = Layout(market, grid), solver
+        self._programmes: dict[object, Programme] = {}
 
-    @cached_property
-    def programme(self) -> Programme:
-        return Programme(self.layout)
+    def programme(self, problem: Problem) -> Programme:
+        """One serves all problems, unless they differ in constraints that need variables."""
+        chained = running_totals(problem)
+        if chained not in self._programmes:
+            self._programmes[chained] = Programme(self.layout, chained=chained)
+        return self._programmes[chained]
 
     def solve(self, problem: Problem) -> GridDispatch:
         """Demand that cannot be met raises ``InputError``."""
@@ -41,7 +44,7 @@ class GridSolver:
         if layout.grid._is_plain and not problem.constraints:
             demand = self._demand_with_shift_costs(problem)
             return self._with_devices(one_bus.priced(problem, demand, CostlyPrices), None)
-        optimum = Optimum(self.programme, problem, self.solver)
+        optimum = Optimum(self.programme(problem), problem, self.solver)
         price = by_interval(market, optimum.price[:, 0], "price")
         if layout.has_network:
             price = pd.DataFrame(optimum.price, market.index, layout.network.buses)
@@ -55,7 +58,7 @@ class GridSolver:
         one_bus.require_capacity(problem)
         if self.solver is None and not problem.market.quadratic.any():
             return costly_shifts.cheapest_demand(problem)
-        return Optimum(self.programme, problem, self.solver).values["demand"]
+        return Optimum(self.programme(problem), problem, self.solver).values["demand"]
 
     def _with_devices(self, bids: Dispatch, optimum: Optimum | None) -> GridDispatch:
         """The dispatch of the ``bids`` with each device's schedule, or an empty one."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from flexlib.solving.tolerances import power_tolerance
 if TYPE_CHECKING:
     import cvxpy as cp
 
+LONG_ROW = 20  # entries
 LONGEST_NAME = 70  # characters: CVXPY spells out every constant in a constraint
 
 # From the CVXPY expressions p and d to one constraint, a list of them, or a dict of them by name.
@@ -40,6 +42,22 @@ class AddedConstraint:
         value = self.on_generation @ generation.ravel() + self.on_demand @ demand.ravel()
         over = value - self.bound
         return float(np.max(np.abs(over) if self.is_equality else over, initial=0))
+
+    @cached_property
+    def differences(self) -> sparse.csr_array | None:
+        """A matrix that takes from each row the one before, where that shortens it.
+
+        Running totals, as in a limit on delay, make long rows that differ in a few entries. A
+        solver is far quicker with their differences. None if there is little to gain.
+        """
+        rows = sparse.hstack([self.on_generation, self.on_demand], "csr")
+        count = rows.shape[0]
+        if rows.nnz <= LONG_ROW * count:
+            return None
+        before = sparse.eye_array(count, k=-1, format="csr")
+        shortens = np.diff((rows - before @ rows).indptr) < np.diff(rows.indptr) / 2
+        differences = sparse.csr_array(sparse.eye_array(count) - before * shortens[:, None])
+        return differences if (differences @ rows).nnz < rows.nnz / 4 else None
 
 
 def read_constraints(given: Constraints, market: Market) -> tuple[AddedConstraint, ...]:

@@ -85,6 +85,12 @@ def lines_regret(dispatch: Dispatch) -> float:
 
 
 @singledispatch
+def price_by_the_rule(dispatch: Dispatch) -> Array:
+    """Of the prices that support an optimal dispatch, the one that flexlib's rule takes."""
+    return dispatch._prices.chosen()
+
+
+@singledispatch
 def must_run(dispatch: Dispatch) -> Mask:
     """Which sellers, lines aside, are not free to sell nothing."""
     return np.zeros(len(dispatch._sellers["generators"]), dtype=bool)

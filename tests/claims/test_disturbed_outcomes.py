@@ -77,7 +77,7 @@ def test_tripled_baseline_prices_even_if_the_accounts_follow_them(grid):
     right = flexlib.clear(MARKET, design="two-settlement", grid=grid)
     dearer = replace(right, baseline=replace(right.baseline, price=3 * right.baseline.price))
     wrong = replace(right.formula(dearer), promises=right.promises)
-    assert failures(flexlib.verify(wrong), RESULT) == ["Prices"]
+    assert failures(flexlib.verify(wrong), RESULT) == ["Prices", "Accounts"]
 
 
 @pytest.mark.parametrize("grid", [None, LINE])

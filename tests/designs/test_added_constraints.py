@@ -131,3 +131,27 @@ def test_entries_are_matched_in_the_order_of_the_bids():
 def test_a_faulty_constraint_is_refused_by_name(constraints, message, grid):
     with pytest.raises(InputError, match=message):
         flexlib.dispatch(MARKET, grid=grid, constraints=constraints)
+
+
+@pytest.mark.parametrize("solver", [None, "HIGHS"])
+def test_running_totals_give_what_their_rows_give_one_by_one(solver):
+    hours = np.arange(96)
+    gas = flexlib.Generator("gas", 20 + (hours * 7) % 11, 3.5)
+    market = Market([gas], [Load("a", 1, 0, 2), Load("b", 1 + hours % 2, 0.5, 3)], index=hours)
+    due = market.baseline.cumsum(axis=0)
+
+    def whole(p, d):
+        return cp.cumsum(d, axis=0)[2:] >= due[:-2]
+
+    def one_by_one(p, d):
+        return [d[: hour + 3].sum(axis=0) >= due[hour] for hour in range(94)]
+
+    chained, plain = (
+        flexlib.clear(market, design="two-settlement", constraints=constraints, solver=solver)
+        for constraints in (whole, one_by_one)
+    )
+    assert chained.interim.problem.constraints[0].differences is not None
+    assert chained.interim.cost > flexlib.dispatch(market).cost + 1
+    assert np.allclose(chained.demand, plain.demand, atol=1e-6)
+    assert np.allclose(chained.interim.price, plain.interim.price, atol=1e-6)
+    assert failures(flexlib.verify(chained), RESULT, PROMISE) == []

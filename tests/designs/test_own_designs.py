@@ -116,7 +116,7 @@ def test_designs_share_their_dispatches(monkeypatch):
 def test_the_table_has_each_designs_measures():
     table = flexlib.compare(MARKET, {"l1": paper("l1"), "mine": tariff, "usual": "standard"})
     assert table.loc["mine"].tolist() == pytest.approx([120, 1, 30, -300, 0, 390, 390, 0, 1, ""])
-    assert table["loads_gain"].tolist() == pytest.approx([420, 30, 240])
+    assert table["loads_gain"].tolist() == pytest.approx([420, 30, 420])
     labels = [label.get_text() for label in figure_of_designs(table).axes[0].get_yticklabels()]
     assert labels == ["l1", "mine", "usual"]
 
