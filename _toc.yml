@@ -21,7 +21,10 @@ parts:
       - file: book/09-table-1.ipynb
       - file: book/09b-sensitivity.ipynb
       - file: book/10-year.ipynb
+  - caption: Try your own
+    chapters:
       - file: book/11-own-data.ipynb
+      - file: book/beyond/0-own-design.ipynb
   - caption: Open questions (not the authors' work)
     chapters:
       - file: book/beyond/1-stable-price.ipynb
@@ -39,6 +42,7 @@ parts:
       - file: book/reference/running
       - file: book/reference/symbols
       - file: book/reference/api
+      - file: book/reference/designs
       - file: book/reference/grid
       - file: book/reference/command-line
       - file: book/reference/files
