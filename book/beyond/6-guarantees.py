@@ -51,20 +51,18 @@ say(
 # together no more. Free riding is judged against the *baseline*: a load rides free if it stays put and pays
 # less than before.
 #
-# A cross counts the markets in which a guarantee fails, and one is enough to refute it. The markets are made to be
-# awkward, so the counts are not probabilities.
+# A cross counts the markets in which a guarantee fails. The markets are made to be awkward, so the counts are not
+# probabilities.
 #
 # ### In the paper's model
 #
 # - The **value price** and the **tapered** price are the mechanism with [another κ](1-stable-price.ipynb).
 # - The **standard market** solves problem (1), and everyone settles at its prices.
-# - **Two-settlement** settles the baseline at its own prices, and each change at those of problem (1).
+# - [**Two-settlement**](8-designs.ipynb) settles the baseline at its own prices, and each change at those of problem (1).
 # - **16 rounds** releases the flexibility in equal parts, and settles each part in that way.
 # - **One price** pays generators the final price. It keeps as much of the shift as it can without raising the
 #   loads' total bill, and gives the fall in that bill to those who shift.
 # - The **step cap** shares the fall likewise, but lets demand rise only as far as no price rises.
-#
-# [The chapter on designs](8-designs.ipynb) compares what they save, and who gets it.
 
 # %% tags=["prose"]
 # The paper's model
@@ -127,7 +125,7 @@ show_guarantees(counts.loc[["commitment"]])
 # store, whose limits concern it alone. Each of the 16 rounds is a two-settlement, but a load can be paid to move in
 # one round and to move back in the next, and so ride free. Under one price and the step cap, loads pay in all what
 # the final prices ask, and share a fall that is not negative. Wherever it is proved that nobody rides free, a
-# load that stays put simply pays its baseline bill.
+# load that stays put pays its baseline bill.
 #
 # To put a design of your own to these tests, pass it to `search` in `flexbook.surveys.guarantees`.
 #
