@@ -56,6 +56,7 @@ class Operator:
         self.market, self.grid = market, grid
         self._solver, self._progress = solver, progress
         self._solved: deque[Dispatch] = deque(maxlen=REMEMBERED)
+        self._standard: Dispatch | None = None  # problem (1), once a design has asked for it
         self._constraints = self._read(constraints)
         if any(added.on_generation.nnz for added in self._constraints):
             self._require_a_baseline_within_constraints()
@@ -80,6 +81,8 @@ class Operator:
         :func:`flexlib.dispatch`, and hold in this dispatch alone.
         """
         if lower is None and upper is None and ceiling is None and constraints is None:
+            if self._standard is None:
+                self._standard = self._solve(Problem.standard(self.market), "problem (1)")
             return self._standard
         problem = given.narrowed_problem(self.market, lower, upper, ceiling)
         return self._solve(replace(problem, constraints=self._read(constraints)))
@@ -132,7 +135,7 @@ class Operator:
             outcome,
             design=design.name,
             promises=tuple(design.promises),
-            standard=vars(self).get("_standard"),
+            standard=self._standard,
         )
         notes = *self.baseline.notes, *outcome.interim.notes, *outcome.notes
         notes += note_on_emptied(outcome, partial(self._settled_again, design, outcome))
@@ -144,7 +147,7 @@ class Operator:
             return outcome.formula(replace(outcome, interim=repriced))
         other = copy(self)
         other._solved = deque([repriced, *self._solved], maxlen=REMEMBERED + 1)
-        if vars(self).get("_standard") is outcome.interim:
+        if self._standard is outcome.interim:
             other._standard = repriced
         return design.rule(other)
 
@@ -155,10 +158,6 @@ class Operator:
     @property
     def _is_the_papers_model(self) -> bool:
         return not (self._has_limits or self._constraints or self.market.shift_cost.any())
-
-    @cached_property
-    def _standard(self) -> Dispatch:
-        return self._solve(Problem.standard(self.market), "problem (1)")
 
     def _solve(self, problem: Problem, stage: str | None = None) -> Dispatch:
         """Any problem, with the added constraints. ``stage`` names it in a report of progress."""

@@ -29,8 +29,6 @@ INDEPENDENT_TOTALS = (
 OK, REFUSED, FAILED, CHECKS_FAILED = "ok", "refused", "failed", "checks failed"
 # How columns start: Table 1's words for no flexibility and for the design, then problem (1).
 PREFIXES = ("baseline", "flexible", "standard")
-# Relative to a bill or a cost, a smaller difference is rounding noise.
-NOISE = 1e-7
 
 # Each column's decimals: cents and kWh, so that no rounding noise reaches a file.
 MEASURES = {

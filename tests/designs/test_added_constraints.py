@@ -136,7 +136,7 @@ def test_a_faulty_constraint_is_refused_by_name(constraints, message, grid):
 @pytest.mark.parametrize("solver", [None, "HIGHS"])
 def test_running_totals_give_what_their_rows_give_one_by_one(solver):
     hours = np.arange(96)
-    gas = flexlib.Generator("gas", 20 + (hours * 7) % 11, 3.5)
+    gas = flexlib.Generator("gas", 40 - hours % 24 // 2, 3.5)
     market = Market([gas], [Load("a", 1, 0, 2), Load("b", 1 + hours % 2, 0.5, 3)], index=hours)
     due = market.baseline.cumsum(axis=0)
 
