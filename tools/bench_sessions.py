@@ -16,7 +16,7 @@ from tools.timing import apart, report, timed
 
 SIZES = (500, 1500, 5000)
 DAYS, CARS_A_DAY = 31, 1_000_000
-PYPSA_BYTES = 2.2e6  # for each session: it holds a variable for every hour, plugged in or not
+PYPSA_BYTES = 2e6  # for each session: it holds a variable for every hour, plugged in or not
 
 
 def _market(sessions: pd.DataFrame, days: int) -> flexlib.Market:

@@ -37,6 +37,7 @@ class Operator:
 
     Every dispatch keeps the grid's limits and any added constraints, and follows the rules for
     prices and ties. One that was asked for before is not solved again, so change only a copy.
+    If a shift empties an interval, the design runs once more, to see whether its price matters.
     """
 
     def __init__(

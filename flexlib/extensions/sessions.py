@@ -25,6 +25,7 @@ def loads_from_sessions(
     index: pd.DatetimeIndex,
     *,
     power_kw: float | None = None,
+    shift_cost: float = 0.0,
     raise_power: bool = False,
     warn_if_cut: bool = True,
 ) -> list[Load]:
@@ -33,7 +34,8 @@ def loads_from_sessions(
     ``sessions`` has the columns ``arrival``, ``departure`` and ``energy_kwh``, and its row labels
     name the loads. The charger's power is the column ``power_kw``, or the argument of that name
     where the column is absent or blank. ``index`` holds the start of each interval. Times are
-    timestamps or ISO 8601 text; either all have a time zone, or none has.
+    timestamps or ISO 8601 text; either all have a time zone, or none has. Each load bids
+    ``shift_cost``, in dollars for each MWh moved.
 
     The baseline charges at full power from arrival. A part of an interval counts for its share.
     A session that crosses an end of the horizon brings the energy that its baseline takes inside,
@@ -67,7 +69,7 @@ def loads_from_sessions(
         name = session.Index if isinstance(session.Index, str) else f"session {session.Index}"
         # As a Series, the baseline tells a Market its times and the length of an interval.
         baseline = pd.Series(full_power * charging, index)
-        loads.append(Load(name, baseline, lower=0, upper=full_power * plugged_in))
+        loads.append(Load(name, baseline, 0, full_power * plugged_in, shift_cost=shift_cost))
     return loads
 
 

@@ -90,7 +90,8 @@ def test_own_files_keep_their_clock_across_its_change():
     assert prices.index[[0, -1]].hour.tolist() == [0, 23]
     assert model.stay_hours(sessions)[0] == pytest.approx(13 + 1 / 3)
     assert inputs.busiest_day(sessions, "2020-07-02")["arrival"].dt.hour.tolist() == [17, 8, 6]
-    assert inputs.adjustments(sessions, prices.index, 7).endswith("get one: 1.")
+    (adjusted,) = inputs.adjustments(sessions, prices.index, 7)
+    assert "too slow for 1 of the 4" in adjusted
     for alone in ((files[0], None), (None, files[1])):
         sessions, prices = inputs.sessions_and_prices(*alone, "Europe/Oslo", 0)
         assert scores.traps(prices, sessions, 7)["standard"].min() > 0

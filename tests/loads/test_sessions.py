@@ -178,3 +178,10 @@ def test_all_faults_come_in_one_error_and_the_table_is_untouched():
 def test_a_wrong_argument_is_refused(table, index, power, cause):
     with pytest.raises(InputError, match=cause):
         loads_from_sessions(table, index, power_kw=power)
+
+
+@pytest.mark.parametrize(("cost", "saving"), [(0, 0.4), (15, 0.25), (41, 0)])
+def test_each_load_bids_the_cost_of_shifting(cost, saving):
+    grid = Generator("grid", np.where(DAY.hour < 10, 50, 10), 1)
+    outcome = flexlib.clear(Market([grid], [one(options={"shift_cost": cost})]), design="standard")
+    assert outcome.saving == pytest.approx(saving)

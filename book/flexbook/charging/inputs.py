@@ -51,17 +51,21 @@ def busiest_day(sessions: pd.DataFrame, moved_to: object) -> pd.DataFrame:
     return sessions.assign(arrival=moved, departure=moved + stay)[dates == busiest]
 
 
-def adjustments(sessions: pd.DataFrame, index: pd.DatetimeIndex, charger_kw: float) -> str:
-    """A sentence on the sessions that get a faster charger, and on those that the horizon cuts."""
+def adjustments(sessions: pd.DataFrame, index: pd.DatetimeIndex, charger_kw: float) -> list[str]:
+    """Sentences on any sessions that the horizon cuts, and on any that get a faster charger."""
     power = with_power(sessions, charger_kw)["power_kw"]
     too_fast = sessions["energy_kwh"] > power * stay_hours(sessions)
     end = index[-1] + (index[1] - index[0])
     cut = (sessions["arrival"] < index[0]) | (sessions["departure"] > end)
-    return (
-        f"Sessions that reach outside the horizon, and count only for their part in it: "
-        f"{cut.sum():,} of {len(sessions):,}. Sessions that need a faster charger, and get one: "
-        f"{too_fast.sum():,}."
-    )
+    found = {
+        "The horizon cuts or leaves out {} sessions. Only what they take inside it counts.": cut,
+        "The charger is too slow for {} sessions, so it gets the power that they need.": too_fast,
+    }
+    return [
+        sentence.format(f"{rows.sum():,} of the {len(sessions):,}")
+        for sentence, rows in found.items()
+        if rows.any()
+    ]
 
 
 def _usual_prices() -> pd.Series:
