@@ -1,6 +1,6 @@
 """The paper's open questions, taken up. None of this is the authors' work.
 
-- A ``Grid`` with a ``Network`` of ``Line``, ramp limits and ``Storage``.
+- A ``Grid`` with a ``Network`` of ``Line`` and ``Link``, ramp limits and ``Storage``.
 - A market and its grid from a PyPSA network: ``from_pypsa``.
 - Loads from a table of charging sessions: ``loads_from_sessions``.
 - A flexibility price that is easy to explain: ``VALUE_PRICE``.
