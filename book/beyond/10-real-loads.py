@@ -382,7 +382,7 @@ say(
 # prices, so its energy bill alone covers its cost. Step 5 keeps this dispatch: with the totals fixed,
 # (11a) is greatest where the cost of shifting is least, and step 3 has seen to that. ∎
 #
-# Tests check the five parts, and each design's cost, against a separate statement in CVXPY.
+# Tests check the five parts on seeded markets, and each design's cost against a separate model in CVXPY.
 #
 # The costs must be bid. If a load has a cost and the market does not know it, part (iv) fails, with one
 # generator, one load and two hours.
