@@ -147,11 +147,24 @@ def priced(pricing: Pricing, shifts: Shifts, moves: Mask) -> Priced:
         kappa = _minimise(*stated, replace(shifts, shifted=shifts.shifted * moves))
     else:
         what = "what flexibility_price returns, one κ for each entry of the shifts,"
-        returned = pricing(moving)
+        returned = _called_on(moving, pricing)
         if isinstance(returned, pd.Series):  # the shifts have no labels to match
             returned = returned.to_numpy()
         kappa[moves] = finite_like(pd.Series(0.0, moving.interval), returned, what)
     return kappa, notes + _on_the_total(kappa, shifts)
+
+
+def _called_on(shifts: Shifts, function: Callable[[Any], Any]) -> Any:
+    try:
+        return function(shifts)
+    except AttributeError as error:
+        if error.obj is not shifts:
+            raise
+        known = ", ".join(field.name for field in fields(shifts))
+        raise InputError(
+            f"flexibility_price asks for {error.name!r}, but the shifts have only {known}. If the "
+            "function is a design, write design=..."
+        ) from error
 
 
 def _on_the_total(kappa: Array, shifts: Shifts) -> tuple[str, ...]:
@@ -159,11 +172,14 @@ def _on_the_total(kappa: Array, shifts: Shifts) -> tuple[str, ...]:
     paid = kappa * shifts.shifted
     noise = 1e-6 * np.abs(shifts.baseline_price).max() * shifts.demand.sum()
     noise = max(noise, 1e-6 * abs(shifts.surplus))
+    notes = []
     if abs(paid.sum() - shifts.surplus) > noise:
-        return (f"This flexibility price pays {paid.sum():.6g} of {shifts.surplus:.6g} dollars.",)
+        notes.append(
+            f"This flexibility price pays {paid.sum():.6g} of {shifts.surplus:.6g} dollars."
+        )
     if shifts.surplus >= -noise and paid.min() < -noise:
-        return ("This flexibility price charges for some shifts, so a load may lose.",)
-    return ()
+        notes.append("This flexibility price charges for some shifts, so a load may lose.")
+    return tuple(notes)
 
 
 def _objective(

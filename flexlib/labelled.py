@@ -86,10 +86,11 @@ def place(model: Labelled, at: tuple[int, ...]) -> str:
 
 
 def _require_labels(ours: pd.Index, theirs: pd.Index, what: str) -> None:
+    if len(unknown := theirs.difference(ours, sort=False)):
+        known = some(map(repr, ours), 3)
+        raise InputError(f"{what} must have the labels {known}, not {unknown[0]!r}")
     if len(missing := ours.difference(theirs, sort=False)):
         raise InputError(f"{what} must have every label, but lack {some(map(repr, missing), 3)}")
-    if len(unknown := theirs.difference(ours, sort=False)):
-        raise InputError(f"{what} must have no unknown label, such as {unknown[0]!r}")
     if not theirs.is_unique:
         raise InputError(
             f"{what} must have each label once, not {theirs[theirs.duplicated()][0]!r}"

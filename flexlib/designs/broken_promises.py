@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from flexlib.checks import PROMISE, failures
+from flexlib.checks import PROMISE, STATEMENTS, failures
+from flexlib.evidence import Evidence
 from flexlib.settlement import Outcome
 
 # The promises that nobody on a side loses: that side, and what one of its parties is called.
@@ -18,21 +19,19 @@ NO_LOSS = {
 
 def note_on_losers(outcome: Outcome) -> tuple[str, ...]:
     """A note for each side on which somebody loses, although the design promises otherwise."""
-    promised = dict(NO_LOSS[claim] for claim in outcome.promises or () if claim in NO_LOSS)
+    promised = [claim for claim in outcome.promises or () if claim in NO_LOSS]
     lost = outcome._losses() if promised else {}
-    return tuple(
-        f"Against the design's promise, {_who_loses(lost[side], party)}."
-        for side, party in promised.items()
-        if side in lost
-    )
+    return tuple(_note(claim, outcome) for claim in promised if NO_LOSS[claim][0] in lost)
 
 
 def notes_on(outcome: Outcome, checks: pd.DataFrame) -> list[str]:
-    """A note for each promise that fails in ``checks``, the outcome's table from ``verify``."""
-    return [
-        f"{claim} is not kept here ({checks.at[claim, 'statement']}){_by_how_much(claim, outcome)}."
-        for claim in failures(checks, PROMISE)
-    ]
+    """A note for each promise that fails in ``checks``, unless the outcome has it already."""
+    notes = (_note(claim, outcome) for claim in failures(checks, PROMISE))
+    return [note for note in notes if note not in outcome.notes]
+
+
+def _note(claim: str, outcome: Outcome) -> str:
+    return f"{claim} is not kept here{_by_how_much(claim, outcome)}. It says: {STATEMENTS[claim]}."
 
 
 def _who_loses(losses: pd.Series, party: str) -> str:
@@ -49,25 +48,42 @@ def _by_how_much(claim: str, outcome: Outcome) -> str:
     match claim:
         case "Lemma B.1":
             rise = interim.bills - baseline.bills
-            return f": that of load {rise.idxmax()!r} is {_dollars(rise.max())} higher"
+            return f": load {rise.idxmax()!r} has an interim bill {_dollars(rise.max())} higher"
         case "Lemma B.2":
-            return (
-                f": one is {np.max((interim.price - baseline.price).to_numpy()):.6g} $/MWh higher"
-            )
+            highest = np.max((interim.price - baseline.price).to_numpy())
+            return f": a price is {highest:.6g} $/MWh higher"
         case "Definition 4.1":
-            return f": it is {_dollars(outcome.surplus)}"
+            return f": the surplus is {_dollars(outcome.surplus)}"
         case "Price total":
             paid = outcome.loads["flexibility_payment"].sum()
-            return f": they are {_dollars(paid)}, and it is {_dollars(outcome.surplus)}"
+            return f": {_dollars(paid)} is paid, of a surplus of {_dollars(outcome.surplus)}"
         case "Theorem 4.3 (ii)" | "Budget balances" | "Gains add up" | "Congestion rent":
-            return f": the operator's balance is {_dollars(outcome.balance)}"
+            balance, rent = _dollars(outcome.balance), outcome.operator["rent"]
+            against = f", and the lines' rent {_dollars(rent)}" if rent else ""
+            return f": the operator's balance is {balance}{against}"
+        case "No free ride":
+            evidence = Evidence(outcome)
+            gains = pd.Series(evidence.gains["loads"], outcome.demand.columns)[~evidence.moved]
+            return f": load {gains.idxmax()!r} stays put, and gains {_dollars(gains.max())}"
+        case "Theorem 4.3 (v)":
+            evidence = Evidence(outcome)
+            gains = evidence.gain_over_interim
+            stayers, shifters = gains[~evidence.moved].sum(), gains[evidence.moved].sum()
+            return (
+                f": against the interim prices, loads that stay put gain {_dollars(stayers)}, and "
+                f"those that shift {_dollars(shifters)}"
+            )
         case "Theorem 4.3 (iii)" if (profit := outcome.generators["profit"]).min() < 0:
             return f": generator {profit.idxmin()!r} makes a loss of {_dollars(-profit.min())}"
         case "Cost falls":
-            return f": it rises by {_dollars(-outcome.saving)}"
+            return f": the cost rises by {_dollars(-outcome.saving)}"
     return ""
 
 
 def _dollars(amount: float) -> str:
     sign = "−" if amount < 0 else ""
-    return f"{sign}${abs(amount):,.2f}" if abs(amount) >= 0.01 else f"{sign}${abs(amount):.2g}"
+    return (
+        f"{sign}${abs(amount):,.2f}"
+        if abs(amount) >= 0.01 or not amount
+        else f"{sign}${abs(amount):.2g}"
+    )

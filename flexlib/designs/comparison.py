@@ -34,7 +34,8 @@ def compare(
     - each side's gain, as in ``Outcome.gains``, such as ``loads_gain``;
     - ``operator_balance``: what the operator collects less what it pays out, with any rent;
     - ``loads_losing`` and ``sellers_losing``: how many are worse off than at the baseline;
-    - ``broken_promises``: the claims that fail in ``verify``, joined by semicolons.
+    - ``broken_promises``: the promises that fail in ``verify``, joined by semicolons. Before them
+      stands any check that finds the result itself wrong, marked as such.
 
     ``attrs["notes"]`` has each design's notes, which say who loses how much.
 
@@ -72,6 +73,7 @@ def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
     def dollars(amount: float) -> float:
         return float(amount) if abs(amount) > noise else 0.0
 
+    wrong = [f"WRONG RESULT: {claim}" for claim in failures(checks, RESULT)]
     saving, on_offer = dollars(outcome.saving), dollars(baseline.cost - outcome.standard.cost)
     return {
         "saving": saving,
@@ -80,5 +82,5 @@ def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
         "operator_balance": dollars(outcome.balance),
         "loads_losing": int((losers == "loads").sum()),
         "sellers_losing": int((losers != "loads").sum()),
-        "broken_promises": "; ".join(failures(checks, PROMISE, RESULT)),
+        "broken_promises": "; ".join([*wrong, *failures(checks, PROMISE)]),
     }

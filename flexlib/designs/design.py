@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -73,3 +74,9 @@ def look_up(given: AnyDesign) -> Design:
 def is_named(design: Design) -> bool:
     """Whether a design is the one that its name stands for in ``names``."""
     return design.name in NAMED and look_up(design.name) is design
+
+
+def is_ours(design: Design) -> bool:
+    """Whether a design's rule comes with flexlib, under whatever name and settings."""
+    function = design.rule.func if isinstance(design.rule, partial) else design.rule
+    return str(getattr(function, "__module__", "")).startswith("flexlib.designs.")

@@ -1,6 +1,7 @@
 """Check what a reader's design gives the operator, and name any fault in it."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -57,13 +58,20 @@ def demand(market: Market, given: ArrayLike) -> Array:
     return power.clip(market.lower, market.upper)
 
 
+def dollars(model: pd.Series, given: Any, what: str) -> pd.Series:
+    """A number for each party of ``model``. One for all is more likely a total, and is refused."""
+    if isinstance(given, Real) and len(model) > 1:
+        raise InputError(f"{what} must have a number for each of {len(model)} parties, not one")
+    return pd.Series(finite_like(model, given, what), model.index, name=model.name, copy=True)
+
+
 def revenues(dispatch: Dispatch, given: Any) -> pd.Series:
     """Every seller's dollars, from those of all sellers or of the generators alone."""
     earned = dispatch.revenues
     if isinstance(given, pd.Series) and given.index.nlevels > 1:
-        return pd.Series(finite_like(earned, given, "revenues"), earned.index, name=earned.name)
+        return dollars(earned, given, "revenues")
     generators = pd.Series(0.0, dispatch._sellers["generators"])
-    earned.iloc[: len(generators)] = finite_like(generators, given, "revenues")
+    earned.iloc[: len(generators)] = dollars(generators, given, "revenues").to_numpy()
     return earned
 
 
@@ -85,20 +93,18 @@ def require_dispatch(dispatch: Dispatch, baseline: Dispatch) -> None:
             raise InputError(f"{what} must have its labels in the market's order")
 
 
-def require_sound(outcome: Outcome, baseline: Dispatch, design: str) -> None:
+def require_sound(outcome: Outcome, baseline: Dispatch) -> None:
     """Refuse a design's outcome if its dispatch breaks a limit, or an account is no number."""
-    try:
-        require_dispatch(outcome.interim, baseline)
-        final = replace(outcome.interim, demand=outcome.demand)
-        require_dispatch(final, baseline)
-        _require_limits(final, baseline)
-        finite_like(baseline.price, outcome.flexibility_price, "flexibility_price")
-        if outcome.bills is not None:
-            finite_like(baseline.bills, outcome.bills, "bills")
-        if outcome.revenues is not None:
-            finite_like(baseline.revenues, outcome.revenues, "revenues")
-    except InputError as error:
-        raise InputError(f"design {design!r}: {error}") from None
+    require(outcome, Outcome, "its function must return operator.settle(...)")
+    require_dispatch(outcome.interim, baseline)
+    final = replace(outcome.interim, demand=outcome.demand)
+    require_dispatch(final, baseline)
+    _require_limits(final, baseline)
+    finite_like(baseline.price, outcome.flexibility_price, "flexibility_price")
+    if outcome.bills is not None:
+        dollars(baseline.bills, outcome.bills, "bills")
+    if outcome.revenues is not None:
+        dollars(baseline.revenues, outcome.revenues, "revenues")
 
 
 def _require_limits(dispatch: Dispatch, baseline: Dispatch) -> None:

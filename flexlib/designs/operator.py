@@ -3,22 +3,21 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 from copy import copy
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib.bids import Market
 from flexlib.designs import given
 from flexlib.designs.accounts import settled
 from flexlib.designs.broken_promises import note_on_losers
-from flexlib.designs.design import AnyDesign, Design, look_up
+from flexlib.designs.design import AnyDesign, Design, is_ours, look_up
 from flexlib.designs.emptied_intervals import note_on_emptied
 from flexlib.economic_dispatch import Dispatch
-from flexlib.errors import InputError, kind_of, require
-from flexlib.labelled import finite_like
+from flexlib.errors import InputError, require
+from flexlib.labelled import Labelled
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
 from flexlib.solving import one_bus
@@ -36,8 +35,9 @@ class Operator:
     again and to settle.
 
     Every dispatch keeps the grid's limits and any added constraints, and follows the rules for
-    prices and ties. One that was asked for before is not solved again, so change only a copy.
-    If a shift empties an interval, the design runs once more, to see whether its price matters.
+    prices and ties. One that was asked for before is not solved again. A design of your own gets
+    a copy, so that nothing which it changes reaches the others. If a shift empties an interval, the
+    design runs once more, to see whether that price matters.
     """
 
     def __init__(
@@ -58,14 +58,15 @@ class Operator:
         self._solver, self._progress = solver, progress
         self._solved: deque[Dispatch] = deque(maxlen=REMEMBERED)
         self._standard: Dispatch | None = None  # problem (1), once a design has asked for it
+        self._hands_out_copies = False  # while a user's design runs
         self._constraints = self._read(constraints)
         if any(added.on_generation.nnz for added in self._constraints):
             self._require_a_baseline_within_constraints()
 
-    @cached_property
+    @property
     def baseline(self) -> Dispatch:
         """The dispatch in which every load keeps to its baseline."""
-        return self._solve(Problem.inflexible(self.market), "baseline")
+        return self._handed(self._baseline)
 
     def dispatch(
         self,
@@ -84,16 +85,20 @@ class Operator:
         if lower is None and upper is None and ceiling is None and constraints is None:
             if self._standard is None:
                 self._standard = self._solve(Problem.standard(self.market), "problem (1)")
-            return self._standard
+            return self._handed(self._standard)
         problem = given.narrowed_problem(self.market, lower, upper, ceiling)
-        return self._solve(replace(problem, constraints=self._read(constraints)))
+        return self._handed(self._solve(replace(problem, constraints=self._read(constraints))))
 
     def serve(self, demand: ArrayLike) -> Dispatch:
         """The cheapest way to meet a ``demand`` in MW, shaped as ``market.baseline``.
 
         The demand must keep the loads' bounds and energy. It is priced as if it were fixed.
         """
-        return self._solve(Problem.fixed(self.market, given.demand(self.market, demand)))
+        problem = Problem.fixed(self.market, given.demand(self.market, demand))
+        try:
+            return self._handed(self._solve(problem))
+        except InputError as error:
+            raise InputError(f"with demand fixed as it was given to serve(), {error}") from None
 
     def settle(
         self,
@@ -106,13 +111,11 @@ class Operator:
         """Carry out a ``dispatch``, and say in dollars what loads pay and what sellers earn.
 
         ``bills`` has a number for each load. ``revenues`` has one for each generator, or for each
-        seller as in ``dispatch.revenues``. Whoever is left out settles at the dispatch's own
+        seller as in ``dispatch.revenues``. A side that is not given settles at the dispatch's own
         prices. The operator keeps, or pays, the difference.
         """
-        given.require_dispatch(dispatch, self.baseline)
-        due = dispatch.bills
-        if bills is not None:
-            due = pd.Series(finite_like(due, bills, "bills"), due.index, name="bill")
+        given.require_dispatch(dispatch, self._baseline)
+        due = dispatch.bills if bills is None else given.dollars(dispatch.bills, bills, "bills")
         earned = None if revenues is None else given.revenues(dispatch, revenues)
         said = (notes,) if isinstance(notes, str) else tuple(map(str, notes))
         return replace(settled(self.baseline, dispatch, due, earned), notes=said)
@@ -122,25 +125,46 @@ class Operator:
         design = look_up(design)
         if self._has_limits and not design.on_grids:
             raise InputError(f"design {design.name!r} runs on one bus only, not on a grid")
-        outcome = design.rule(self)
-        if not isinstance(outcome, Outcome):
-            raise InputError(
-                f"design {design.name!r} must return operator.settle(...), not {kind_of(outcome)}"
-            )
-        if outcome.promises is not None:  # it began as another design's, with that one's formula
-            outcome = replace(outcome, formula=None)
-        if outcome.formula is None:
-            given.require_sound(outcome, self.baseline, design.name)
-
+        outcome = self._apply(design)
         outcome = replace(
             outcome,
+            baseline=self._handed(outcome.baseline),
+            interim=self._handed(outcome.interim),
+            demand=outcome.demand.copy() if self._hands_out_copies else outcome.demand,
             design=design.name,
             promises=tuple(design.promises),
-            standard=self._standard,
+            standard=None if self._hands_out_copies else self._standard,
         )
-        notes = *self.baseline.notes, *outcome.interim.notes, *outcome.notes
+        notes = *self._baseline.notes, *outcome.interim.notes, *outcome.notes
         notes += note_on_emptied(outcome, partial(self._settled_again, design, outcome))
         return replace(outcome, notes=tuple(dict.fromkeys(notes + note_on_losers(outcome))))
+
+    def _apply(self, design: Design) -> Outcome:
+        """Call a design's rule. A user's is handed copies, and what it returns is checked."""
+        before, self._hands_out_copies = self._hands_out_copies, not is_ours(design)
+        try:
+            if is_ours(design):
+                return design.rule(self)
+            baseline = self._baseline  # if there is none, that is not the design's fault
+            try:
+                outcome = design.rule(self)
+                given.require_sound(outcome, baseline)
+            except InputError as error:
+                raise InputError(f"design {design.name!r}: {error}") from error
+            return replace(outcome, formula=None)  # it may have begun as another design's
+        finally:
+            self._hands_out_copies = before
+
+    def _handed(self, dispatch: Dispatch) -> Dispatch:
+        if not self._hands_out_copies:
+            return dispatch
+        parts = {part.name: getattr(dispatch, part.name) for part in fields(dispatch)}
+        tables = {name: part.copy() for name, part in parts.items() if isinstance(part, Labelled)}
+        return replace(dispatch, **tables)
+
+    @cached_property
+    def _baseline(self) -> Dispatch:
+        return self._solve(Problem.inflexible(self.market), "baseline")
 
     def _settled_again(self, design: Design, outcome: Outcome, repriced: Dispatch) -> Outcome:
         """The ``outcome`` if its final dispatch had had the prices of ``repriced``."""
@@ -148,9 +172,9 @@ class Operator:
             return outcome.formula(replace(outcome, interim=repriced))
         other = copy(self)
         other._solved = deque([repriced, *self._solved], maxlen=REMEMBERED + 1)
-        if self._standard is outcome.interim:
+        if self._standard and self._standard.problem is outcome.interim.problem:
             other._standard = repriced
-        return design.rule(other)
+        return other._apply(design)
 
     @property
     def _has_limits(self) -> bool:

@@ -140,7 +140,34 @@ def with_demand(operator, **columns):
     return replace(final, demand=final.demand.assign(**columns))
 
 
+@pytest.mark.parametrize("grid", [None, GRID])
+def test_a_design_that_changes_what_it_is_handed_harms_no_other(grid):
+    def meddling(operator):
+        for dispatch in (operator.baseline, operator.run("paper").interim):
+            dispatch.price.iloc[:] = 99
+        final = operator.dispatch()
+        final.price.iloc[:] = 7
+        return operator.settle(final)
+
+    table = flexlib.compare(MARKET, ["standard", meddling, "paper"], grid=grid)
+    alone = flexlib.compare(MARKET, ["standard", "paper"], grid=grid)
+    pd.testing.assert_frame_equal(table.drop("meddling"), alone)
+    assert table.at["meddling", "broken_promises"] == "WRONG RESULT: Prices"
+
+
+def test_a_demand_that_cannot_be_served_is_laid_at_the_designs_door():
+    def noon(operator):
+        return operator.settle(operator.serve([[1, 4], [4, 4], [1, 4]]))
+
+    with pytest.raises(InputError, match=r"design 'noon': .* given to serve\(\).* 'cap'"):
+        flexlib.clear(MARKET, design=noon, constraints=lambda p, d: {"cap": d[1, 0] <= 3})
+
+
 MISTAKES = {
+    "must have the labels 'fleet', 'homes', not 'flet'": lambda o: o.settle(
+        o.baseline, bills={"flet": 1}
+    ),
+    "a number for each of 2 parties, not one": lambda o: o.settle(o.baseline, bills=100),
     "must return operator.settle": lambda o: o.dispatch(),
     r"bills must have the shape \(2,\), not \(3,\)": lambda o: o.settle(
         o.baseline, bills=[1, 2, 3]
@@ -200,6 +227,7 @@ def test_a_dispatch_that_ignores_the_grid_or_a_constraint_is_refused():
     [
         (lambda: flexlib.clear(MARKET, design="vcg"), "design must be one of paper, standard"),
         (lambda: flexlib.clear(MARKET, "rounds"), r"write design=\.\.\."),
+        (lambda: flexlib.clear(MARKET, tariff), r"asks for 'dispatch'.* write design=\.\.\."),
         (lambda: flexlib.clear(MARKET, "l1", design=tariff), "belong to 'paper', not to 'tariff'"),
         (lambda: flexlib.clear(MARKET, grid={"gas": 1}), "grid must be a Grid, not a dict"),
         (lambda: flexlib.compare(MARKET, []), "at least one design"),
