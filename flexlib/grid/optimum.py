@@ -118,7 +118,7 @@ def _cheapest_on_curves(
         free[likely[0]] = True
         while True:
             within = programme.feasible(problem).holding(variables[~free], point)
-            better = within.minimise(point, variables, curvature, marginal)
+            better = within.minimise(point, variables, curvature, marginal).point
             if not programme.watch(better):
                 break
         point = better

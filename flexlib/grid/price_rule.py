@@ -75,7 +75,7 @@ class OptimalPrices:
         priced = self._duals_for(self.cone).holding(self._price_rows, self.chosen)
         dual = self.chosen
         with suppress(SolveError):  # the chosen ones are optimal too, and go with the price
-            dual = priced.nearest(dual, rows, -offset, np.ones(len(rows)))
+            dual = priced.nearest(dual, rows, -offset, np.ones(len(rows))).point
         values = (priced.matrix @ dual)[rows] + offset
         return np.r_[
             values[constraints:], values[:constraints]
@@ -100,7 +100,7 @@ class OptimalPrices:
             buses = self.to_prices.shape[0] // self.intervals
             target = self._price_without_grid(problem)[places // buses]
             rows = self._price_rows[places]
-            self.chosen = least_paid.nearest(self.chosen, rows, target, np.ones(len(rows)))
+            self.chosen = least_paid.nearest(self.chosen, rows, target, np.ones(len(rows))).point
 
     def _price_without_grid(self, problem: Problem) -> Array:
         """Zero if there is none, as where only the stores make up for too little capacity."""

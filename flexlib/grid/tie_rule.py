@@ -41,12 +41,12 @@ def break_ties(
             while True:
                 ties = programme.feasible(problem).holding(held, point)
                 nearest = ties.nearest(point, rows, target[rows], width[rows])
-                if not programme.watch(nearest):
+                if not programme.watch(nearest.point):
                     break
         except SolveError:
             notes = (NOT_BY_THE_RULE,)
         else:
-            point = nearest
+            point, held = nearest.point, np.r_[held, nearest.binding]
         held = np.r_[held, rows]
     return point, notes
 

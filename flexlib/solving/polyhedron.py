@@ -6,6 +6,7 @@ scaled to be near one.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +17,13 @@ from flexlib.solving.quadratic import Quadratic
 ZERO = 1e-9  # a slack or a multiplier below this counts as none
 NOISE = 1e-11  # a coefficient below this is rounding error
 FAR = 10.0  # a step is seldom longer than this
+
+
+class Minimum(NamedTuple):
+    """One ``point`` that is best, and some ``binding`` rows in which all such points agree."""
+
+    point: Array
+    binding: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +47,13 @@ class Polyhedron:
         lower[rows] = upper[rows] = (self.matrix @ point)[rows]
         return replace(self, lower=lower, upper=upper)
 
-    def nearest(self, point: Array, rows: Ints, target: Array, width: Array) -> Array:
+    def nearest(self, point: Array, rows: Ints, target: Array, width: Array) -> Minimum:
         """From one ``point`` to that with the least Σ (row − target)² / width; unique in those."""
         wide = width > ZERO
         gap = (self.matrix @ point)[rows] - target
         return self.minimise(point, rows[wide], 1 / width[wide], gap[wide] / width[wide])
 
-    def minimise(self, point: Array, rows: Ints, curvature: Array, slope: Array) -> Array:
+    def minimise(self, point: Array, rows: Ints, curvature: Array, slope: Array) -> Minimum:
         """Step from ``point`` to the least Σ curvature × v² / 2 + slope × v; ``rows`` move by v.
 
         The work grows with the number of variables that are not held, so hold all that cannot move.
@@ -54,7 +62,7 @@ class Polyhedron:
         moved = matrix[rows]
         gradient = slope @ moved
         if not (np.abs(gradient) > NOISE).any():
-            return point
+            return Minimum(point, np.array([], dtype=int))
 
         # Measured from the point, the limits allow a step of zero, whatever the rounding errors.
         at = self.matrix @ point
@@ -76,15 +84,17 @@ class Polyhedron:
         while True:
             equalities, uppers, lowers = map(np.flatnonzero, (equal, above, below))
             sign = np.repeat([1, 1, -1], [len(equalities), len(uppers), len(lowers)])
-            limits = _times(sign, matrix[np.concatenate([equalities, uppers, lowers])])
+            limited = np.concatenate([equalities, uppers, lowers])
+            limits = _times(sign, matrix[limited])
             room = np.concatenate([np.zeros(len(equalities)), rise[uppers], fall[lowers]]) / unit
             least = Quadratic(square, gradient, limits, room, len(equalities), 0.1 * ZERO / unit)
-            step = unit * least.solve()
+            step_in_units, binding = least.solve()
+            step = unit * step_in_units
             change = matrix @ step
             too_high = unequal & ~above & (change > rise + NOISE)
             too_low = unequal & ~below & (-change > fall + NOISE)
             if not (too_high | too_low).any():
-                return point + np.bincount(free, step, len(point))
+                return Minimum(point + np.bincount(free, step, len(point)), limited[binding])
             above |= too_high
             below |= too_low
 

@@ -29,12 +29,13 @@ class Attempt(NamedTuple):
     enough: float
 
 
+# More regularisation copes with equalities that repeat, and less with those that nearly do.
 # Rescaling comes late, since it blows rows of mere rounding error up into real limits.
 ATTEMPTS = (
     Attempt(regularisation=3e-7, rescale=False, aim=1e-11, enough=1e-9),
+    Attempt(regularisation=1e-8, rescale=False, aim=1e-11, enough=1e-9),
     Attempt(regularisation=3e-6, rescale=False, aim=1e-11, enough=1e-8),
     Attempt(regularisation=1e-8, rescale=True, aim=1e-11, enough=1e-8),
-    Attempt(regularisation=1e-9, rescale=False, aim=1e-10, enough=1e-6),
     Attempt(regularisation=1e-6, rescale=True, aim=1e-9, enough=1e-6),
 )
 
@@ -53,8 +54,8 @@ class Quadratic:
     equalities: int
     slack: float
 
-    def solve(self) -> Array:
-        """An optimum that keeps every limit, or ``SolveError``."""
+    def solve(self) -> tuple[Array, Mask]:
+        """An optimum, and limits that every optimum reaches since they have a clear multiplier."""
         for attempt in ATTEMPTS:
             solved = self._interior_point(attempt)
             if str(solved.status) not in ("Solved", "AlmostSolved"):
@@ -65,7 +66,7 @@ class Quadratic:
             no_worse = self._value(exact) <= self._value(rough) + doubt
             for x in (exact, rough) if no_worse else (rough,):
                 if self._excess(x).max(initial=0) <= self.slack:
-                    return x
+                    return x, np.array(solved.z) > 1e-3 + 1e6 * np.array(solved.s)
         raise SolveError(f"CLARABEL found no optimum within the limits; it ended {solved.status}")
 
     def _value(self, x: Array) -> float:
