@@ -24,7 +24,8 @@ import flexlib
 from flexlib.locations import DATA, measured_folder
 from flexlib.study import builtin_day, load_scenario
 from tools import peers
-from tools.bench_grids import compare_grids, grid_targets
+from tools.bench_grids import compare_grids, grid_targets, rounds_against_two_settlement
+from tools.bench_hard_grids import growth, hard_grid_targets, hard_grids
 from tools.bench_sessions import compare_sessions, session_targets
 from tools.timing import apart, command_seconds, report, timed
 
@@ -141,7 +142,11 @@ def main() -> None:
     store = parser.parse_args().store
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     rows = [row for size in SIZES for row in compare(*size)]
-    grids, command = compare_grids(), apart(command_against_pandas)
+    grids, quadratic = compare_grids(), compare_grids(quadratic=True)
+    designs = apart(rounds_against_two_settlement)
+    report(designs)
+    chains, hard = growth(), apart(hard_grids)
+    command = apart(command_against_pandas)
     report(command)
     sessions = compare_sessions()
     took = {(row["tool"], row["loads"], row["intervals"]): row["seconds"] for row in rows}
@@ -156,7 +161,8 @@ def main() -> None:
             4,
         ),
         ("2,880 intervals: time against 288", ours[30, 2880] / ours[30, 288], 15),
-        *grid_targets(grids),
+        *grid_targets(grids, designs),
+        *hard_grid_targets(hard),
         *session_targets(sessions),
         ("flexlib clear: time against pandas", command["flexlib clear"] / command["pandas"], 4),
         ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
@@ -174,6 +180,7 @@ def main() -> None:
     if store:
         result = {"format": 1, **about, "targets": kept, "runs": rows}
         result |= {"grids": grids, "command": command, "sessions": sessions}
+        result |= {"quadratic": quadratic, "designs": designs, "growth": chains, "hard grids": hard}
         STORED.write_text(json.dumps(result, indent=1) + "\n", "utf-8")
 
 

@@ -1,69 +1,113 @@
 """Two-settlement on real grids, from a PyPSA network, against PyPSA's own two dispatches."""
 
+import statistics
+import time
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+import flexlib
 from flexlib.extensions import from_pypsa
 from tools import networks
-from tools.timing import apart, report, timed
+from tools.timing import Row, Target, apart, report, timed
 
 BAND, DAY = 0.1, "2020-04-15"
-RTS, TENFOLD, SCIGRID = "RTS-GMLC", "RTS-GMLC × 10", "SciGRID-DE"
+RTS, TENFOLD = "RTS-GMLC", "RTS-GMLC × 10"
+COPIES = {RTS: 1, TENFOLD: 10}
+FILES = {
+    "Windy grid": networks.WINDY_FILE,
+    "PyPSA-Eur": networks.scigrid_file().with_name("pypsa-eur-68.nc"),
+    "SciGRID-DE": networks.scigrid_file(),
+}
+# The most that flexlib's time may be, as a share of PyPSA's.
+SHARES = {RTS: 0.5, "Windy grid": 0.5, "PyPSA-Eur": 0.5, "SciGRID-DE": 0.25}
 
 
-def _network(case: str) -> Any:
-    if case == SCIGRID:
-        return networks.quiet_pypsa().Network(networks.scigrid_file())
-    return networks.rts_network(DAY, copies=10 if case == TENFOLD else 1)
-
-
-def _flexlib(network: Any) -> list[float]:
-    market, grid = from_pypsa(network, BAND)
-    outcome = grid.clear(market, "two-settlement")
+def two_settlement(network: Any) -> list[float]:
+    """From a PyPSA network to the table of accounts. Returns the cost of both dispatches."""
+    market, grid = from_pypsa(network, BAND, on_note=lambda note: None)
+    outcome = flexlib.clear(market, design="two-settlement", grid=grid)
     outcome.table()
     return [outcome.baseline.cost, outcome.interim.cost]
 
 
-def _pypsa(*both: Any) -> list[float]:
-    return [networks.optimum(network) for network in both]
+def _pypsa(both: list[Any], patience: float) -> list[float] | None:
+    """The costs; None if they are not found within ``patience`` seconds."""
+    end = time.perf_counter() + patience
+    try:
+        return [networks.optimum(network, max(end - time.perf_counter(), 0)) for network in both]
+    except TimeoutError:
+        return None
 
 
-def measure(tool: str, case: str) -> dict[str, Any]:
+def measure(tool: str, case: str, quadratic: bool, patience: float = np.inf) -> Row:
     """Both tools are handed built networks, and warm up on a day of RTS-GMLC."""
-    network, small = _network(case), _network(RTS)
-    if tool == "flexlib":
-        _flexlib(small)
-        work = partial(_flexlib, network)
+    small = networks.rts_network(DAY)
+    if case in FILES:
+        network = networks.quiet_pypsa().Network(FILES[case])
     else:
-        _pypsa(small)
-        work = partial(_pypsa, network, networks.with_band(network, BAND))
-    return {"tool": tool, "grid": case, "buses": len(network.buses), **timed(work)}
+        network = networks.rts_network(DAY, COPIES[case])
+    if quadratic:
+        network = networks.with_quadratic_costs(network)
+    if tool == "flexlib":
+        two_settlement(small)
+        timing = timed(partial(two_settlement, network))
+    else:
+        networks.optimum(small)
+        fixed = networks.as_built(network)
+        timing = timed(partial(_pypsa, [fixed, networks.with_band(fixed, BAND)], patience))
+    return {"tool": tool, "grid": case, "buses": len(network.buses), **timing}
 
 
-def compare_grids() -> list[dict[str, Any]]:
-    """A row for each tool and grid. The tools must agree on both costs."""
-    cases, rows = [RTS, TENFOLD, SCIGRID], []
-    if not networks.scigrid_file().exists():
-        print(f"{cases.pop()} is not timed: there is no {networks.scigrid_file()}")
+def compare_grids(*, quadratic: bool = False) -> list[Row]:
+    """A row for each tool and grid. Where both finish, they must agree on both costs."""
+    cases = [] if quadratic else list(COPIES)  # RTS-GMLC's costs already rise, in steps
+    rows = []
+    for case, file in FILES.items():
+        if file.exists():
+            cases.append(case)
+        else:
+            print(f"{case} is not timed: there is no {file}")
     for case in cases:
-        ours, theirs = (apart(measure, tool, case) for tool in ("flexlib", "PyPSA"))
-        np.testing.assert_allclose(ours["costs"], theirs["costs"], rtol=1e-6, err_msg=case)
+        ours = apart(measure, "flexlib", case, quadratic)
+        # With quadratic costs PyPSA may take very long, so it is stopped once it has lost.
+        patience = ours["seconds"] if quadratic else np.inf
+        theirs = apart(measure, "PyPSA", case, quadratic, patience)
+        if theirs["costs"] is not None:
+            np.testing.assert_allclose(ours["costs"], theirs["costs"], rtol=1e-6, err_msg=case)
         for row in (ours, theirs):
-            rows.append(row | {"costs": [round(cost, 2) for cost in row["costs"]]})
-            report(rows[-1])
+            if row["costs"] is not None:
+                row["costs"] = [round(cost, 2) for cost in row["costs"]]
+            rows.append(row)
+            report(row)
     return rows
 
 
-def grid_targets(rows: list[dict[str, Any]]) -> list[tuple[str, float, float]]:
+def rounds_against_two_settlement(repeats: int = 9) -> Row:
+    """The seconds from a day of RTS-GMLC, as a market and a grid, to each design's outcome."""
+    market, grid = from_pypsa(networks.rts_network(DAY), BAND)
+    seconds: dict[str, list[float]] = {"two-settlement": [], "rounds": []}
+    for _ in range(repeats):  # in turn, so that a busy moment slows both
+        for design, runs in seconds.items():
+            start = time.perf_counter()
+            flexlib.clear(market, design=design, grid=grid)
+            runs.append(time.perf_counter() - start)
+    return {design: round(statistics.median(runs), 4) for design, runs in seconds.items()}
+
+
+def grid_targets(rows: list[Row], designs: Row) -> list[Target]:
     ours = {row["grid"]: row for row in rows if row["tool"] == "flexlib"}
     theirs = {row["grid"]: row for row in rows if row["tool"] == "PyPSA"}
-    targets = [
-        (f"{case}: time against PyPSA", ours[case]["seconds"] / theirs[case]["seconds"], most)
-        for case, most in ((RTS, 0.5), (SCIGRID, 1))
-        if case in ours
+    targets: list[Target] = []
+    for case, most in SHARES.items():
+        if case in ours:
+            share = ours[case]["seconds"] / theirs[case]["seconds"]
+            targets.append((f"{case}: time against PyPSA", share, most))
+    memory = max(row["megabytes"] for row in ours.values()) / 1024
+    slower = designs["rounds"] / designs["two-settlement"]
+    return [
+        *targets,
+        ("any of these grids: peak memory (GB)", memory, 2),
+        (f"16 rounds on {RTS}: time against two-settlement", slower, 6),
     ]
-    if SCIGRID in ours:
-        targets.append((f"{SCIGRID}: peak memory (GB)", ours[SCIGRID]["megabytes"] / 1024, 2))
-    return targets

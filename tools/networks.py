@@ -12,6 +12,7 @@ from flexlib.locations import measured_folder
 # Each copy of RTS-GMLC is tied to the next between these buses, by a line like its own ties.
 TIES = (("121", "325"), ("223", "107"))
 TIE = {"x": 0.1, "s_nom": 500.0}
+WINDY_FILE = Path(__file__).parents[1] / "tests" / "pypsa_import" / "grid200.nc"
 
 
 def quiet_pypsa() -> Any:
@@ -106,11 +107,35 @@ def with_band(network: Any, band: float) -> Any:
     return network
 
 
-def optimum(network: Any) -> float:
+def with_quadratic_costs(network: Any) -> Any:
+    """A copy in which each generator's marginal cost rises by a fifth on the way to full output."""
+    network = network.copy()
+    units = network.generators
+    size = units["p_nom_opt"].where(units["p_nom_extendable"], units["p_nom"])
+    units["marginal_cost_quadratic"] = 0.1 * units["marginal_cost"].abs() / size.clip(lower=1)
+    return network
+
+
+def as_built(network: Any) -> Any:
+    """A copy at its optimal capacities, without limits on expansion, as ``from_pypsa`` takes it."""
+    network = network.copy()
+    network.optimize.fix_optimal_capacities()
+    limits = network.global_constraints
+    network.remove("GlobalConstraint", limits.index[limits["type"].str.contains("expansion")])
+    return network
+
+
+def optimum(network: Any, seconds: float = np.inf) -> float:
     """PyPSA's least cost, by HiGHS. The results are written into ``network``."""
     _, condition = network.optimize(
-        solver_name="highs", io_api="direct", include_objective_constant=False, output_flag=False
+        solver_name="highs",
+        io_api="direct",
+        include_objective_constant=False,
+        output_flag=False,
+        time_limit=float(seconds),
     )
+    if condition == "time_limit":
+        raise TimeoutError(f"HiGHS did not finish in {seconds:.0f} s")
     if condition != "optimal":
         raise RuntimeError(f"PyPSA ended with {condition!r}")
     network.model.solver_model = None  # else the network cannot be copied

@@ -1,5 +1,7 @@
 """Seeded grids that are hard on the rules for ties and prices. For the benchmark and the tests."""
 
+from typing import Any, cast
+
 import numpy as np
 
 from flexlib import Generator, Load, Market
@@ -71,6 +73,19 @@ def far_apart_grid(seed: int) -> tuple[Market, Grid]:
             stores.append(Storage(f"{bus} store", 30, energy, discharge_efficiency=kept, initial=0))
     network = Network(lines, _bus_by_first_word([*units, *loads, *stores]), names)
     return Market(units, loads), Grid(network, ramps, stores)
+
+
+def shuffled(market: Market, grid: Grid, seed: int) -> tuple[Market, Grid]:
+    """One of the grids above, with its bids, stores, lines and buses in a random order."""
+    draw = np.random.default_rng(seed)
+
+    def mixed(items: Any) -> list[Any]:
+        return [items[at] for at in draw.permutation(len(items))]
+
+    network = cast(Network, grid.network)
+    network = Network(mixed(network.lines), network.bus_of, mixed(network.buses))
+    market = Market(mixed(market.generators), mixed(market.loads))
+    return market, Grid(network, grid.ramps, mixed(grid.storage))
 
 
 def _bus_by_first_word(parties: list[Generator | Load | Storage]) -> dict[str, str]:

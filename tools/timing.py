@@ -1,26 +1,54 @@
 """Seconds and peak memory of one piece of work, in a process of its own."""
 
 import multiprocessing
+import signal
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 REPEATS, ENOUGH_SECONDS = 5, 10
+Row = dict[str, Any]
+Target = tuple[str, float | None, float]  # what, as measured if it was, and the most that it may be
 
 
-def timed(work: Callable[[], Any]) -> dict[str, Any]:
+def timed(work: Callable[[], Any], enough: float = ENOUGH_SECONDS) -> Row:
     """The median of up to five repeats, this process's peak memory, and the ``costs`` returned."""
     seconds = list[float]()
-    while len(seconds) < REPEATS and sum(seconds) < ENOUGH_SECONDS:
+    while len(seconds) < REPEATS and sum(seconds) < enough:
         start = time.perf_counter()
         costs = work()
         seconds.append(time.perf_counter() - start)
     timing = {"repeats": len(seconds), "seconds": round(statistics.median(seconds), 4)}
     return timing | {"megabytes": round(peak_megabytes()), "costs": costs}
+
+
+@contextmanager
+def waits_for_a_signal() -> Iterator[list[float]]:
+    """The seconds between the chances that Ctrl-C would have to act. Windows cannot measure it."""
+    waits: list[float] = []
+    if sys.platform == "win32":
+        yield waits
+        return
+    last = time.perf_counter()
+
+    def heard(*_: object) -> None:
+        nonlocal last
+        now = time.perf_counter()
+        waits.append(now - last)
+        last = now
+
+    usual = signal.signal(signal.SIGALRM, heard)
+    signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+    try:
+        yield waits
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, usual)
 
 
 def peak_megabytes() -> float:

@@ -91,34 +91,83 @@ table(listed.sort_index(level=["intervals", "loads"])[[*titles, "repeats"]], {"s
 # for prices and ties. PyPSA solves the same two dispatches: with fixed loads, and with loads that
 # may move by ±10 %.
 
+
 # %% tags=["prose"]
 # flexlib against PyPSA on each grid
-if "grids" in stored:
-    grids = pd.DataFrame(stored["grids"]).pivot(index=["grid", "buses"], columns="tool")
-    seconds, megabytes = grids["seconds"], grids["megabytes"]
-    compared = {
+def against_pypsa(rows):
+    """A row for each grid. Where PyPSA was stopped, the ratio is only a bound."""
+    both = pd.DataFrame(rows).pivot(index="grid", columns="tool")
+    seconds, megabytes = both["seconds"].astype(float), both["megabytes"]
+    ratios = seconds["flexlib"] / seconds["PyPSA"]
+    finished = both["costs", "PyPSA"].notna()
+    columns = {
+        "ratio": ratios.map("{:.2f}".format).where(finished, ratios.map("under {:.2f}".format)),
         "flexlib (s)": seconds["flexlib"],
-        "PyPSA (s)": seconds["PyPSA"],
-        "ratio": seconds["flexlib"] / seconds["PyPSA"],
+        "PyPSA (s)": seconds["PyPSA"].map("{:.3g}".format).where(finished, "stopped"),
         "flexlib (MB)": megabytes["flexlib"],
         "PyPSA (MB)": megabytes["PyPSA"],
+        "buses": both["buses", "flexlib"],
     }
-    formats = {"flexlib (MB)": ",.0f", "PyPSA (MB)": ",.0f"}
-    table(pd.DataFrame(compared), formats)
-    seconds = seconds.droplevel("buses")
-    growth = seconds.loc["RTS-GMLC × 10"] / seconds.loc["RTS-GMLC"]
-    say(
-        """With ten times the buses flexlib takes {ours:.1f} times as long, and PyPSA {theirs:.1f}
-        times. The aim is a quarter of PyPSA's time, which this run reaches on {reached} of these
-        {grids} grids.{absent}""",
-        ours=growth["flexlib"],
-        theirs=growth["PyPSA"],
-        reached=np.sum(compared["ratio"] <= 0.25),
-        grids=len(seconds),
-        absent="" if "SciGRID-DE" in seconds.index else " SciGRID-DE was not at hand.",
-    )
+    formats = {"flexlib (s)": ".3g", "flexlib (MB)": ",.0f", "PyPSA (MB)": ",.0f"}
+    table(pd.DataFrame(columns).sort_values("buses"), formats)
+
+
+if "grids" in stored:
+    against_pypsa(stored["grids"])
 else:
     say("This run timed no grid.")
+if designs := stored.get("designs"):
+    say(
+        """Sixteen rounds need 17 dispatches, and two-settlement needs two. On the day of RTS-GMLC,
+        from the market and the grid to the outcome, they take {rounds:.2f} s and {two:.2f} s.""",
+        rounds=designs["rounds"],
+        two=designs["two-settlement"],
+    )
+
+# %% [markdown]
+# ### Quadratic costs
+#
+# Here each generator's marginal cost rises by a fifth on the way to its full output. PyPSA, with
+# HiGHS, is stopped once it has taken as long as flexlib. It may do better with another solver.
+
+# %% tags=["prose"]
+# The same with quadratic costs
+if "quadratic" in stored:
+    against_pypsa(stored["quadratic"])
+else:
+    say("This run timed no quadratic costs.")
+
+# %% [markdown]
+# ### Larger and harder grids
+#
+# Time depends less on the number of buses than on how many lines are full. In a chain of copies of
+# RTS-GMLC few are. In the seeded windy grids, a third of the lines carry only 20 MW.
+
+# %% tags=["prose"]
+# Growth, and what goes amiss on seeded grids
+if "growth" in stored:
+    chains = pd.DataFrame(stored["growth"]).set_index("buses")
+    hard = pd.DataFrame(stored["hard grids"]).set_index("grids")
+    say(
+        """From {few:,.0f} to {many:,.0f} buses of the chain, two-settlement takes {growth:.0f} times
+        as long.""",
+        few=chains.index[1],
+        many=chains.index[-1],
+        growth=chains["seconds"].iloc[-1] / chains["seconds"].iloc[1],
+    )
+    table(chains, {"seconds": ".3g", "megabytes": ",.0f"})
+    say(
+        """The seeded grids are full of ties. Of {runs:,.0f} runs, {failed:.0f} gave no result,
+        {noted:.0f} gave an optimum with a note that a rule could not be applied, and {moved:.0f}
+        gave another answer in another order of the bids, lines and buses. Times are medians.""",
+        runs=hard["runs"].sum(),
+        failed=hard["failed"].sum(),
+        noted=hard["not by the rules"].sum(),
+        moved=hard["depends on the order"].sum(),
+    )
+    table(hard[["seconds", "runs", "not by the rules"]], {"seconds": ".3g"})
+else:
+    say("This run timed no larger grids.")
 
 # %% [markdown]
 # ## Charging sessions
@@ -187,6 +236,12 @@ table(targets.rename(columns={"target": "target, at most"}), ".3g")
 #   with lines, ramps and the battery. In PyPSA a stepped offer is a piecewise `marginal_cost`.
 # - **RTS-GMLC × 10** is a chain of ten copies, each with the demand and weather of another day. Two
 #   lines of 500 MW join each copy to the next.
+# - **Windy grid** is made up: 200 buses, each with free wind, gas with a ramp limit and a peaker, and
+#   three batteries. The seeded windy grids, in `tools/seeded_grids.py`, are of the same kind. In the
+#   small seeded grids, offers run from a tenth of a cent to ten thousand dollars.
+# - **PyPSA-Eur** is a solved network of 48 hours with links and dams, at its optimal capacities:
+#   `elec_s_20_ec_lv1_1H.nc` from the repository slvstr1/pypsa-eur. It states no licence and is not
+#   part of this project. It is looked for as `networks/pypsa-eur-68.nc`, as the next one is.
 # - **SciGRID-DE** is PyPSA's example of Germany's grid for one day, with pumped storage (PyPSA's
 #   contributors, from SciGRID; CC BY 4.0). It is not part of this project. The benchmark and the
 #   tests look for it as `networks/scigrid-de.nc`, beside the folder of measured days.
@@ -196,7 +251,8 @@ table(targets.rename(columns={"target": "target, at most"}), ".3g")
 # Wherever two tools solve the same problem, the benchmark checks that their costs agree. Each
 # measurement has a fresh process and one thread. Except for a command, it starts after the imports
 # and a warm-up. The time is the median of up to five repeats. The memory is the process's peak,
-# imports included. The year's sweep uses all cores.
+# imports included. The year's sweep uses all cores. The seeded grids share one process and run once
+# each, while a timer notes how long a signal such as Ctrl-C has to wait.
 
 # %% tags=["prose"]
 # The machine
@@ -211,7 +267,7 @@ say(
 #
 # The CVXPY statement of [the market](../02-market.ipynb) is the definition, and `solver="HIGHS"` or
 # `"CLARABEL"` runs it. By default flexlib reaches the same answer through the problem's structure,
-# in `flexlib/fast/`:
+# in `flexlib/solving/`:
 #
 # 1. Shifting is a flow of energy between intervals and loads. Guess a price, and a minimum cut of
 #    that network separates the intervals that are dearer. Bisection on the price marks out all
@@ -226,4 +282,7 @@ say(
 # optimality conditions before it is returned.
 #
 # On a grid the constraints are one sparse matrix, built once. HiGHS starts each dispatch from where
-# the last one ended, and a line's limit joins the problem only in intervals in which it is reached.
+# the last one ended, and a line's limit joins the problem only in intervals in which it is nearly
+# reached. HiGHS's basis then shows which outputs and prices are tied, so the two rules need only small
+# quadratic programmes, which Clarabel solves. With quadratic costs it is given just the variables
+# that the simplex method finds worth moving.

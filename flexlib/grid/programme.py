@@ -61,7 +61,7 @@ class Programme:
             variables[name] = Variable(np.full(len(added.bound), np.inf), lower=-np.inf)
 
         self.size = sum(variable.upper.size for variable in variables.values())
-        self.simplex, self.count = Simplex(self.size), 0
+        self.count = 0
         self.blocks: list[_Block] = []
         self.at: dict[str, Ints] = {"flow": np.full(grid.capacity.shape, NO_ROW)}
         # Rows that only some problems have. They stay in the matrix, and are free in the others.
@@ -76,6 +76,7 @@ class Programme:
             if variable.into_buses is not None:
                 self.injection += in_each_interval(self.intervals, variable.into_buses.T) @ pick
         self.cost = self.vector(**{name: variable.cost for name, variable in variables.items()})
+        self.simplex = Simplex(self.size, self.at["generation"][market.capacity == 0])
 
         islands = in_each_interval(self.intervals, grid.power_flow.islands)
         zero = np.zeros((self.intervals, grid.power_flow.islands.shape[0]))

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from flexlib.errors import SolveError
-from flexlib.profiles import Array, Mask
+from flexlib.profiles import Array, Ints, Mask
 from flexlib.solving.interrupts import interruptible
 from flexlib.solving.polyhedron import ZERO, Polyhedron
 
@@ -24,10 +24,17 @@ class Vertex(NamedTuple):
 
 
 class Simplex:
-    """HiGHS, which starts each solve from the basis of the last. A polyhedron may gain rows."""
+    """HiGHS, which starts each solve from the basis of the last. A polyhedron may gain rows.
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    ``always_zero`` lists variables that every solve will hold at zero, such as solar output at
+    night. Each step costs as much as the rows have entries, so theirs are left out, and their own
+    multipliers mean nothing.
+    """
+
+    def __init__(self, size: int, always_zero: Ints | None = None) -> None:
+        self.size, self.has_entries = size, np.ones(size, dtype=bool)
+        if always_zero is not None:
+            self.has_entries[always_zero] = False
         self.highs: Any = highspy.Highs()  # its type stubs lack the methods of the basis
         self.highs.silent()
         self.highs.setOptionValue("presolve", "off")  # it would discard the basis
@@ -106,7 +113,9 @@ class Simplex:
         for row, low, high in zip((rows - size).tolist(), lower[rows], upper[rows], strict=True):
             highs.changeRowBounds(row, low, high)
         if len(lower) > sent:
-            new = within.matrix[sent:]
+            new = within.matrix[sent:].copy()
+            new.data = new.data * self.has_entries[new.indices]
+            new.eliminate_zeros()
             entries = new.nnz, new.indptr[:-1], new.indices, new.data
             highs.addRows(new.shape[0], lower[sent:], upper[sent:], *entries)
         repriced = np.flatnonzero(cost != self.cost)

@@ -12,7 +12,7 @@ from flexlib import Generator, Load, Market, SolveError
 from flexlib.extensions import Grid, Line, Network, Storage
 from flexlib.grid import optimum, price_rule, tie_rule
 from flexlib.solving.quadratic import Quadratic
-from tools.seeded_grids import far_apart_grid, windy_grid
+from tools.seeded_grids import far_apart_grid, shuffled, windy_grid
 
 SHEDDING = [Generator(f"shed {k}", 1e9, 100) for k in range(9)]
 
@@ -110,9 +110,8 @@ def test_offers_from_a_tenth_of_a_cent_to_ten_thousand_dollars(seed):
 @pytest.mark.parametrize("seed", [*range(10), 22, 48, 53])
 def test_far_apart_offers_give_one_answer_in_any_order(seed):
     market, grid = far_apart_grid(seed)
-    expected, draw = settled(market, grid), np.random.default_rng(seed)
-    shuffled = Market(draw.permutation(market.generators), draw.permutation(market.loads))
-    assert_same(settled(shuffled, grid), expected)
+    expected = settled(market, grid)
+    assert_same(settled(*shuffled(market, grid, seed)), expected)
     assert_same(settled(*reordered(market, grid)), expected)
 
 
