@@ -211,23 +211,27 @@ class Dispatch:
         return {"generators": pd.Index(list(units), name="generator")}
 
     def _revenues(self, price: ArrayLike) -> dict[str, Array]:
-        hourly = self._at_offers(self._as_price(price)) * self.generation.to_numpy()
-        return {"generators": self._by_unit(hourly)}
+        seen = self._at_offers(self._as_price(price))
+        return {"generators": self._by_unit(self._in_dollars(seen, self.generation.to_numpy()))}
 
     def _costs(self) -> dict[str, Array]:
-        return {"generators": self._by_unit(hourly_cost(self.market, self.generation.to_numpy()))}
+        hourly = hourly_cost(self.market, self.generation.to_numpy())
+        return {"generators": self._by_unit(hourly.sum(axis=0) * self.market.interval_hours)}
 
     def _as_price(self, price: ArrayLike) -> Array:
         return shaped_like(self.price, price, "the price")
 
     def _worth_to_loads(self, price: ArrayLike, power: Array) -> Array:
         """What each load's ``power`` in MW comes to at ``price``, in dollars."""
-        seen = np.broadcast_to(self._at_loads(self._as_price(price)), power.shape)
-        return np.einsum("tj,tj->j", seen, power) * self.market.interval_hours
+        return self._in_dollars(self._at_loads(self._as_price(price)), power)
 
-    def _by_unit(self, hourly: Array) -> Array:
-        """Each unit's dollars, from each offer's dollars an hour. A stepped unit has several."""
-        dollars = hourly.sum(axis=0) * self.market.interval_hours
+    def _in_dollars(self, price: Array, power: Array) -> Array:
+        """Each column of MW at its own column of ``price``, or at the only one."""
+        hourly = price[:, 0] @ power if price.shape[1] == 1 else (price * power).sum(axis=0)
+        return hourly * self.market.interval_hours
+
+    def _by_unit(self, dollars: Array) -> Array:
+        """Each unit's dollars, from each offer's. A stepped unit has several."""
         units = self._sellers["generators"]
         if len(units) == len(dollars):
             return dollars
