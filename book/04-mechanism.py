@@ -335,13 +335,13 @@ table(saved, dict.fromkeys(saved.columns[1:], "$.0f"))
 # > - (v) against a settlement at the interim price, a load that does not shift is no better off, and the
 # >   loads that shift are together no worse off.
 #
-# `flexlib.verify` checks these five, and what they rest on, for any outcome. A margin is the room to
-# spare, as a fraction of the market's scale. Zero means that a claim holds with equality somewhere.
+# `flexlib.verify` checks these five, what they rest on, and that prices and accounts are right. A
+# margin is the room to spare, as a fraction of the market's scale. Zero means that a claim holds with equality somewhere.
 
 # %%
 checks = flexlib.verify(outcome)
 assert (checks["verdict"] == "holds").all()
-table(checks, {"margin": ".3f"})
+table(checks[["verdict", "statement", "margin"]], {"margin": ".3f"})
 
 # %% tags=["prose"]
 # What is not guaranteed

@@ -89,7 +89,9 @@ def slacks(claim: str, e: Evidence) -> Array:
             error = outcome.surplus - surplus_of(baseline, interim)
             return _join(outcome.surplus, -abs(error)) / e.money
         case "Price signs":
-            return baseline._at_loads(e.kappa) * e.shift / (e.price * e.power)
+            is_one_bus = e.kappa.ndim == 1  # else loads at different buses see different prices
+            shift = e.shift.sum(axis=1, keepdims=True) if is_one_bus else e.shift
+            return baseline._at_loads(e.kappa) * shift / (e.price * e.power)
         case "Price total":
             return -_join(abs(e.loads["flexibility_payment"].sum() - outcome.surplus)) / e.money
         case "Theorem 4.3 (i)" | "Market clears":

@@ -160,5 +160,5 @@ def guarantees(outcomes: Mapping[str, Outcome], surveyed: pd.DataFrame) -> pd.Da
     """
     verdicts = {name: verify(outcome)["verdict"] for name, outcome in outcomes.items()}
     statements = pd.Series(CLAIMS)
-    frame = pd.DataFrame({"says": statements, **verdicts})
+    frame = pd.DataFrame({"says": statements, **verdicts}, statements.index)
     return frame.assign(**{"fails in the search": surveyed.sum()}).drop("Constraints (9)")
