@@ -35,7 +35,7 @@ def render(*options: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Rerun every chapter and render the book.")
     parser.add_argument(
-        "--stored", action="store_true", help="render the stored outputs, and only changed pages"
+        "--stored", action="store_true", help="render the stored outputs, and run no chapter"
     )
     stored = parser.parse_args().stored
 
@@ -46,8 +46,9 @@ def main() -> None:
         shutil.copy2(ROOT / name, SOURCE)
     if not stored:
         for_each(rerun, notebooks())
-        for stale in (HTML, ROOT / "_build" / ".doctrees"):
-            shutil.rmtree(stale, ignore_errors=True)
+    # Always from scratch: after a partial build Sphinx's search has lost its entries for places.
+    for stale in (HTML, ROOT / "_build" / ".doctrees"):
+        shutil.rmtree(stale, ignore_errors=True)
     render()
     build_downloads(HTML)
     print(f"The book is at {(HTML / 'index.html').as_uri()}")
