@@ -45,6 +45,7 @@ def shaped_like(model: Labelled, given: Any, what: str) -> Array:
             if not theirs.equals(ours):
                 _require_labels(ours, theirs, what)
                 given = given.reindex(ours, axis=axis)
+        given = given.to_numpy()  # many times sooner than NumPy's own conversion
     try:
         if given is None or np.iscomplexobj(given):
             raise TypeError

@@ -41,8 +41,10 @@ def settled_in_turn(dispatches: Sequence[Dispatch]) -> Outcome:
     baseline = dispatches[0]
     bills, revenues = baseline.bills, baseline.revenues
     for before, after in pairwise(dispatches):
-        bills = bills + after.bills - before.bills_at(after.price)
-        revenues = revenues + after.revenues - before.revenues_at(after.price)
+        bills += after.bills - before.bills_at(after.price)
+        # By side, since labelling every round's sellers would take as long as dispatching them.
+        now, earlier = (stage._revenues(after.price) for stage in (after, before))
+        revenues += np.concatenate([now[side] - earlier[side] for side in now])
     return settled(baseline, dispatches[-1], bills, revenues)
 
 

@@ -1,7 +1,9 @@
 """Release the flexibility in equal rounds, and settle each at its own prices.
 
 Not part of the paper. Each round's limits contain the last round's, so the argument for
-two-settlement holds in every round and nobody loses. The last round is problem (1).
+two-settlement holds in every round and nobody loses. The last round is problem (1). With N
+rounds, sellers and the operator gain at most 1/N of what their room is worth at the baseline
+prices. The book's chapter on designs has both proofs.
 A load can be paid to move in one round and to give way in the next, so it may gain and not shift.
 """
 
@@ -35,8 +37,9 @@ def rounds(count: int = 16) -> Design:
     return Design(name, partial(_in_rounds, count=count), (*PROMISES, "Whole saving"))
 
 
-def _in_rounds(operator: Operator, count: int) -> Outcome:
-    market = operator.market
+def dispatches_in_rounds(operator: Operator, count: int) -> list[Dispatch]:
+    """The baseline, and then the dispatch of each round."""
+    market, baseline = operator.market, operator.baseline
     below, above = market.baseline - market.lower, market.upper - market.baseline
     between = [
         operator.dispatch(
@@ -44,8 +47,12 @@ def _in_rounds(operator: Operator, count: int) -> Outcome:
         )
         for share in (k / count for k in range(1, count))
     ]
-    outcome = settled_in_turn([operator.baseline, *between, operator.dispatch()])
-    return replace(outcome, formula=partial(_again, between))
+    return [baseline, *between, operator.dispatch()]
+
+
+def _in_rounds(operator: Operator, count: int) -> Outcome:
+    dispatches = dispatches_in_rounds(operator, count)
+    return replace(settled_in_turn(dispatches), formula=partial(_again, dispatches[1:-1]))
 
 
 def _again(between: list[Dispatch], outcome: Outcome) -> Outcome:
