@@ -73,10 +73,12 @@ MOVED = {
     "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
     "flexlib.study.stored": ["flexbook.surveys.stored_results"],
     "flexlib.study.summary": ["flexlib.study.measures", "flexbook.surveys.study_measures"],
-    # A module of flexbook that remains, but has lost a name.
+    # Modules of flexbook that remain, but have lost names.
     "flexbook.commitment.tables:make_whole_totals": [
         "flexbook.downloaded.start_up:make_whole_totals"
     ],
+    "flexbook.plots.designs": ["flexbook.downloaded.designs"],
+    "flexbook.rts.tables": ["flexbook.downloaded.designs"],
     # Modules of flexbook that are gone.
     "flexbook.ablations": ["flexbook.surveys.ablations"],
     "flexbook.account": ["flexbook.display.figure_text"],
@@ -87,7 +89,7 @@ MOVED = {
     "flexbook.case_study": ["flexbook.surveys.case_study"],
     "flexbook.commitment.designs": ["flexbook.downloaded.start_up", "flexbook.commitment.market"],
     "flexbook.counterexamples": ["flexbook.examples.counterexamples"],
-    "flexbook.designs": ["flexbook.surveys.designs"],
+    "flexbook.designs": ["flexbook.downloaded.designs"],
     "flexbook.explorer_views": ["flexbook.live.released"],
     "flexbook.false_bids": ["flexbook.surveys.false_bids"],
     "flexbook.forecasts:make_whole": ["flexbook.downloaded.accounts:make_whole"],

@@ -1,47 +1,48 @@
-"""Rebuild data/results/designs.csv: four designs on each day of 2020, on one bus.
-
-    python -m tools.designs
+"""Rebuild the stored comparison of the named designs over 2020. An interrupted run resumes.
 
 CAISO's 366 measured days must be in the folder that FLEXLIB_DATA names, or in the user's cache.
 """
 
-import argparse
-
-import pandas as pd
-from tqdm import tqdm
-
 from flexbook.rts.data import YEAR
-from flexbook.rts.market import rts_day
-from flexbook.surveys.designs import CAISO, ONE_BUS, scores
-from flexbook.surveys.stored_results import FOLDER
-from flexlib import InputError, SolveError
-from flexlib.locations import measured_folder
-from flexlib.study import build_market, load_scenario, read_day
-from flexlib.study.day import digest
-from flexlib.study.workers import process_pool
+from flexbook.rts.rows import SAMPLE
+from flexbook.surveys.lies import lies, withdrawals
+from flexbook.surveys.one_price_limit import most_with_one_price
+from flexbook.surveys.scorecard import day_of, over_days
+from tools.long_runs import Part, Row, each_day, rebuild
 
 
-def row(case: str, date: pd.Timestamp) -> dict[str, object]:
-    """One day's scores. A day that cannot be cleared has the ``reason`` instead."""
-    known: dict[str, object] = {"case": case, "date": date, "input_digest": "", "reason": ""}
-    if case == CAISO:
-        day = read_day(measured_folder() / f"{date:%Y%m%d}.csv")
-        market, known["input_digest"] = build_market(day, load_scenario("stated")), digest(day)
-    else:
-        market, _ = rts_day(date, network=False, ramps=False, battery=0)
-    try:
-        return known | scores(market)
-    except (InputError, SolveError) as error:
-        return known | {"reason": str(error)}
+def year_rows(case: str, date: str) -> list[Row]:
+    return over_days(case, [date]).drop(columns=["case", "date"]).to_dict("records")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Rebuild data/results/designs.csv.")
-    parser.add_argument("--workers", type=int, help="default: one for each core")
-    cases, dates = zip(*((case, date) for case in (CAISO, ONE_BUS) for date in YEAR), strict=True)
-    with process_pool(parser.parse_args().workers) as pool:
-        rows = list(tqdm(pool.map(row, cases, dates), total=len(dates), unit="day"))
-    pd.DataFrame(rows).to_csv(FOLDER / "designs.csv", index=False, lineterminator="\n")
+def lie_rows(case: str, date: str) -> list[Row]:
+    market, grid, measured = day_of(case, date)
+    return lies(market, grid=grid).reset_index().assign(input_digest=measured).to_dict("records")
+
+
+def withdrawal_rows(case: str, date: str) -> list[Row]:
+    return [withdrawals(day_of(case, date)[0])]
+
+
+def limit_rows(case: str, date: str) -> list[Row]:
+    return [most_with_one_price(day_of(case, date)[0])]
+
+
+ONE_BUS = ["caiso", "one bus"]  # a day of the full grid takes three times as long
+PARTS: dict[str, Part] = {
+    "year": (year_rows, each_day(ONE_BUS, YEAR) + each_day(["full grid"], YEAR[::5])),
+    # Each day of lies clears the market a dozen times under each design.
+    "lies": (
+        lie_rows,
+        each_day(ONE_BUS, SAMPLE[::2]) + each_day(["full grid"], SAMPLE[::6]),
+    ),
+    "withdrawals": (withdrawal_rows, each_day(["one bus"], SAMPLE)),
+    "one-price": (limit_rows, each_day(["one bus"], SAMPLE)),
+}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    rebuild("designs", PARTS, __doc__, arguments)
 
 
 if __name__ == "__main__":

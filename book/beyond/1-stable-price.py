@@ -5,7 +5,7 @@
 # Is there a flexibility price that is stable and easy to explain? In part. Pay every load the same
 # multiple of what it saves on energy. This *value price* has a closed form, and we prove that it has
 # the paper's three required properties. But no price is truly stable, because the surplus that it
-# pays out jumps.
+# pays out jumps. A stable reward needs [another design](8-designs.ipynb).
 
 # %% tags=["parameters"]
 noise = 0.01  # relative noise in costs, capacities and loads' bids
@@ -29,7 +29,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.display.prose import listed, number
+from flexbook.display.prose import listed, not_run, number
 from flexbook.examples.changed_market import with_data
 from flexbook.examples.markets import seeded_market
 from flexbook.plots.open_questions import schedules, two_instabilities
@@ -40,7 +40,6 @@ from flexbook.surveys.price_scores import (
     beats,
     has_surplus,
     score_prices,
-    shapley_values,
 )
 from flexlib import Generator, Load, Market
 from flexlib.extensions import VALUE_PRICE
@@ -48,7 +47,21 @@ from flexlib.study import build_market, builtin_day, load_scenario
 
 require_size("draws", draws, whole=True, least=1)
 require_size("markets", markets, whole=True, least=1)
-FORMATS = dict.fromkeys(SCORES.values(), ",.1%") | {"size": ".2f"}
+WORDS = {"l2": "2-norm", "l1": "1-norm", "linf": "largest magnitude"}
+HEADS = {
+    "price_change": "noise moves κ by",
+    "rule_change": "the rule's own part",
+    "magnitude": "size",
+    "upward_share": "paid for shifts up",
+    "shapley_cost": "unfair by cost",
+    "shapley_surplus": "unfair by surplus",
+}
+
+
+def score_table(scores):
+    words = scores[list(HEADS)].rename(index=WORDS, columns=HEADS).rename_axis("price")
+    table(words, dict.fromkeys(words, ",.1%") | {"size": ".2f"})
+
 
 # %%
 # The CAISO day with eight loads. Each may move only between these hours.
@@ -117,13 +130,12 @@ say(
 rows = {}
 for name, design in DESIGNS.items():
     result = flexlib.clear(by_hand(), design)
-    rows[name] = [*result.flexibility_price, *result.loads["flexibility_payment"]]
+    rows[WORDS.get(name, name)] = [*result.flexibility_price, *result.loads["flexibility_payment"]]
 heads = ["κ, hour 1", "κ, hour 2", "κ, hour 3", "paid to early", "paid to late"]
-table(pd.DataFrame(rows, heads).T.rename_axis("design"), "$.2f")
+table(pd.DataFrame(rows, heads).T.rename_axis("price"), "$.2f")
 say(
-    """The first five rows are the designs of [the flexibility price](../05-flexibility-price.ipynb).
-    The paper names the 2-norm and the 1-norm, without saying which its case study uses; `linf` is the
-    same recipe with the largest magnitude as its objective.
+    """The first five rows come from [the flexibility price](../05-flexibility-price.ipynb): three
+    make a norm of κ least, and two are the paper's closed forms.
 
     The three norms look only at the shifts, so they pay both loads alike. The value price looks at
     what a shift is worth. The loads save {early:$.0f} and {late:$.0f} on energy. The surplus is
@@ -174,7 +186,7 @@ assert np.allclose(outcome.loads["flexibility_payment"], saves * outcome.surplus
 # ## Two kinds of instability
 #
 # Write $\kappa = S \cdot (\kappa/S)$. The first factor comes from the dispatch and is the same for every
-# design. Only the second is the rule's own.
+# price. Only the second is the rule's own.
 
 # %% tags=["prose"]
 # The two jumps
@@ -186,7 +198,7 @@ last_hour = {
     name: [flexlib.clear(by_hand(late=x), DESIGNS[name]).flexibility_price[2] for x in room]
     for name in ("l2", "surplus", "value", "tapered")
 }
-last_hour = pd.DataFrame(last_hour, room)
+last_hour = pd.DataFrame(last_hour, room).rename(columns=WORDS)
 show(
     two_instabilities(surplus, last_hour),
     """Left: the last sliver of a shift turns off the peaker, and all of $S$ appears at once. Right:
@@ -198,15 +210,14 @@ show(
     surplus=outcome.surplus,
 )
 jump = (last_hour.iloc[1] - last_hour.iloc[0]).abs()
-assert max(jump["l2"], jump["tapered"]) < 0.01
+assert max(jump["2-norm"], jump["tapered"]) < 0.01
 
 # %% [markdown]
 # **The jump of $S$ cannot be repaired by any price (proved).** On the left the shifts change
 # continuously, and $S = \sum_t \kappa_t \Delta_t$ does not. So every $\kappa$ with the third property
 # jumps there.
 #
-# **The value price has a jump of its own (proved by the example).** It needs a second interval to shift
-# out of, so no example has fewer than these three. By property 4 this jump changes no load's payment.
+# **The value price has a jump of its own,** as on the right. By property 4 this jump changes no load's payment.
 #
 # **A repair.** The *tapered price* fades out where little shifts:
 #
@@ -223,18 +234,14 @@ assert max(jump["l2"], jump["tapered"]) < 0.01
 # ## Four scores
 #
 # - **Noise.** Multiply costs, capacities and loads' bids by random factors near 1. Take the mean relative
-#   change of $\kappa$ in the 1-norm, and the same for $\kappa/S$. A noisy copy that cannot be served has no
-#   score, and one without a surplus has none for $\kappa/S$. We count both.
-# - **Size.** The largest $|\kappa_t|$, over the least that is possible. Since
-#   $S \le \|\kappa\|_\infty\|\Delta\|_1$, `linf` scores 1 and nothing scores less.
+#   change of $\kappa$ in the 1-norm, and the same for the rule's own part, $\kappa/S$.
+# - **Size.** The largest $|\kappa_t|$, over the least that is possible. The best score is 1.
 # - **Both directions.** The share of $S$ that is paid for shifts up. A half is even.
-# - **Fairness.** The share of $S$ that would have to change hands for the payments to be in proportion to the
+# - **Unfairness.** The share of $S$ that would have to change hands for the payments to be in proportion to the
 #   loads' Shapley values. A load's Shapley value is what it adds when it joins the others, averaged over all
 #   orders of joining; [O'Brien et al. (2014)](../reference/bibliography.md "obrien2014") propose it for paying
 #   demand response. We clear the market for every coalition, so ours are exact. A coalition can be valued by the
 #   generation *cost* that it saves or by the *surplus* that it brings.
-#
-# Noise and fairness each come in two forms, so the tables have six columns.
 #
 # ## The CAISO day
 #
@@ -247,55 +254,25 @@ assert max(jump["l2"], jump["tapered"]) < 0.01
 outcomes = {name: flexlib.clear(day, rule) for name, rule in DESIGNS.items() if name != "tapered"}
 assert (flexlib.verify(outcomes["value"])["verdict"] == "holds").all()
 show(
-    schedules(outcomes),
+    schedules({WORDS.get(name, name): found for name, found in outcomes.items()}),
     """Six ways to pay out the same surplus. Each panel has its own scale. The value price has one
     level for each baseline price.""",
     alt="""Six flexibility prices over 24 hours. The 2-norm price follows the shifts. The 1-norm
     price is one tall spike. The largest-magnitude price has two levels. The budget-balance price is
     a few deep spikes. The surplus price is an arch by day. The value price has a few flat steps.""",
 )
-table(on_the_day[list(SCORES)].rename(columns=SCORES), FORMATS)
-own = on_the_day["rule_change"]
+score_table(on_the_day)
 say(
-    """**Measured.** Of the {draws} noisy copies, {unserved:.0f} could not be served and {bare:.0f}
-    had no surplus. The noise moves the value price by {total:.1%} on average, and $S$ alone by
-    {surplus:.1%}. The rule's own part is {own:.1%}, against {l2:.1%} for the 2-norm and {linf:.1%} for
-    `linf`. It is largest for the design {worst}, at {most:,.0%}.
+    """**Measured,** over {draws} noisy copies. {unserved} The noise moves the value price by
+    {total:.1%} on average, and $S$ alone by {surplus:.1%}. So most of the movement is not the rule's.
 
-    The value price peaks {size:.0%} above `linf`. It is also far from the Shapley values of the
-    surplus, where the {fairest} price is best. The two games disagree about who deserves what:""",
+    The two kinds of fairness disagree, and no price here meets both. The value price is near the
+    Shapley values of cost, and far from those of the surplus. We favour cost, since
+    the surplus is a transfer from generators and the saving in cost is real.""",
     draws=draws,
-    unserved=value["unserved"],
-    bare=draws - value["unserved"] - value["draws"],
+    unserved=not_run(value["unserved"]),
     surplus=value["surplus_change"],
     total=value["price_change"],
-    own=own["value"],
-    l2=own["l2"],
-    linf=own["linf"],
-    worst=own.fillna(0).round(9).idxmax(),
-    most=own.max(),
-    size=value["magnitude"] - 1,
-    fairest=on_the_day["shapley_surplus"].idxmin(),
-)
-
-# %% tags=["prose"]
-# Shapley values beside the payments
-fair, result = shapley_values(day), outcomes["value"]
-assert np.isclose(fair["surplus"].sum(), result.surplus)
-shares = {"Shapley: cost": fair["cost_saved"], "Shapley: surplus": fair["surplus"]}
-for name in ("value", "l2", "budget-balance"):
-    shares[f"paid by {name}"] = outcomes[name].loads["flexibility_payment"]
-hours = pd.Index([f"{start}:00 to {end}:00" for start, end in windows], name="load moves")
-shares = pd.DataFrame(shares).set_axis(hours)[free.any(axis=0)]
-table(shares / shares.sum(), ".1%")
-
-arises = (result.baseline.price - result.interim.price) * result.demand.sum(axis=1)
-left_by_last = result.demand.iloc[:, -1] < day.baseline[:, -1] - 1e-6
-say(
-    """The last load can move all day, and saves the most cost. But it uses up its room on the dearest
-    intervals, and {elsewhere:.0%} of the surplus arises in others. No price can match both columns.
-    We favour cost, since the surplus is a transfer from generators and the saving in cost is real.""",
-    elsewhere=arises[~left_by_last].sum() / arises.sum(),
 )
 
 # %% [markdown]
@@ -314,38 +291,23 @@ copies = max(draws // 4, 1)
 scores = [score_prices(m, DESIGNS, noise=noise, draws=copies, seed=k) for k, m in enumerate(small)]
 scores = pd.concat(scores).groupby("design", sort=False)
 in_small, counted = scores.mean(), scores.sum().loc["value"]
-table(in_small[list(SCORES)].rename(columns=SCORES), FORMATS)
+score_table(in_small)
 
-own, off = in_small["rule_change"], in_small["shapley_cost"]
 say(
-    """**Measured.** These are means over the {paying} of {markets} markets that have a surplus. Of
-    their {copies} noisy copies, {unserved:.0f} could not be served and {bare:.0f} had no surplus.
-    Here the same noise moves $S$ by {surplus:.0%}. The rule's own part is {value:.1%} for the value
-    price, {l2:.1%} for the 2-norm and {tapered:.1%} for the tapered price. Tapering takes the distance
-    from the Shapley values of cost from {off_value:.1%} to {off_tapered:.1%}.
-
-    The last table names every earlier design that beats the value price.""",
+    """**Measured.** These are means over the {paying} of {markets} markets that have a surplus, with
+    {copies} noisy copies in all. {unserved} Another {bare:.0f} had no surplus, and so no score for the
+    rule's own part. Here the same noise moves $S$ by {surplus:.0%}.""",
     paying=len(small),
     markets=markets,
     copies=copies * len(small),
-    unserved=counted["unserved"],
+    unserved=not_run(counted["unserved"]),
     bare=copies * len(small) - counted["unserved"] - counted["draws"],
     surplus=in_small.loc["value", "surplus_change"],
-    value=own["value"],
-    l2=own["l2"],
-    tapered=own["tapered"],
-    off_value=off["value"],
-    off_tapered=off["tapered"],
 )
-winners = {
-    where: beats(scored, "value").drop("tapered").apply(lambda wins: listed(wins.index[wins]))
-    for where, scored in {"on the CAISO day": on_the_day, "in small markets": in_small}.items()
-}
-table(pd.DataFrame(winners).rename_axis("score"))
 
 # %% [markdown]
 # With the default values, then, choose the value price for a bill that is easy to explain and follows the cost
-# saved. Choose `linf` for the smallest price, and the 2-norm or the tapered price for a schedule that is steady
+# saved. Choose the largest magnitude as the norm for the smallest price, and the 2-norm or the tapered price for a schedule that is steady
 # near a step.
 #
 # ## Exercise

@@ -3,8 +3,8 @@
 # # Does honesty pay?
 #
 # Theorem 4.3 says that a load does not lose by taking part. Does it do best by telling the truth? No.
-# Hiding flexibility, overstating it and bidding a false baseline can each pay under the mechanism. It takes
-# away much of the standard market's reward for hiding. But like any scheme that pays against a baseline, it
+# Hiding flexibility, overstating it and bidding a false baseline can each pay under the mechanism. It lessens
+# the standard market's reward for hiding. But like any scheme that pays against a baseline, it
 # invites a false one.
 
 # %% tags=["parameters"]
@@ -30,7 +30,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.display.prose import listed
+from flexbook.display.prose import listed, mark, not_run
 from flexbook.examples.markets import seeded_market
 from flexbook.plots.open_questions import gains_by_size
 from flexbook.surveys.argument_checks import require_size, require_sizes
@@ -38,6 +38,8 @@ from flexbook.surveys.false_bids import (
     clear_incremental,
     false_baseline,
     gains_where_served,
+    held_back,
+    leaning_baselines,
     scaled_band,
     verify_misreport,
 )
@@ -63,9 +65,11 @@ def compare(market, bid):
 # %%
 def lies(market, who):
     """The false bids that the load `who` tries, one at a time."""
-    bids = {("Hide", x): scaled_band(market, who, x) for x in (0, 0.25, 0.5, 0.75)}
+    bids = {("Hide", x): scaled_band(market, who, x) for x in (0, 0.5, 0.75)}
+    bids["Hide", "where dearest"] = held_back(market, who)
     bids |= {("Overstate", x): scaled_band(market, who, x) for x in (1.1, 1.5)}
-    bids["False baseline", "bold"] = false_baseline(market, who)
+    for (leaning, _), bid in leaning_baselines(market, who, shares=[1]).items():
+        bids["False baseline", leaning] = bid
     bids["False baseline", "careful"] = false_baseline(market, who, careful=True)
     return bids
 
@@ -90,13 +94,13 @@ narrow, wide, few, most = (
     max(load_counts),
 )
 say(
-    """On the CAISO day, hiding gains a load up to {standard:.0%} of its bill in the standard market. Under
-    the mechanism the most that we find is {mechanism:.1%}. A false baseline gains nothing in the standard market.
-    Under the mechanism it gains {baseline:.1%}, with a band of {narrow} and {most} loads.""",
+    """On the CAISO day, the best way to hide that we find gains a load {standard:.0%} of its bill in the standard
+    market, and {mechanism:.1%} under the mechanism. A false baseline gains nothing in the standard market. Under
+    the mechanism it gains at least {baseline:.1%} for one of {most} loads that can move by {wide}.""",
     standard=top[:, "Hide", "standard"].max(),
     mechanism=top[:, "Hide", "mechanism"].max(),
-    baseline=top[narrow, "False baseline", "mechanism", most],
-    narrow=narrow,
+    baseline=top[wide, "False baseline", "mechanism", most],
+    wide=wide,
     most=most,
 )
 assert np.allclose(top[:, "False baseline", "standard"], 0)
@@ -108,8 +112,12 @@ assert np.allclose(top[:, "False baseline", "standard"], 0)
 # > does not claim truthfulness. We claim no novelty. Each result is marked as proved or measured.
 #
 # One load lies, and everyone else is honest. Its *gain* is the fall in its net bill. It always asks for
-# its true energy, and the flexibility price is the 2-norm. We try a few lies and do not search for the
-# best, so every measured gain is a lower bound on what lying can bring.
+# its true energy, and the flexibility price is the 2-norm. We try a few lies of each kind, so every measured
+# gain is a lower bound on what lying can bring.
+#
+# One lie never pays, and that is the authors' best point (**proved**). A load that offers nothing pays its baseline
+# bill. By part (iv) of Theorem 4.3, one that offers pays no more, whatever the others bid. So under the mechanism
+# offering *weakly dominates* not offering. In the standard market it does not.
 #
 # ## Three lies by hand
 #
@@ -209,7 +217,7 @@ compare(three_hours, half)
 # %% [markdown]
 # The operator minimises cost, so it takes both MWh from the first hour, the dearest. With half the band it must
 # take one from each. That costs a little more to generate. But it turns off the peaker in the second hour, and
-# the load collects the surplus. We know no smaller example. The standard market rewards this lie far more: there
+# the load collects the surplus. The standard market rewards this lie far more: there
 # the honest bid fills the sun and lifts its price to that of the second hour.
 #
 # ## The CAISO day
@@ -218,32 +226,33 @@ compare(three_hours, half)
 # flexible. The last one tries the `lies` at the top of this chapter. We keep the best of each kind, or the truth
 # if that is better.
 #
-# Both false baselines keep within the true band, and move energy to the dearest intervals. The bold one
-# takes it from all the cheapest. The careful one takes it only from those in which cheap output is not
-# rationed.
+# Each false baseline keeps within the true band. It claims more demand where the price is highest, where
+# shifting would lower the price least, or where $\kappa$ pays most for a fall.
 
 # %% tags=["prose"]
 # What each kind of lie gains
 show(
     gains_by_size(100 * best),
     """The best gain from each kind of lie. Overstating is shown with no penalty for failing to
-    deliver. Of the {runs} runs, {unserved} had no outcome.""",
+    deliver. {unserved}""",
     alt="""Panels of gain against the number of loads, for three lies and each band. With the default
     values hiding gains only in the standard market, with the wide band and few loads. Overstating
     gains about a tenth of the bill under both designs when loads are many. A false baseline gains
     only under the mechanism.""",
-    runs=len(tried),
-    unserved=tried["gain"].isna().sum(),
+    unserved=not_run(tried["gain"].isna().sum()),
 )
+hidden = tried.query("design == 'mechanism' and lie == 'Hide'")["share"].clip(lower=0)
+hidden = hidden.groupby("how", sort=False).max()
 over = tried.loc[narrow, "mechanism", most, "Overstate", 1.5]
 safe = tried.loc[wide, "mechanism", most, "Overstate", 1.1]
 say(
     """All of the following is **measured**.
 
     **Hiding** pays in the standard market when honest shifting would use up the spare sun and raise the
-    midday price. That takes a wide band and a large load. With a band of {wide}, the gain is
-    {hide_few:.0%} among {few} loads and {hide_most:.1%} among {most}. Under the mechanism the greatest
-    gain in any run is {hide:.1%}: constraint (9a) holds the midday price down already.
+    midday price. That takes a wide band and a large load. With a band of {wide}, we find
+    {hide_few:.0%} among {few} loads and {hide_most:.1%} among {most}. Under the mechanism, hiding part of the
+    band all day gains {evenly:.1%} in our runs. But refusing to fall in the dearest intervals gains {hide:.1%}. As
+    in the three hours above, the shift must then come from other intervals.
 
     **Overstating** needs no market power. Among {most} loads with a band of {narrow}, overstating by half
     gains {over:.0%} under the mechanism, and up to {over_standard:.0%} in the standard market. But the
@@ -253,16 +262,17 @@ say(
 
     **A false baseline** pays in two ways. A large load's lie changes the prices, as `fleet`'s did, and
     gains up to {large:.1%}. A small one is paid $\\kappa$ for a shift that it never made. That sum is in
-    proportion to its size, so competition need not wear it away: among {most} loads it is {small:.1%}
-    with a band of {narrow}. With a band of {wide} it is {small_wide:.1%}. Where all of the sun is
-    rationed, a lower baseline wins less of it.""",
+    proportion to its size, so competition need not wear it away: among {most} loads we find {small:.1%}
+    with a band of {narrow}, and {small_wide:.1%} with a band of {wide}.
+    [Other designs that protect loads](8-designs.ipynb#One-scorecard) have the same weakness.""",
     few=few,
     most=most,
     narrow=narrow,
     wide=wide,
     hide_few=top[wide, "Hide", "standard", few],
     hide_most=top[wide, "Hide", "standard", most],
-    hide=top[:, "Hide", "mechanism"].max(),
+    evenly=hidden.drop("where dearest").max(),
+    hide=hidden["where dearest"],
     over=over["share"],
     over_standard=top[narrow, "Overstate", "standard", most],
     missed=over["undeliverable"],
@@ -282,7 +292,7 @@ say(
 # A baseline that the operator sets itself cannot be misreported, but the other two lies remain. One rule
 # meets all three. `clear_incremental` dispatches by problem (1), and bills each load what it adds to the
 # generation cost: $C - C_{-j}$, the least cost with the load less the least cost without it. This is
-# known as Clarke's pivot rule.
+# known as Clarke's pivot rule, or VCG. We call it the *incremental* rule.
 #
 # > **Proposition: no lie that a load can deliver lowers its incremental bill**
 # >
@@ -291,6 +301,7 @@ say(
 #
 # A lie that cannot be delivered still needs a penalty, and loads that lie together are not covered. We check the
 # rule on seeded small markets, and count those in which the first load gains by some lie that it can deliver.
+# A tick means only that we found none, unless a proposition covers it.
 
 # %% tags=["prose"]
 # The lies in small markets
@@ -303,7 +314,8 @@ for market in map(seeded_market, range(markets)):
         rows.append(pays.groupby(level=0, sort=False).any().astype(int))
         rows[-1]["bids with no outcome"] = result["gain"].isna().sum()
 found = pd.DataFrame({design: sum(rows) for design, rows in found.items()}).T
-table(found.rename_axis(f"of {markets} markets"))
+unserved = found.pop("bids with no outcome").sum()
+table(found.map(mark, unit="market").rename_axis("no gain by this lie"))
 assert not found.loc["incremental"].any()
 
 study = build_market(day, scenario)
@@ -319,14 +331,14 @@ costs = {
 }
 costs = pd.DataFrame.from_dict(costs, orient="index").rename_axis("design")
 say(
-    """None pays under the incremental rule. Here is what it costs on the case study's day, with
-    everyone honest (**measured**)."""
+    """{unserved} Here is what the incremental rule costs on the case study's day, with everyone honest
+    (**measured**).""",
+    unserved=f"{unserved} false bids left the market with no outcome." if unserved else "",
 )
 table(costs, dict.fromkeys(costs.columns[:3], "$,.0f"))
 say(
     """The operator is {deficit:$,.0f} short, against part (ii) of Theorem 4.3. Without constraints (9)
-    the midday price rises again, so {losers} loads pay more than at the baseline, against part (iv).
-    The rule [gives up part (v) too](6-guarantees.ipynb#The-table).""",
+    the midday price rises again, so {losers} loads pay more than at the baseline, against part (iv).""",
     deficit=costs["operator's deficit"]["incremental"],
     losers=costs["loads that lose"]["incremental"],
 )
@@ -338,7 +350,7 @@ say(
 
 # %% tags=["solution"]
 # Solution
-prices = {"l2": "l2", "budget-balance": "budget-balance", "value": VALUE_PRICE}
+prices = {"2-norm": "l2", "budget-balance": "budget-balance", "value": VALUE_PRICE}
 gains = [misreport_gains(two_hours, {name: lie}, "mechanism", p) for name, p in prices.items()]
 table(pd.concat(gains)["gain"].rename_axis("price"), "$.0f")
 say("No. Every price pays out all of $S$, and the fleet is the only load that shifts.")

@@ -4,8 +4,8 @@
 #
 # Which parts of Theorem 4.3 survive when generators cannot change their output at will? Parts (i) to (iii)
 # do: the market clears, the operator breaks even, and generators follow. Parts (iv) and (v), the promises
-# to loads, do not, because a shift can now *raise* a price. Cutting the shift restores them. Side payments to
-# generators protect every load without a cut.
+# to loads, do not, because a shift can now *raise* a price. Cutting the shift restores them, at a cost
+# in saving.
 
 # %% tags=["parameters"]
 share = 0.3  # of its capacity, by which a conventional resource may move in an hour
@@ -22,19 +22,17 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-import numpy as np
 import pandas as pd
 
-from flexbook.display import say, show, source, table
-from flexbook.display.prose import listed
+from flexbook.display import say, show, table
+from flexbook.display.prose import PASS, listed, not_run
 from flexbook.examples.grids import coarsened
 from flexbook.plots.open_questions import day_with_ramps
 from flexbook.surveys.argument_checks import require_size, require_sizes
 from flexbook.surveys.counted_runs import Sample
-from flexbook.surveys.theorem_parts import failing, losers, share_kept
+from flexbook.surveys.theorem_parts import NO_LOSS, failing, promises_to_loads, share_kept
 from flexlib import Generator, InputError, Load, Market, verify
 from flexlib.extensions import Grid
-from flexlib.grid.ramps import ramp_constraints
 from flexlib.study import build_market, builtin_day, load_scenario
 
 require_size("share", share)
@@ -54,27 +52,25 @@ def ramped(share):
 # The CAISO day under each limit
 def measured(limit):
     grid = ramped(limit)
-    outcomes = grid.compare(day)
-    plain = outcomes["paper"]
+    plain = grid.clear(day)
     lost = failing(verify(plain))
     cut = grid.clear(day, repair=True) if lost or plain.surplus < 0 else plain
     assert set(lost) <= {"(iv)", "(v)"}
     assert cut is plain or not failing(verify(cut))
-    row = {"cost saved": plain.saving, "surplus": plain.surplus, "loads that lose": losers(plain)}
-    row |= {"parts that fail": listed(lost), "saving kept by the cut": share_kept(cut, plain)}
-    return f"{100 * limit:g}%", row, outcomes
+    row = {"cost saved": plain.saving, "surplus": plain.surplus, **promises_to_loads(plain, lost)}
+    return f"{100 * limit:g}%", row | {"saving kept by the cut": share_kept(cut, plain)}
 
 
 tried = Sample(shares).then(measured)
 if not tried.results:
     raise InputError(f"the day's baseline cannot be followed with any of the shares {shares}")
-sweep = pd.DataFrame.from_dict({limit: row for limit, row, _ in tried.results}, orient="index")
+sweep = pd.DataFrame.from_dict(dict(tried.results), orient="index")
 say(
     """On the CAISO day the surplus is negative at {negative} of the {tried} limits that we try, and a
-    load loses at {harmful}. In the worst case the cut keeps {kept:.0%} of the saving.""",
+    load loses at {harmful}. In the worst case, cutting the shift keeps {kept:.0%} of the saving.""",
     negative=(sweep["surplus"] < -0.01).sum(),
     tried=tried.size,
-    harmful=(sweep["loads that lose"] > 0).sum() or "none",
+    harmful=(sweep[NO_LOSS] != PASS).sum() or "none",
     kept=sweep["saving kept by the cut"].min(),
 )
 
@@ -92,12 +88,7 @@ say(
 # $$-r_i h \le p_{i,t} - p_{i,t-1} \le r_i h, \qquad t = 2, \dots, T.$$
 #
 # Output in the first interval is free. Nothing else in the problem changes.
-
-# %% tags=["prose"]
-# The constraints, as flexlib states them
-source(ramp_constraints)
-
-# %% [markdown]
+#
 # A `Grid` holds the limits. Here gas may move by 2 MW an hour, and demand jumps from 1 MW to 5 MW.
 
 # %%
@@ -110,17 +101,8 @@ table(jump.generation.join(jump.price), ".0f")
 
 # %% [markdown]
 # The first price is **negative**. One more MWh in that hour is one more of gas. But it lets gas climb 1 MW
-# higher in the next hour, and what that saves on the peaker is worth more.
-#
-# A price can also be **above every offer**. Here demand is steady and the sun sets.
-
-# %%
-solar = Generator("solar", cost=0, capacity=[9, 0])
-dusk = slow_gas.dispatch(Market([solar, gas], [Load("homes", 3)]))
-table(dusk.generation.join(dusk.price), ".0f")
-
-# %% [markdown]
-# One more MWh after dark needs one more MWh of gas in *both* hours, so it costs twice the offer.
+# higher in the next hour, and what that saves on the peaker is worth more. In the same way a price can be above
+# every offer.
 #
 # ## Which price?
 #
@@ -209,16 +191,6 @@ say(
     old=with_homes.baseline.price[0],
     new=with_homes.interim.price[0],
 )
-stalled = slow_gas.compare(Market([gas, peaker], [Load("fleet", [1, 5], lower=0, upper=5)]))
-say(
-    r"""The mechanism can also stall. This book takes $c_{\min}$ to be the lowest baseline price. In the
-    first example that is {price:$.0f}, and nobody offers output at that price. So (9a) leaves no room,
-    although a shift is just what the gas unit needs. If that load could shift, the mechanism would save
-    {saved:$.0f} of a possible {possible:$.0f}.""",
-    price=stalled["paper"].baseline.price.min(),
-    saved=stalled["paper"].saving,
-    possible=stalled["standard"].saving,
-)
 
 # %% [markdown]
 # ## The CAISO day
@@ -245,15 +217,15 @@ show(
 say(
     """The baseline price reaches {price:$.2f}, where the dearest offer is {offer:$.2f}. The shift raises
     the price in {rises} of {intervals} intervals, and the surplus is {surplus:$,.0f}. The table repeats
-    this for {tried} limits, of which {not_run} could not be run (**measured**). Its last column belongs to the repair
-    below.""",
+    this for {tried} limits (**measured**). {not_run} *The cut* makes the shift smaller until both promises to
+    loads hold, as the next section explains.""",
     price=limited.baseline.price.max(),
     offer=day.cost.max(),
     rises=(limited.interim.price > limited.baseline.price + 1e-6).sum(),
     intervals=len(day.index),
     surplus=limited.surplus,
     tried=tried.size,
-    not_run=tried.not_run,
+    not_run=not_run(tried.not_run),
 )
 formats = {"cost saved": "$,.0f", "surplus": "$,.0f", "saving kept by the cut": ".0%"}
 table(sweep.rename_axis("limit an hour"), formats)
@@ -286,32 +258,10 @@ say(
 # %% [markdown]
 # So in the counterexample the cut costs nothing. On the day it can be dear, as the table's last column shows.
 #
-# **Keep the shift, and make side payments.** Settle everyone at the baseline price. Give each generator that
-# follows its dispatch whatever restores its baseline profit. That is the most it could earn at this price, so
-# it follows. The loads that shift save $E$ on energy, and generation costs $V$ less. The side payments then
-# add up to $E - V$, which is between 0 and $E$. Charge that to the loads in proportion to their savings.
+# **Change the settlement.** Keep the whole shift. Settle the baseline at its own prices, and only each party's change
+# at the new ones. This is [two-settlement](8-designs.ipynb#What-two-settlement-guarantees). It protects every load
+# under any ramp limits, but generators no longer get one price.
 #
-# Parts (i) to (iv) hold, the loads that shift share exactly $V$, and the others gain nothing (**proved**, by
-# that sum). The cost is that generators no longer face one price. At that cost
-# [two-settlement](8-designs.ipynb#What-two-settlement-guarantees) also protects every load, and it needs no
-# constraints (9). The table has both (**measured**).
-
-# %% tags=["prose"]
-# Side payments, and two-settlement
-side = {}
-for limit, _, outcomes in tried.results:
-    result, accounts = outcomes["paper"], outcomes["paper"].generators
-    profit = result.baseline.price @ result.interim.output * interval_hours - accounts["cost"]
-    owed = accounts["baseline_profit"] - profit
-    energy_saving = result.loads.eval("baseline_bill - energy_bill").sum()
-    assert owed.min() > -0.01
-    assert np.isclose(energy_saving - owed.sum(), result.saving, atol=0.01)
-    two = outcomes["two-settlement"]
-    side[limit] = [owed.sum(), result.saving, two.saving, two.gains["loads"]]
-heads = ["side payments", "left for the loads", "two-settlement saves", "of which for the loads"]
-table(pd.DataFrame(side, heads).T.rename_axis("limit an hour"), "$,.0f")
-
-# %% [markdown]
 # ## Exercise
 #
 # In the counterexample, for which ramp limits from 2 to 6 MW an hour does the load lose?

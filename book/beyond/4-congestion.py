@@ -29,12 +29,12 @@ import numpy as np
 import pandas as pd
 
 from flexbook.display import say, show, table
-from flexbook.display.prose import listed
+from flexbook.display.prose import PASS, listed, not_run
 from flexbook.examples.grids import coarsened
 from flexbook.plots.open_questions import nodal_prices, who_gains
 from flexbook.surveys.argument_checks import require_size, require_sizes
 from flexbook.surveys.counted_runs import Sample
-from flexbook.surveys.theorem_parts import failing, losers, share_kept
+from flexbook.surveys.theorem_parts import NO_LOSS, failing, losers, promises_to_loads, share_kept
 from flexlib import Generator, Load, Market, verify
 from flexlib.extensions import Grid, Line, Network
 from flexlib.study import build_market, builtin_day, load_scenario
@@ -71,8 +71,8 @@ def measured(size):
     assert cut is plain or set(failing(verify(cut))) <= {"(ii)"}
     assert np.isclose(plain.gains.sum(), plain.saving, atol=0.01)
     row = plain.gains[["loads", "generators", "operator"]].rename({"operator": "rent"}).to_dict()
-    row |= {"cost saved": plain.saving, "loads that lose": losers(plain)}
-    row |= {"parts that fail": listed(lost), "saving kept by the cut": share_kept(cut, plain)}
+    row |= {"cost saved": plain.saving, **promises_to_loads(plain, lost)}
+    row |= {"saving kept by the cut": share_kept(cut, plain)}
     return size, row | {"rent after the cut": cut.interim.rent}
 
 
@@ -81,8 +81,8 @@ sweep = pd.DataFrame.from_dict(dict(tried.results), orient="index").rename_axis(
 say(
     """On the CAISO day with an invented grid, loads lose at {harmful} of the {tried} sizes of line that we
     try. At {capacity:,.0f} MW, flexibility saves {saved:$,.0f} in generation cost and changes the loads'
-    bills by {bills:$+,.0f}. The cut keeps {kept:.0%} of that saving.""",
-    harmful=(sweep["loads that lose"] > 0).sum(),
+    bills by {bills:$+,.0f}. Cutting the shift keeps {kept:.0%} of that saving.""",
+    harmful=(sweep[NO_LOSS] != PASS).sum(),
     tried=tried.size,
     capacity=capacity,
     saved=congested.saving,
@@ -227,14 +227,14 @@ show(
 say(
     """The rent goes from {before:$,.0f} to {after:$,.0f}, and the surplus is {surplus:$,.0f}. Of the {loads}
     loads, {losers} pay more than their baseline bill. The next figure splits the cost saved by the equation
-    above, for {tried} sizes of line, of which {not_run} could not be run (**measured**).""",
+    above, for {tried} sizes of line (**measured**). {not_run}""",
     before=congested.baseline.rent,
     after=congested.interim.rent,
     surplus=congested.surplus,
     loads=len(day.loads),
     losers=losers(congested),
     tried=tried.size,
-    not_run=tried.not_run,
+    not_run=not_run(tried.not_run),
 )
 show(
     who_gains(sweep),
@@ -291,17 +291,17 @@ table(rebated(relief), "$.0f")
 say(
     """The rent falls from {before:$.0f} to {after:$.0f}. All of that goes to `fleet` as surplus, and `homes`
     lose their share of it: {loss:$.0f}. **With the rebate, part (iv) fails.** So these repairs give part (ii)
-    or part (iv), but not both. [Two-settlement](8-designs.ipynb#What-two-settlement-guarantees) gives part
-    (iv) with no cut, and it too leaves the rent with the operator.""",
+    or part (iv), but not both. [Other designs](8-designs.ipynb) give part (iv) with no cut, and they too
+    leave the rent with the operator.""",
     before=relief.baseline.rent,
     after=relief.interim.rent,
     loss=rebated(relief).loc["homes"].diff().iloc[1],
 )
 
 # %% [markdown]
-# ## Exercises
+# ## Exercise
 #
-# **1.** In the smallest counterexample, for which sizes of line from 4 to 7 MW does the load lose?
+# In the smallest counterexample, for which sizes of line from 4 to 7 MW does the load lose?
 
 # %% tags=["solution"]
 # Solution
@@ -311,15 +311,3 @@ grids = {
 bills = {mw: sized.clear(market).loads["net_bill"]["fleet"] for mw, sized in grids.items()}
 table(pd.Series(bills, name="net bill").rename_axis("line (MW)"), "$.0f")
 say("At 4 nothing can move, and from 6 on the load's own bound stops it. In between the line does.")
-
-# %% [markdown]
-# **2.** Would the rebate alone protect every load on the day, without the cut?
-
-# %% tags=["solution"]
-# Solution
-bills = rebated(congested)
-say(
-    """With the rebate in both settlements, {losers} loads lose. It is spread over all loads, but only those
-    that shift pay for a rise in rent.""",
-    losers=(bills["after the shift"] > bills["baseline"] + 0.01).sum(),
-)

@@ -22,6 +22,7 @@ if not find_spec("flexbook"):
     )
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.display.guarantees import show_guarantees
-from flexbook.display.prose import listed
+from flexbook.display.prose import listed, mark
 from flexbook.examples.grids import coarsened
 from flexbook.examples.markets import three_hours
 from flexbook.plots.open_questions import days_by_error
@@ -78,11 +79,11 @@ assert not any(repaired["failing"])
 # The paper has no rolling design, so these rules are ours.
 #
 # 1. Before each interval the operator runs steps 2 and 3 for the whole day. It knows the present
-#    capacities and forecasts the later ones. The past is fixed, and ties keep to the standing plan.
+#    capacities and forecasts the later ones. The past is fixed, and ties keep to the last run's plan.
 # 2. Only the present interval is binding. Generators get that run's price, or the baseline price if total
 #    demand does not shift.
-# 3. Energy that was put off is still owed. So constraints (9) give way as far as the standing plan, and
-#    altogether if the forecast says that this cannot be served.
+# 3. Energy that was put off is still owed. So a load may always take what the last run planned for it, even
+#    where constraints (9) now forbid that. If the forecast says that this cannot be served, the run drops (9).
 # 4. A shortage that is only forecast stops nothing. The run plans on an imaginary reserve, dearer than any
 #    offer. Nobody is paid its price.
 # 5. The day is settled once, afterwards. The baseline prices, $S$ and $\kappa$ come from what happened.
@@ -96,9 +97,7 @@ assert not any(repaired["failing"])
 #
 # With perfect forecasts nothing is lost (**proved**). The first run is the paper's step 3. Its plan stays
 # feasible and optimal in each later run, and ties keep to it. Only a price can differ, since a past interval no
-# longer holds it up. Where anything is generated, it can only be lower. Where demand has fallen to zero there may
-# then be no least price, and the book quotes the cost of the first MW. That can be higher than the mechanism's
-# price, but no energy is sold at it.
+# longer holds it up. Where anything is generated, it can only be lower.
 #
 # ## Two hours by hand
 #
@@ -187,14 +186,14 @@ show(
 by_case = pd.concat([rolling, repaired])
 by_case = by_case.groupby(["design", by_case["error"].map(lambda e: f"{100 * e:g}%")], sort=False)
 summary = {
-    "days": by_case.size(),
-    "with no outcome": by_case["no outcome"].sum(),
-    "with S < 0": by_case["negative"].sum(),
-    "on which a load loses": by_case["loses"].sum(),
+    "no load loses": by_case["loses"].sum().map(partial(mark, unit="day")),
+    "the market clears": by_case["no outcome"].sum().map(partial(mark, unit="day")),
     "mean saving": by_case["saving"].mean(),
     "least saving": by_case["saving"].min(),
+    "days tried": by_case.size(),
 }
-table(pd.DataFrame(summary), {"mean saving": ".0%", "least saving": ".0%"})
+summary = pd.DataFrame(summary).rename(index={"repaired": "never put off"})
+table(summary.rename_axis(["design", "error"]), {"mean saving": ".0%", "least saving": ".0%"})
 
 # %% tags=["prose"]
 # What the errors and the repairs cost
@@ -215,10 +214,7 @@ say(
 
     Making loads whole costs the operator {refund:$,.0f} a day on average, and {top:$,.0f} at most. Never
     putting energy off costs {dearer:$,.0f} a day in generation. Even with perfect forecasts it keeps only
-    {perfect:.0%} of the saving, because the night before the sun cannot take part. The two costs differ
-    in kind: a refund moves money that someone must find, and the other repair runs dearer generators. The
-    flexible loads need not mind it. With perfect forecasts the surplus is {careful:$,.0f} with the repair,
-    and {surplus:$,.0f} without.""",
+    {perfect:.0%} of the saving, because the night before the sun cannot take part.""",
     saving=foresight.saving,
     best=best,
     negative=wrong["negative"].sum(),
@@ -228,8 +224,6 @@ say(
     top=wrong["refund"].max(),
     dearer=(wrong["saving"].mean() - repaired["saving"][1:].mean()) * foresight.saving,
     perfect=repaired["saving"].iloc[0],
-    careful=repaired["surplus"].iloc[0],
-    surplus=foresight.surplus,
 )
 
 # %% [markdown]

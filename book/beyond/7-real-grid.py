@@ -12,6 +12,7 @@ band = 0.1  # the share by which each load may move, up or down
 network = True
 ramps = True
 battery = 1  # how many of the system's battery; 0 leaves it out
+designs = ["paper", "standard"]  # those that are run on that day
 
 # %% tags=["hide-cell"]
 # Set-up
@@ -23,32 +24,32 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from flexbook.display import say, show, table
-from flexbook.display.prose import listed
+from flexbook.display.prose import listed, not_run
 from flexbook.plots.real_grid import price_map, savings_by_day, share_by_case, telling_hours
 from flexbook.rts import results, tables
 from flexbook.rts.market import offers, rts_day
 from flexbook.rts.results import fails, kept
-from flexbook.rts.rows import full_lines
+from flexbook.surveys.scorecard import stored
 from flexlib import Generator, Load, Market
+from flexlib.designs import clear_each
 from flexlib.extensions import Grid, Line, Network
 
-year, sample, totals = results.read("year"), results.sampled(), results.headline()
+year, sample = results.read("year"), results.sampled()
+totals = results.headline().query("design in ['paper', 'standard']")
 one_bus, full_grid = (results.ran(year[year["case"] == case]) for case in ("one bus", "full grid"))
 
 # %% tags=["answer"]
 # The answer
-assert not totals.xs("two-settlement", level="design")["losing_days"].any()
 say(
     """It gives up most of the saving. Of what shifting could save over the year, the mechanism keeps
     {one:.0%} on one bus, where all its guarantees hold. On the network, as this book extends it, it
     keeps {grid:.1%}. The standard market keeps the whole saving, but some load pays more on
-    {standard} days of {days}. [Two-settlement](8-designs.ipynb) keeps it all too, and nobody loses on any day.""",
+    {standard} days of {days}. [The next chapter](8-designs.ipynb) has designs that do better on both counts.""",
     one=kept(one_bus),
     grid=kept(full_grid),
     standard=totals.at[("full grid", "standard"), "losing_days"],
@@ -69,28 +70,28 @@ units = [
     Generator("gas", cost=40, capacity=9),
 ]
 town = Load("town", baseline=[5, 6, 10], lower=[2, 3, 7], upper=[8, 9, 13])
-steps = Grid().compare(Market(units, [town]))
+steps = clear_each(Market(units, [town]), ["paper", "standard"])
 
 # The same, with 2 MW of wind at night behind a line of 1 MW.
 wind = Generator("wind", cost=0, capacity=[2, 0, 0])
 bus_of = {bid.name: "town" for bid in [*units, town]} | {"wind": "hills"}
 hills = Grid(Network([Line("hills", "town", capacity=1)], bus_of))
-pocket = hills.compare(Market([*units, wind], [town]))
+pocket = clear_each(Market([*units, wind], [town]), ["paper", "standard"], grid=hills)
 
 # %% tags=["prose"]
 # What each saves
 cases = {"one bus": steps, "with wind behind a line": pocket}
 saved = pd.DataFrame({case: tables.one_day(x)["saving"] for case, x in cases.items()})
 table(saved.rename_axis("saving"), "$.0f")
-assert np.allclose(saved, [[30, 0], [70, 70], [70, 70]])
+assert np.allclose(saved, [[30, 0], [70, 70]])
 
 # %% [markdown]
-# Problem (1) takes 3 MWh from gas. One goes to nuclear and two to coal, which saves 70 dollars. The
+# The standard market solves problem (1), and takes 3 MWh from gas. One goes to nuclear and two to coal, which saves 70 dollars. The
 # mechanism lets demand rise only where the price is lowest, and only while it stays so. That allows
 # the first MWh and forbids the other two. **With many price steps, the lowest one is narrow.**
 #
 # Now add the wind. Half of it is curtailed, so the lowest price is zero, in the hills at night. Noon
-# is no longer among the cheap places, and nobody lives in the hills. Nothing shifts. **On a network, the
+# is no longer the cheapest, and nobody lives in the hills. Nothing shifts. **On a network, the
 # lowest price is often behind a full line.** The paper has no network: this follows from
 # [our reading of its constraints](4-congestion.ipynb#The-mechanism-on-a-network).
 #
@@ -106,7 +107,7 @@ assert np.allclose(saved, [[30, 0], [70, 70], [70, 70]])
 # | Part | In this chapter |
 # |---|---|
 # | 73 thermal units | Heat rate times fuel price. Each offers the greatest convex curve from zero that lies under its cost. |
-# | Solar, rooftop solar, wind, hydro | Their day-ahead series, for nothing. All may be curtailed. |
+# | Solar, rooftop solar, wind, hydro | Their day-ahead series, for nothing. All may be curtailed. That departs from RTS-GMLC, in which hydro and rooftop solar must be taken. |
 # | 51 loads | Each region's day-ahead load, split over its buses. The band is ours: the data have none. |
 # | Lines | A lossless DC network, with the continuous ratings. |
 # | Ramps | Each unit's own. Only the 12 largest coal and gas units can meet their limit within an hour. |
@@ -120,11 +121,11 @@ assert np.allclose(saved, [[30, 0], [70, 70], [70, 70]])
 
 # %%
 market, grid = rts_day(date, band=band, network=network, ramps=ramps, battery=battery)
-outcomes = grid.compare(market)
+outcomes = clear_each(market, designs, grid=grid)
 
 # %% tags=["prose"]
 # The day's accounts, and its map
-paper, best = outcomes["paper"], outcomes["standard"].interim
+paper, best = grid.clear(market), grid.dispatch(market)
 say(
     """The baseline of {day} {month} costs {cost:$,.0f}. The table gives each design's saving in
     dollars, and who gets it. The operator's part is the change in congestion rent.""",
@@ -150,7 +151,7 @@ if network:
 # ## The year
 #
 # The rest of the chapter reads stored results, with a band of 10%. `make rts` rebuilds them, and the
-# tests recompute a sample.
+# tests recompute a sample. To run days under a design of your own, call `flexbook.surveys.scorecard.over_days`.
 
 # %% tags=["prose"]
 # The saving on each day
@@ -162,12 +163,11 @@ show(
 )
 spilt = one_bus["curtailed_mwh"] > 0
 say(
-    """Of the {runs} runs, {failed} failed. On one bus, problem (1) saves {one:.1%} of the year's cost
+    """{failed} On one bus, problem (1) saves {one:.1%} of the year's cost
     of {cost:$,.0f} million. The mechanism keeps {spilt:.0%} of that on the {days} days with curtailment,
     which is the case that the paper has in mind, and {other:.0%} on the rest. On the full grid
     problem (1) saves {grid:.1%}, and on {idle} days the mechanism saves nothing.""",
-    runs=len(year),
-    failed=(year["reason"] != "").sum(),
+    failed=not_run((year["reason"] != "").sum()),
     one=one_bus["possible"].sum() / one_bus["baseline_cost"].sum(),
     cost=one_bus["baseline_cost"].sum() / 1e6,
     spilt=kept(one_bus[spilt]),
@@ -186,40 +186,41 @@ say(
 # The gains
 gains = tables.who_gains(totals)
 table(gains, dict.fromkeys(gains, ",.0f") | {"kept": ".1%"})
-bus, two = totals.loc["one bus"], totals.loc[("full grid", "two-settlement")]
+bus, alone = totals.loc["one bus"], results.ran(stored("withdrawals"))
 assert (totals.xs("standard", level="design")["loads"] < 0).all()
+assert not alone["alone"].any()
 say(
-    """The paper's worry is borne out. In the standard market the loads as a group **lose** over the year by their own
-    flexibility, because filling the cheap hours raises the price of all that they buy then. The
-    mechanism turns that round. On one bus it gives loads {paper:$.1f} million, nearly as much as
-    two-settlement's {two:$.1f} million, though {taken:$.1f} million of it comes out of generators'
-    profit. On the full grid it gives them {left:$.1f} million. There two-settlement gives them
-    {loads:$.1f} million, which is {share:.0%} of the saving, and generators get {generators:.0%}.""",
+    """In the standard market the loads as a group **lose** by their own flexibility. Filling the cheap
+    hours raises the price of all that they buy then. The mechanism turns that round. On one bus it gives
+    loads {paper:$.1f} million, of which {taken:$.1f} million comes out of generators' profit.
+
+    That compares with *nobody* offering. It does not show that any one load would rather stay out, which
+    is the paper's worry. So we also withdrew each load alone, on one bus and on {days} days. In {nobody} of
+    these {trials} trials the load paid more than if nobody offered, but in none did withdrawing help
+    it. So there each would offer, and they would lose together. Under the mechanism
+    [an offer never hurts](2-honesty.ipynb), whatever the load's size.""",
     paper=bus.at["paper", "loads"] / 1e6,
-    two=bus.at["two-settlement", "loads"] / 1e6,
     taken=-bus.at["paper", "generators"] / 1e6,
-    left=totals.at[("full grid", "paper"), "loads"] / 1e6,
-    loads=two["loads"] / 1e6,
-    share=two["loads"] / two["saving"],
-    generators=two["generators"] / two["saving"],
+    days=len(alone),
+    nobody=alone["nobody"].sum(),
+    trials=alone["loads"].sum(),
 )
 
 # %% [markdown]
-# ### Which guarantees fail
+# ### Who is protected
+#
+# Both designs take the same three tests, each against the baseline. A cross counts the days on which one fails.
 
 # %% tags=["prose"]
 # The days on which each fails
-table(tables.failures(year))
+table(tables.losing_days(year, ["paper", "standard"]))
 harmed = full_grid[fails(full_grid, "(iv)")]
 assert not fails(full_grid, "Congestion rent").any()
-assert set(year["two-settlement_failed"]) == {""}
+assert set(one_bus["paper_failed"]) == {""}
 say(
-    """Part (ii) of Theorem 4.3 fails whenever a full line earns the operator a rent. That rent is never
-    negative. Parts (iv) and (v) are what protect the loads, and one or both fail on {days} days. Loads
-    pay more than their baseline bills on {dates}, by {losses:$,.0f} in all. Such harm is rare, but
-    it can far exceed the day's saving ([exercise 2](#Exercises)). Two-settlement's rows are read from each day's
-    accounts, to the cent, and `flexlib.verify` passes it on every 15th day.""",
-    days=(fails(full_grid, "(iv)") | fails(full_grid, "(v)")).sum(),
+    """The mechanism promises only the first, and only on one bus. There all of Theorem 4.3 holds on every
+    day. On the full grid loads pay more than their baseline bills on {dates}, by {losses:$,.0f} in all.
+    Such harm is rare, but it can far exceed the day's saving ([see the exercise](#Exercise)).""",
     dates=listed([f"{day.day} {day:%B}" for day in harmed["date"]]),
     losses=harmed["paper_losses"].sum(),
 )
@@ -232,15 +233,16 @@ say(
 share = tables.by_cause(sample)
 show(
     share_by_case(share.rename(tables.CAUSES)),
-    """The share that the mechanism keeps, on every 15th day of the year: {days} days in each case. Of
-    these runs and those for other bands, {failed} failed.""",
+    """The share that the mechanism keeps, on every 15th day of the year: {days} days in each case.
+    {failed}""",
     alt="""Eight bars. With one thermal cost the mechanism keeps everything. The share falls with many
     price steps, hardly moves with ramps or batteries, and nearly vanishes with the lines.""",
     days=sample["date"].nunique(),
-    failed=(sample["reason"] != "").sum(),
+    failed=not_run((sample["reason"] != "").sum()),
 )
 bus_days, grid_days = (sample[sample["case"] == case] for case in ("one bus", "full grid"))
 assert np.isclose(share["one cost"], 1)
+assert np.allclose(share[["ramps", "battery", "16 batteries"]], share["one bus"], atol=0.05)
 assert not full_grid.query("lowest_price < 0")["paper_saving"].any()
 say(
     """**Price steps.** With one cost for all thermal units, the only thing to gain is curtailed output,
@@ -248,10 +250,9 @@ say(
     wide steps, as in the paper's case study, suit it. With the units' own {steps} prices it keeps {own:.0%}. (The year's figure is {year:.0%}. A few days with much
     curtailment weigh heavily in it, so compare these bars only with each other.)
 
-    **Ramps and storage.** Ramps leave it at {ramps:.0%}, the battery at {battery:.0%}, and 800
-    MW of batteries at {large:.0%}. The 800 MW take {less:.0%} off the saving on offer, but hardly change the share.
+    **Ramps and storage** hardly change the share. But 16 batteries take {less:.0%} off the saving on offer.
 
-    **Congestion.** The lines alone cut it to {lines:.0%}. Over the year, the cheap places hold {bus:.0%}
+    **Congestion.** The lines alone cut it to {lines:.0%}. Over the year, the buses and hours at the lowest price hold {bus:.0%}
     of demand on one bus and {grid:.0%} on the full grid. On {negative} days the lowest price is negative,
     so that no offer is as cheap and constraint (9a) allows nothing.
 
@@ -263,9 +264,6 @@ say(
     steps=len({round(cost, 6) for steps in offers().values() for cost, _ in steps}),
     own=share["one bus"],
     year=kept(one_bus),
-    ramps=share["ramps"],
-    battery=share["battery"],
-    large=share["16 batteries"],
     less=1 - sample.query("case == '16 batteries'")["possible"].sum() / bus_days["possible"].sum(),
     lines=share["lines"],
     bus=one_bus["cheap_percent"].mean() / 100,
@@ -275,21 +273,14 @@ say(
     generous_bus=kept(bus_days, "own_hours_saving"),
 )
 
-# %% [markdown]
-# ### The width of the band
-
 # %% tags=["prose"]
 # Other bands
-bands = tables.by_band(sample)
-table(bands, ".1%")
-assert bands.filter(like="kept").max(axis=None) < 0.5
+bands = tables.by_band(sample).filter(like="kept")
 say(
-    """On the same days, *on offer* is problem (1)'s saving as a share of the cost, and *kept* is the
-    mechanism's part of it. A band ten times as wide multiplies the saving on offer by {times:.1f} on one
-    bus, and moves the part that is kept from {narrow:.0%} to {wide:.0%}. At every width, more than half is lost.""",
-    times=bands["one bus: on offer"].iloc[-1] / bands["one bus: on offer"].iloc[0],
-    narrow=bands["one bus: kept"].iloc[0],
-    wide=bands["one bus: kept"].iloc[-1],
+    """**The band.** With bands from {narrow} to {wide}, the mechanism never keeps more than {most:.0%}.""",
+    narrow=bands.index[0],
+    wide=bands.index[-1],
+    most=bands.max(axis=None),
 )
 
 # %% [markdown]
@@ -307,8 +298,7 @@ say(
     """Our cost is lower, as expected: PLEXOS starts and stops whole units, and ours may run at any
     output for their best average cost. Minimum outputs, start-up costs and hours up and down explain
     {explained:.1%} of the difference or more, since no schedule with them can cost less than the last row.
-    The rest we have not split. That row still lets a unit be partly on, and sees all 14 days at once.
-    It has no reserves, and no charge for a stop, which PLEXOS sets as high as for a cold start. The
+    The rest we have not split: PLEXOS also holds reserves, and charges for a stop. The
     network adds {ours:$.2f} million here and {plexos:$.2f} million there.""",
     explained=(started - plain) / (theirs - plain),
     ours=wired - plain,
@@ -316,28 +306,9 @@ say(
 )
 
 # %% [markdown]
-# ## Exercises
+# ## Exercise
 #
-# **1.** On 15 April, find the line that is full most often at the baseline, and double its rating. How
-# much of the saving does the mechanism keep then?
-
-# %% tags=["solution"]
-# Solution
-april, old = rts_day("2020-04-15")
-before = old.compare(april)
-worst = full_lines(before["paper"].baseline).sum().idxmax()
-lines = [replace(x, capacity=2 * x.capacity) if x.name == worst else x for x in old.network.lines]
-after = Grid(Network(lines, old.network.bus_of), old.ramps, old.storage).compare(april)
-say(
-    """It is line {line}. The mechanism's share goes from {before:.0%} to {after:.0%}. One line that is
-    full in a few hours decides where all the loads may shift, all day.""",
-    line=worst,
-    before=before["paper"].saving / before["standard"].saving,
-    after=after["paper"].saving / after["standard"].saving,
-)
-
-# %% [markdown]
-# **2.** Find the day on which the mechanism costs loads most. Does
+# Find the day on which the mechanism costs loads most. Does
 # [the repair](4-congestion.ipynb#The-repair) protect them, and at what price?
 
 # %% tags=["solution"]
@@ -345,10 +316,10 @@ say(
 day = full_grid.loc[full_grid["paper_losses"].idxmax()]
 bids, wires = rts_day(day["date"])
 repaired = wires.clear(bids, repair=True)
-assert (repaired.loads.eval("net_bill - baseline_bill") < 0.01).all()
+assert "loads" not in set(repaired.losers["side"])
 say(
     """It is {day} {month}, when loads lose {losses:$,.0f} in a shift that saves {saved:$,.0f}. With the
-    repair no load loses, and the saving is {repaired:$,.0f}. Two-settlement saves {possible:$,.0f}.""",
+    repair no load loses, and the saving is {repaired:$,.0f}. Problem (1) saves {possible:$,.0f}.""",
     day=day["date"].day,
     month=day["date"].month_name(),
     losses=day["paper_losses"],

@@ -1,9 +1,9 @@
 # %% [markdown]
 # <!-- anchor: designs -->
-# # Designs that keep the whole saving
+# # Six designs on one scorecard
 #
-# This chapter is not the authors' work. Their mechanism protects loads by forbidding shifts, and that
-# can cost most of the saving. Can a market keep all of it and still let nobody lose?
+# This chapter is not the authors' work, and claims no novelty. Their paper ends by asking for a stable reward
+# that is easy to explain, and that aligns each load with the common good. Is there one, and what does it cost?
 
 # %% tags=["parameters"]
 alpha = 0.75  # the counterexample's offer, from 0 to 1
@@ -19,332 +19,346 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.examples.markets import counterexample, three_hours
-from flexbook.plots.designs import bills_against_offer, shares_kept
-from flexbook.surveys import designs
-from flexbook.surveys.designs import DESIGNS, PAPER, STANDARD, STEP_CAP, TWO, settle_all
-from flexbook.surveys.two_settlement_proof import survey as survey_gains
+from flexbook.display.prose import not_run
+from flexbook.display.scorecard import card, mean_gains
+from flexbook.examples.markets import counterexample
+from flexbook.plots.designs import bills_against_offer
+from flexbook.rts.results import ran
+from flexbook.surveys.lies import lies, load_lies
+from flexbook.surveys.near_ties import split_cheapest
+from flexbook.surveys.scorecard import scores, stored, totals
+from flexbook.surveys.two_settlement_proof import survey, worth_of_room
 from flexlib import Generator, Load, Market
-from flexlib.extensions import Grid
+from flexlib.designs import clear_each, rounds
+from flexlib.designs.names import title
 from flexlib.study import build_market, builtin_day, load_scenario
 
 if not 0 <= alpha <= 1:
     raise flexlib.InputError(f"alpha must be from 0 to 1, not {alpha}")
-rows = designs.all_cases(alpha)
-kept, lost = designs.share_kept(rows), designs.days_with_losers(rows)
+day = build_market(builtin_day(), load_scenario("stated"))
+years, lied = stored("year"), stored("lies")
+sums = totals(ran(years))
 
 # %% tags=["answer"]
 # The answer
-assert np.allclose(kept[TWO].dropna(), 1)
-assert lost[TWO].sum() == 0
+grid, bus = sums.loc["full grid"], sums.loc["one bus"]
+assert not sums.xs("rounds", level="design")[["No load loses", "No generator loses"]].any(axis=None)
 say(
-    """Yes: settle the baseline at its own prices, and only the differences at the new ones. That is
-    how day-ahead and real-time markets already work. It keeps the whole saving and no load loses,
-    where the paper's mechanism keeps {caiso:.0%} over a year of CAISO and {grid:.0%} on the RTS-GMLC
-    network. In return generators lose the single price, and a shift that levels two prices earns
-    nothing.""",
-    caiso=kept.at[designs.CAISO, PAPER],
-    grid=kept.at[designs.NETWORK, PAPER],
+    """Nearly: release the flexibility in rounds, and settle each round at its own prices. That keeps
+    the whole saving on any grid, and nobody loses. On the network of the RTS-GMLC test system the loads
+    get {loads:.0%} of it. But generators lose the single price. If they must keep it, a simple rule still
+    keeps {one:.0%} of a year's saving without the network, where the paper's mechanism keeps {paper:.0%}. Every
+    design here that protects loads also rewards a false baseline, at times more than the flexibility itself.""",
+    loads=grid.at["rounds", "loads"] / grid.at["rounds", "saving"],
+    one=bus.at["one-price", "kept"],
+    paper=bus.at["paper", "kept"],
 )
 
 # %% [markdown]
-# ## Four designs
+# ## The designs
 #
-# Each starts from the same bids. The baseline has the dispatch $p^0, d^0$ and the price $\pi^0$.
-# Problem (1), with all the flexibility, has $p^*, d^*$ and $\pi^*$.
+# A *design* says what is dispatched, and what each party pays or earns. All six start from the same bids. The
+# *baseline* is the dispatch without any shift. The *saving on offer* is how much less problem (1) costs, with all
+# the flexibility.
 #
-# | Design | Dispatch | A load pays | A generator earns |
-# |---|---|---|---|
-# | Standard market | problem (1) | $\pi^* \cdot d^*$ | $\pi^* \cdot p^*$ |
-# | The paper's mechanism | (1) with constraints (9) | $\pi^0 \cdot \tilde d$, less its share of the surplus | $\tilde\pi \cdot \tilde p$ |
-# | Step cap | (1) with the two limits below | the same | the same |
-# | Two-settlement | problem (1) | $\pi^0 \cdot d^0 + \pi^* \cdot (d^* - d^0)$ | $\pi^0 \cdot p^0 + \pi^* \cdot (p^* - p^0)$ |
+# - The **standard market** dispatches problem (1), and everyone settles at its prices.
+# - The **paper's mechanism** lets demand rise only into spare output at the day's lowest price.
+# - **Two-settlement** dispatches problem (1). It settles the baseline at the baseline's prices, and each party's
+#   change at the new prices.
+# - The **step cap** lets demand rise in any interval, but only until that interval's own price would go up, and moves
+#   no load to dearer intervals. It runs on one bus only.
+# - **One price** cuts the shift of problem (1) by tenths until the loads' total bill does not rise. On one bus it
+#   takes the step cap's dispatch instead, if that is cheaper.
+# - **Rounds** repeats two-settlement in $N$ small steps, by default 16. In round $k$ each load may use the share $k/N$
+#   of its room, and each party's change since the last round is settled at this round's prices.
 #
-# The **step cap** is a small mend of the paper's mechanism. Demand may rise in *any* interval, but
-# only to the end of that interval's own baseline price step, so no price rises. And each load must
-# keep $\pi^0 \cdot (d - d^0) \le 0$, so no energy bill rises. We share the surplus in proportion to
-# the fall in those bills, as [the value price](1-stable-price.ipynb) does. Every dispatch that (9)
-# allows meets both limits, so the step cap never saves less. We tried it on one bus only.
+# Under the step cap and one price, generators get the new price for all their output. Loads pay their baseline bills,
+# less the fall in the total bill. Those that shift share that fall, by what their shifts save at the baseline prices.
 #
 # ## Two hours by hand
 #
-# Here is two-settlement on [the counterexample](../03-counterexample.ipynb): two dispatches, and one
-# line for each side.
+# Here are four rounds on [the counterexample](../03-counterexample.ipynb).
 
 # %%
 generator = Generator("generator", cost=[1, 2], capacity=3)
-load = Load("load", baseline=[2, 2], lower=2 * (1 - alpha), upper=2 * (1 + alpha))
-market = Market([generator], [load])
 
-before = flexlib.dispatch(Market([generator], [Load("load", load.baseline)]))
-after = flexlib.dispatch(market)
-bill = before.price @ before.demand + after.price @ (after.demand - before.demand)
-revenue = before.price @ before.generation + after.price @ (after.generation - before.generation)
 
-outcome = Grid().clear(market, design="two-settlement")
-assert np.allclose(bill, outcome.loads["net_bill"])
-assert np.allclose(revenue, outcome.generators["revenue"])
+def market_with(share):
+    room = 2 * alpha * share
+    return Market([generator], [Load("load", baseline=[2, 2], lower=2 - room, upper=2 + room)])
+
+
+stages = [flexlib.dispatch(market_with(k / 4)) for k in range(5)]
+bills = [stages[0].bills["load"]]
+for before, after in pairwise(stages):
+    bills.append(bills[-1] + after.price @ (after.demand - before.demand)["load"])
+
+outcome = flexlib.clear(market_with(1), design=rounds(4))
+assert np.isclose(bills[-1], outcome.loads.at["load", "net_bill"])
 
 # %% tags=["prose"]
-# The bill under each design
-settled = settle_all(market)
+# Round by round, and the bill under each design
+steps = {
+    "bill so far ($)": bills,
+    "MWh moved so far": [stage.energy_shifted["load"] for stage in stages],
+    "first hour's price": [stage.price[0] for stage in stages],
+    "second hour's": [stage.price[1] for stage in stages],
+}
+table(pd.DataFrame(steps, ["baseline", "round 1", "round 2", "round 3", "round 4"]))
 say(
-    """The load holds its baseline for {before:$.2f}. It then buys {moved} MWh in the first hour at
-    {first:$.0f}, and sells as much back in the second at {second:$.0f}. So it pays {bill:$.2f},
-    against {standard:$.2f} in the standard market and {paper:$.2f} under the paper's mechanism.""",
-    before=before.bills["load"],
-    moved=after.demand["load"][0] - 2,
-    first=after.price[0],
-    second=after.price[1],
-    bill=bill["load"],
-    standard=settled[STANDARD].bills["load"],
-    paper=settled[PAPER].bills["load"],
+    """A MWh that moves earns the gap between the two prices in its own round. Once the first hour is
+    full, that gap closes. Two-settlement is a single round, so it pays every MWh the last gap: a shift
+    that levels two prices earns nothing."""
 )
-offers = {a: settle_all(counterexample(a)) for a in np.linspace(0, 1, 11).round(6)}
-bills = pd.DataFrame({d: {a: s[d].bills["load"] for a, s in offers.items()} for d in DESIGNS})
-assert (bills[[PAPER, STEP_CAP, TWO]] <= bills.iloc[0, 0] + 1e-9).all(axis=None)
+offers = {a: clear_each(counterexample(a)) for a in np.linspace(0, 1, 11).round(6)}
+by_offer = pd.DataFrame(
+    {
+        a: {name: o.loads.at["load", "net_bill"] for name, o in each.items()}
+        for a, each in offers.items()
+    }
+).T
+assert (by_offer.drop(columns="standard") <= by_offer.iloc[0, 0] + 1e-9).all(axis=None)
 show(
-    bills_against_offer(bills),
-    """The load's bill in the counterexample. Two-settlement never charges more than for no offer, but
-    beyond α = 0.5 it passes none of the saving on.""",
-    alt="""Four panels of a bill against alpha. All fall from 6 to 5 dollars up to alpha 0.5. Then the
-    standard market jumps to 8, the paper's mechanism and the step cap stay at 5, and two-settlement
-    returns to 6.""",
+    bills_against_offer(by_offer),
+    """The load's bill in the counterexample. Wherever it rises with α, the load gains by hiding some
+    of its room. Only the standard market charges more than for no offer.""",
+    alt="""Six panels of a bill against alpha. All fall from 6 to 5 dollars up to alpha 0.5. Then the
+    standard market jumps to 8, two-settlement returns to 6, and the other four stay at or near 5.""",
 )
 
 # %% [markdown]
 # ## What two-settlement guarantees
 #
-# > **Proposition**
+# The same holds for any number of rounds. Let $W$ be what all the loads' room would save them if the baseline prices
+# stayed as they are.
+#
+# > **Proposition: $N$ rounds**
 # >
-# > Let costs be convex, and the baseline feasible. Under two-settlement, at any optimal dual $\pi^*$,
-# > no load, generator or store does worse than at the baseline, and the operator's rent does not
-# > fall. These gains add up to the saving of problem (1).
+# > Let costs be convex and the baseline feasible, on any grid. Then no load, generator or store does worse than at
+# > the baseline, and the operator's rent does not fall. These gains add up to the saving on offer, and the loads get
+# > all but at most $W/N$ of it.
 #
-# *Proof.* Write $x_k$ for what party $k$ puts into the grid, by bus and interval, and $c_k(x_k)$ for
-# its cost. For a load, $x_k = -d_k$ at no cost. The operator is a party too: its $x_k$ is what the
-# lines bring to each bus, at no cost, and its profit is the rent. Each party has limits of its own:
-# a band and an energy need, a capacity and ramps, a state of charge, the laws of the network. Only
-# the balance $\sum_k x_k = 0$ ties them together.
-#
-# The price $\pi^*$ is the dual of that balance. By strong duality $x^*_k$ maximises
-# $\pi^* \cdot x_k - c_k(x_k)$ within the party's own limits. Its baseline $x^0_k$ lies within those
-# limits too. The first settlement is the same with and without the shift, so the party gains
+# *Proof.* Write $x^k$ for what a party puts into the grid in round $k$, and $c$ for its cost. The operator is a party
+# too, whose profit is the rent. The prices $\pi^k$ are the duals of the balance, so $x^k$ is the party's best plan at
+# those prices, within its own limits. Limits only widen, so $x^{k-1}$ is still a plan that it could follow. It gains
 #
 # $$
-# g_k = \big[\pi^* \cdot x^*_k - c_k(x^*_k)\big] - \big[\pi^* \cdot x^0_k - c_k(x^0_k)\big] \ge 0.
+# \big[\pi^k \cdot x^k - c(x^k)\big] - \big[\pi^k \cdot x^{k-1} - c(x^{k-1})\big] \ge 0.
 # $$
 #
-# Both dispatches balance, so the terms in $\pi^*$ cancel in the sum, and
-# $\sum_k g_k = \sum_k c_k(x^0_k) - \sum_k c_k(x^*_k)$, which is the saving. ∎
+# Both dispatches balance, so the prices cancel in the sum over parties. That leaves the round's saving.
 #
-# A load that offers nothing has $x^*_k = x^0_k$, so it pays its baseline bill, whichever way prices
-# move. That is [not part (v)](6-guarantees.ipynb#The-table) of Theorem 4.3, which compares with the new prices.
-# The proof needs convexity, which [start-up costs](9-start-up.ipynb) break. To check it, we compute
-# each $g_k$ from the formula, on seeded grids that have lines, ramps and a store at once.
+# Now let $W_k$ be what all the room would save at the prices $\pi^k$. Round $k$ adds $1/N$ of the room, and loads use it
+# as well as they can, so they gain at least $W_k/N$. By weak duality at the prices $\pi^{k-1}$, the round saves at most
+# $W_{k-1}/N$. The differences add up to $(W_0 - W_N)/N \le W/N$. ∎
+#
+# The proof needs convexity, which [start-up costs](9-start-up.ipynb) break.
 
-# %% tags=["hide-input"]
+# %% tags=["prose"]
 # The proof, checked
-survey, not_run = survey_gains(markets)
-assert (survey["loses in"] == 0).all()
-table(survey)
+counts, unchecked = survey(markets, count=3)
+assert (counts["loses in"] == 0).all()
+by_count = flexlib.compare(day, [rounds(count) for count in (1, 4, 16, 64)])
+worth = worth_of_room(flexlib.clear(day).baseline).sum()
+shares = {
+    "loads' share": by_count["loads_gain"] / by_count["saving"],
+    "proved to be at least": (1 - worth / np.array([1, 4, 16, 64]) / by_count["saving"]).clip(0),
+}
+assert (shares["loads' share"] >= shares["proved to be at least"]).all()
 say(
-    """Of {markets} grids, {not_run} could not be run. In each of the others the gains equal those of
-    flexlib's accounts, and add up to the saving.""",
+    """We checked each claim on {markets} seeded grids with lines, ramps and a store. {unchecked} Here is the
+    loads' share of the saving on [the CAISO day](../06-case-study.ipynb).""",
     markets=markets,
-    not_run=not_run,
+    unchecked=not_run(unchecked),
 )
+table(pd.DataFrame(shares), ".1%")
 
 # %% [markdown]
-# ## Side by side
+# ## What one price costs
 #
-# The CAISO rows use [the case study's](../06-case-study.ipynb) scenario. In the
-# [near tie](../09b-sensitivity.ipynb#Near-ties) its renewables are split into five offers that differ
-# by fractions of a cent. The RTS-GMLC rows are [a year with a band of 10%](7-real-grid.ipynb), first
-# on one bus with no ramps and no battery, then with everything.
-
-# %% tags=["prose"]
-# The share of the saving, and the days on which a load loses
-show(
-    shares_kept(kept[[PAPER, STEP_CAP, TWO]]),
-    """What each design keeps of the saving on offer. The standard market keeps all of it, as
-    two-settlement does. The step cap was not run on the network.""",
-    alt="""Bars for three designs in six cases. Two-settlement is always at 100 per cent. The paper's
-    mechanism is near that on the CAISO day, near zero with a near tie and low on RTS-GMLC. The step
-    cap lies between them.""",
-)
-table(kept, ".1%")
-say("The second table counts the days on which at least one load pays more than at its baseline.")
-table(lost, ",.0f")
-say(
-    """On RTS-GMLC's one bus the step cap keeps {cap:.0%} where the paper's mechanism keeps
-    {paper:.0%}. With the near tie it keeps {tie:.0%}, since each sunny interval may fill its own
-    step, whether or not that is the very cheapest. On the
-    network the paper's mechanism lets a load lose on {days:.0f} days; that is under
-    [our reading of (9)](../reference/grid.md), in a setting that the paper does not treat.""",
-    cap=kept.at[designs.ONE_BUS, STEP_CAP],
-    paper=kept.at[designs.ONE_BUS, PAPER],
-    tie=kept.at[designs.NEAR_TIE, STEP_CAP],
-    days=lost.at[designs.NETWORK, PAPER],
-)
-
-# %% [markdown]
-# ## What two-settlement costs
-#
-# ### Generators lose the single price
-#
-# Take [the three hours](../02-market.ipynb). The peaker sells its baseline output at the baseline
-# price, and buys it back when the shift has lowered the price.
-
-# %% tags=["prose"]
-# The peaker's account
-hours = Grid().clear(three_hours(), design="two-settlement")
-assert hours.interim.generation["peaker"].sum() < 1e-9 < hours.generators.at["peaker", "revenue"]
-say(
-    """It is paid {paid:$.0f} and produces nothing. Two units with the same output can so earn
-    different sums, and what a unit earns depends on a dispatch that never ran.""",
-    paid=hours.generators.at["peaker", "revenue"],
-)
-
-# %% [markdown]
-# ### A shift that levels two prices earns nothing
-#
-# A load is paid the difference between the *new* prices. The better the shift has done its work, the
-# smaller that is, and generators keep the rest. These are the gains on the CAISO day.
-
-# %% tags=["hide-input"]
-# Who gains on the CAISO day
-day = Grid().compare(build_market(builtin_day(), load_scenario("stated")))
-gains = pd.DataFrame({name: day[key].gains for name, key in designs.IN_GRID.items()}).T
-gains = gains[["loads", "generators"]].assign(saving=gains.sum(axis=1))
-table(gains, "$,.0f")
-say(
-    """The paper's mechanism gives the loads {paper:.0%} of its saving, since it also hands them what
-    generators lose as prices fall. Two-settlement gives them {two:.0%} of its own. The standard market's
-    small loss for loads is within [the error of the fitted day](../reference/data-and-method.ipynb).""",
-    paper=gains.at[PAPER, "loads"] / gains.at[PAPER, "saving"],
-    two=gains.at[TWO, "loads"] / gains.at[TWO, "saving"],
-)
-
-# %% [markdown]
-# ### Hiding flexibility can pay
-
-# %% tags=["prose"]
-# The counterexample's load holds back
-assert bills.at[0.5, TWO] < bills.at[1, TWO]
-say(
-    """A load that is large enough to level two prices does better by stopping short. In the
-    counterexample it pays {full:$.0f} if it offers everything, and {half:$.0f} if it offers half. The
-    paper's mechanism charges {paper:$.0f} either way, though [it too can be gamed](2-honesty.ipynb).""",
-    full=bills.at[1, TWO],
-    half=bills.at[0.5, TWO],
-    paper=bills.at[1, PAPER],
-)
-
-# %% [markdown]
-# ### It needs an honest baseline
-#
-# Nobody can observe the baseline, and it sets the first price. This fleet would take 3 MW in the dark
-# hour, which calls for the peaker. It claims that it would take 2.
-
-# %%
-units = [Generator("solar", 0, [0, 9]), Generator("gas", 20, 4), Generator("peaker", 50, 9)]
-honest, false = (
-    Grid().clear(Market(units, [Load("fleet", claim, 1, 3), Load("homes", 2)]), "two-settlement")
-    for claim in ([3, 1], [2, 2])
-)
-
-# %% tags=["prose"]
-# What the claim does
-assert np.allclose(honest.demand, false.demand)
-assert false.generators.at["gas", "profit"] < honest.generators.at["gas", "baseline_profit"]
-say(
-    """The dispatch is the same. But the fleet pays {false:$.0f} instead of {honest:$.0f}, and gas earns
-    {after:$.0f} where the true baseline gave it {before:$.0f}. The guarantee holds against the
-    baseline as claimed, and no further.""",
-    false=false.loads.at["fleet", "net_bill"],
-    honest=honest.loads.at["fleet", "net_bill"],
-    after=false.generators.at["gas", "profit"],
-    before=honest.generators.at["gas", "baseline_profit"],
-)
-
-# %% [markdown]
-# ## No design has everything
-#
-# Ask for four things: the cheapest dispatch, one price that generators are willing to follow, a
-# balanced budget, and Theorem 4.3 (iv), that no load pays more than at its baseline. In this market
-# they cannot all hold.
+# Ask for one price that generators are willing to follow, a balanced budget, and no load that loses. The first two fix
+# the loads' total bill. If that rises, some load loses. If it does not, the fall can be shared so that none does. So
+# **all three can hold exactly when the total bill does not rise** (proved). The cheapest dispatch may fail that test.
 
 # %%
 sun, hydro, gas = Generator("sun", 0, [4, 0]), Generator("hydro", 5, [9, 0]), Generator("gas", 6, 9)
 small = Market([sun, hydro, gas], [Load("load", baseline=[4, 1], lower=[4, 0], upper=[5, 1])])
 
 # %% tags=["prose"]
-# What each design gives up
-cheapest, choices = flexlib.dispatch(small), settle_all(small)
+# The conflict, and how much any such design can keep
+cheapest, usual = flexlib.dispatch(small), flexlib.clear(small).baseline.bills["load"]
 least_paid = cheapest.price_range()["least"][0] * cheapest.generation.sum(axis=1)[0]
-baseline_bill = choices[PAPER].baseline_bills["load"]
-assert least_paid > baseline_bill
+assert least_paid > usual
+limits = stored("one-price")
+best = ran(limits)[["on_offer", "found", "bound"]].sum()
+kept = totals(years[years["date"].isin(ran(limits)["date"])]).loc["one bus", "kept"]
 say(
-    """The baseline bill is {bill:$.0f}. The cheapest dispatch moves the last MWh from gas to hydro. For
-    hydro to run, the first hour's price must be at least its cost, so generators are paid at least
-    {paid:$.0f}. Either the load pays that, or the operator does. Each design gives up one of the
-    four.""",
-    bill=baseline_bill,
+    """Here it moves one MWh from gas to hydro. Hydro then sets the first hour's price, and the bill goes
+    from {usual:$.0f} to {paid:$.0f}. So no design has those three and the whole saving too.
+
+    How much can one keep? On one bus, a mixed-integer program finds the cheapest dispatch that passes
+    the test. We ran it on every 15th day of [RTS-GMLC](7-real-grid.ipynb). {unsolved} The single price costs little
+    there. Most of what the mechanism forgoes is due to its constraints (9).""",
+    usual=usual,
     paid=least_paid,
+    unsolved=not_run(len(limits) - len(ran(limits))),
 )
-given_up = ["Theorem 4.3 (iv)", "the cheapest dispatch", "the cheapest dispatch", "one price"]
-found = {d: (s.saving, s.bills["load"]) for d, s in choices.items()}
-table(pd.DataFrame(found, ["saving", "bill"]).T.assign(**{"gives up": given_up}), "$.0f")
+most = {"best dispatch found": best["found"], "none can keep more than": best["bound"]}
+kept = pd.concat(
+    [kept[["paper", "step-cap", "one-price"]].rename(title), pd.Series(most) / best["on_offer"]]
+)
+assert kept.is_monotonic_increasing
+table(kept.rename("saving kept"), ".1%")
 
 # %% [markdown]
+# ## One scorecard
+#
+# `flexlib.compare(market)` clears a market under each design. We add the same tests for all six.
+#
+# - **Who gets the saving.** Shares are of the saving on offer. *All others* are generators, stores and the operator. At
+#   their expense, loads can get more than the whole saving.
+# - **Who loses,** against the baseline. A *free ride* is a gain for a load that offers nothing.
+# - **A load's lies.** The load with the most room earns its *reward* if it is honest. It then tries offering nothing,
+#   and [three ways each to hide room and to claim a false baseline](2-honesty.ipynb#The-CAISO-day). We show what the best adds.
+# - **A plant's lies.** A plant whose output the shift changes moves its offer towards the final price. So does one a
+#   hundredth of its size. We try few lies, so all these gains are lower bounds.
+# - **Stability.** Each plant's offer rises by a random part of a cent, with five plants to each of CAISO's fuels. We
+#   add up how far the loads' gains move, as a share of the saving on offer.
+#
+# ### The CAISO day
+
+# %% tags=["prose"]
+# The scorecard of the day
+table(card(scores(day).reset_index(), lies(day).reset_index()))
+say(
+    """This is the mechanism's best case: it keeps most of the saving, and passes every test that it promises.
+    But a cent undoes its rewards, since renewables then no longer share one price.
+
+    A large plant gains most by lying. It offers nearly what it will be paid after the shift, and so lifts the
+    baseline price. Loads pay for that under every design that uses a baseline.
+
+    A load's lies pay more when there is more room than the day's 25%, or when it is the only flexible load."""
+)
+wide, large, large_and_wide = (
+    load_lies(clear_each(build_market(builtin_day(), replace(load_scenario("stated"), **change))))
+    for change in ({"amplitude": 0.4}, {"loads": 2}, {"loads": 2, "amplitude": 0.5})
+)
+more = {
+    "one load's reward, with 40% room": wide["reward"],
+    "its gain by a false baseline": wide["false_baseline"],
+    "a large load's reward": large["reward"],
+    "its gain by hiding room": large["hiding"],
+    "that gain, with 50% room": large_and_wide["hiding"],
+}
+table(pd.DataFrame(more).rename(title).T.rename_axis(columns=None), "$,.0f")
+assert list((large["hiding"] + large_and_wide["hiding"]).loc[lambda gain: gain < 1].index) == [
+    "rounds"
+]
+assert wide.at["two-settlement", "false_baseline"] > wide.at["two-settlement", "reward"]
+say(
+    """Under two-settlement the false baseline then earns more than the flexibility does. That design looks
+    like a day-ahead market followed by a real-time one. But its first settlement is of a dispatch that never
+    runs, and the change in price is predictable. So a load can claim to need energy where the price will
+    rise, and sell it back.
+
+    A large load gains by hiding room under every design but rounds, where we found no such gain here."""
+)
+
+# %% [markdown]
+# ### Near ties
+#
+# Now [split the renewables](../09b-sensitivity.ipynb#Near-ties) into equal parts, each a fifth of a cent dearer than
+# the last. The table has the share of the saving that is kept. The three designs that dispatch problem (1) keep it all.
+
+# %% tags=["prose"]
+# The saving with narrow steps
+limited = ["paper", "step-cap", "one-price"]
+ties = {f"{n} parts": flexlib.compare(split_cheapest(day, n), limited) for n in (5, 10, 20, 50)}
+ties = pd.DataFrame({parts: found["share_kept"] for parts, found in ties.items()})
+assert ties.loc["step-cap"].is_monotonic_decreasing
+table(ties.rename(title).T.rename_axis(columns=None), ".0%")
+say("The step cap needs wide steps too. It only lets each interval fill its own.")
+
+# %% [markdown]
+# ### Three years
+#
+# These are stored results for 2020: each day on one bus, and every fifth day on the network. The lies, the free ride
+# and the cent come from a smaller sample of days. Dollars are means for one day.
+
+# %% tags=["prose"]
+# The scorecard of each year
+NOTES = {
+    "caiso": "**[CAISO](../10-year.ipynb)**",
+    "one bus": "**RTS-GMLC on one bus**",
+    "full grid": "**RTS-GMLC with its lines, ramps and battery**",
+}
+assert not sums["Budget balances"].any()
+for case, heading in NOTES.items():
+    days, sample = (rows[rows["case"] == case] for rows in (years, lied))
+    say(
+        heading + ": {days} days, and a sample of {sample}. {missing}",
+        days=days["date"].nunique(),
+        sample=sample["date"].nunique(),
+        missing=not_run(len(days) - len(ran(days)) + len(sample) - len(ran(sample))),
+    )
+    table(card(ran(days), ran(sample)))
+
+# What the advice below rests on.
+for _, sample in ran(lied).groupby("case"):
+    means = mean_gains(sample)
+    assert means["small_offer"].idxmax() == "rounds"
+    assert means["large_offer"].idxmin() == means["false_baseline"].idxmin() == "standard"
+    assert set(means["moved"].nsmallest(2).index) == {"rounds", "two-settlement"}
+
+# %% [markdown]
+# On the network, the mechanism's figures rest on [our reading of it](4-congestion.ipynb#The-mechanism-on-a-network).
+#
 # ## Which design when
 #
-# - **The paper's mechanism** suits the case that it was made for: one bus, and much spare output at
-#   one lowest price. There it keeps most of the saving, and does three things better than
-#   two-settlement. Generators get one price on all output. Loads get the fall in prices, so on the CAISO
-#   day their reward is larger. And a shift is still rewarded when it would level two prices.
-# - **The step cap** keeps those three, and saves more wherever prices differ, by much or by little.
-#   On one bus we would prefer it to constraints (9). It loses their simplicity: a load may rise and
-#   fall in any interval, so κ cannot be chosen as freely.
-# - **Two-settlement** suits a grid with congestion, ramps or storage. Of these four it alone keeps
-#   both the whole saving and the promise to loads.
-# - **The standard market** alone needs no baseline. Prefer it where baselines cannot be checked, and
-#   accept that an offer can hurt.
+# - **If baselines cannot be checked, keep the standard market.** A false baseline gains nothing there, and our false
+#   offers gained least. Accept that loads can lose together, and that a large one may hold back.
+# - **If there is much spare output at one price, the paper's mechanism does well.** It alone combines one price for
+#   generators, protection for loads, and one posted price for flexibility.
+# - **If offers differ and generators must get one price, use the one-price rule.** It never saves less than the step
+#   cap. But it posts no price for flexibility. Its rewards can jump when offers move, and when a large load lies.
+# - **If generators accept several prices, use rounds.** The whole saving goes almost wholly to the loads, and the
+#   rewards are steady. It takes $N$ dispatches. A generator is paid little more than its own offer for each change, so
+#   even a small one gains by a false offer. And a load can be paid for a move that a later round undoes.
+# - **Two-settlement** is as steady, with two dispatches and a posted price. It gives the loads less, and
+#   nothing for a shift that levels two prices.
 #
-# [Which guarantees hold where](6-guarantees.ipynb) has the full table.
+# You can put [a design of your own](0-own-design.ipynb) through `scores` and `lies` too.
 #
-# ## Exercises
+# ## Related ideas
 #
-# **1.** In the last market the baseline just uses up the sun, so its price is the least of many. Does
-# the conflict depend on that? Give the sun 4.5 MW.
-
-# %% tags=["solution"]
-# Solution
-sunnier = Grid().clear(Market([Generator("sun", 0, [4.5, 0]), hydro, gas], small.loads), "standard")
-first_hour = sunnier.baseline.price_range().iloc[0]
-assert first_hour["least"] == first_hour["greatest"]
-say(
-    """No. The baseline price is now unique, the baseline bill is still {before:$.0f}, and one price
-    for the cheapest dispatch still pays generators {after:$.0f}.""",
-    before=sunnier.loads.at["load", "baseline_bill"],
-    after=sunnier.generators["revenue"].sum(),
-)
-
-# %% [markdown]
-# **2.** Split the counterexample's load into ten equal loads that each offer everything. Under
+# - **VCG** pays each load what it adds to the saving, so [no lie that it can deliver pays](2-honesty.ipynb),
+#   but the budget does not balance.
+# - The **Shapley value** averages what a load adds over all orders of joining, and [serves us as a yardstick](1-stable-price.ipynb#Four-scores).
+# - The **Aumann–Shapley value** lets all loads join together, little by little, which is what rounds do in steps; we have
+#   not proved that each load's gain tends to it.
+# - The **core** holds the splits of the saving that no group could better by trading among itself, and two-settlement's is
+#   one, since each party gets the most that it could at the new prices.
+# - **Convex-hull prices** keep the side payments for start-up costs least ([Gribik et al., 2007](../reference/bibliography.md "gribik2007")).
+# - **Temporal locational prices** add the worth of a generator's own ramp limits to its price, so they too give up the single price.
+#
+# ## Exercise
+#
+# Split the counterexample's load into ten equal loads that each offer everything. Under
 # two-settlement, can one of them gain by offering only half?
 
 # %% tags=["solution"]
 # Solution
 others = [Load(f"load {j}", 0.2, lower=0, upper=0.4) for j in range(9)]
 everything, half = (
-    Grid().clear(Market([generator], [Load("one", 0.2, *band), *others]), "two-settlement")
+    flexlib.clear(Market([generator], [Load("one", 0.2, *band), *others]), design="two-settlement")
     for band in ((0, 0.4), (0.1, 0.3))
 )
 assert np.isclose(everything.loads.at["one", "net_bill"], half.loads.at["one", "net_bill"])

@@ -4,7 +4,8 @@
 #
 # This chapter is not the authors' work. A thermal unit costs money to start, and cannot run below a
 # minimum output. The paper sets this aside, and its §6 asks what it would change. Which guarantees
-# survive, under the paper's mechanism and under [two-settlement](8-designs.ipynb)?
+# survive, under the paper's mechanism and under [two-settlement](8-designs.ipynb), which settles only the
+# changes from the baseline at the new prices?
 
 # %% tags=["parameters"]
 markets = 40  # small seeded markets on which the guarantees are tried
@@ -26,6 +27,7 @@ from flexbook.commitment.examples import count_failures
 from flexbook.commitment.fleet import Unit
 from flexbook.commitment.market import CommittedMarket
 from flexbook.display import say, show, table
+from flexbook.display.prose import not_run
 from flexbook.plots.real_grid import savings_and_gaps
 from flexbook.rts import results
 from flexbook.rts.rows import START_UP_LIMITS
@@ -46,8 +48,8 @@ say(
     """The market still clears and the operator stays neutral. Under the mechanism nothing else is
     guaranteed: a shift can turn a unit off and so *raise* the price. At marginal-cost prices, loads pay
     more than their baseline on {lost:.0f} of the {days} days of RTS-GMLC that we try. At those prices
-    two-settlement still protects the loads, but not the generators. Make-whole payments, which can undo
-    that protection, stay under {usual:.0%} of a day's cost,
+    two-settlement still protects the loads, but not the generators. Payments that cover
+    generators' losses can undo that protection. They stay under {usual:.0%} of a day's cost,
     except on one day when the mechanism's shift collapses the price and they reach {worst:.0%}.""",
     lost=lost["fixed", "paper's mechanism"],
     days=days["date"].nunique(),
@@ -120,9 +122,8 @@ assert np.allclose([*outcome.interim.forgone, outcome.saving], [0, 100, 40])
 # - **Relaxed prices** stay at 20, which is coal's cost at full output. The load gains. But whichever
 #   generator runs is paid less than it spends.
 #
-# Nothing smaller will do. A shift needs two hours. And while a lone generator runs between its limits,
-# the price is its cost, which no shift changes. In this market the make-whole payments happen to
-# repay the load; with a second load they do not ([exercise 1](#Exercises)).
+# In this market the make-whole payments happen to
+# repay the load; with a second load they do not ([the exercise](#Exercise)).
 #
 # ## What survives
 #
@@ -138,7 +139,7 @@ assert np.allclose([*outcome.interim.forgone, outcome.saving], [0, 100, 40])
 # plan *with those states*. A load's baseline is still such a plan. A generator's is, if its states did
 # not change.
 #
-# The other guarantees fail. The table counts the small markets in which each does. They have two to
+# The other guarantees fail. A cross in the table counts the small markets in which one does. They have two to
 # four hours, one or two units to start, and three loads. Each is solved exactly.
 
 # %% tags=["prose"]
@@ -149,12 +150,11 @@ assert not counts[["Theorem 4.3 (i)", "Theorem 4.3 (ii)"]].any(axis=None)
 assert not counts.loc[("two-settlement", "fixed", False), "Theorem 4.3 (iv)"]
 assert not counts.xs(True, level="make_whole")["Costs are covered"].any()
 say(
-    """All {markets} markets could be run. A zero that the proposition does not cover means only that
-    we saw no failure. Part (iii) asks that no generator makes a loss or would rather leave its
+    """We tried {markets} markets. A tick that the proposition does not cover means only that we saw no
+    failure. The last column is part (iii): no generator makes a loss or would rather leave its
     schedule. It can fail without any shift, so it is no fault of either design. Make-whole payments
     end the losses, but not the wish to leave. And they bring back the harm to loads: when a shift
-    raises the payments, even a load that stays put pays more. Part (v) is no promise of
-    two-settlement, which lets such a load keep its baseline price when prices rise.""",
+    raises the payments, even a load that stays put pays more.""",
     markets=markets,
 )
 
@@ -167,7 +167,7 @@ say(
 # move by 10%.
 #
 # A program of this size is not solved exactly. HiGHS gives a schedule, and a bound below which no cost
-# can lie. A saving is a difference of two such costs, so it is known only within a range.
+# can lie. The distance between them is the *gap*. A saving is a difference of two such costs, so it is known only within a range.
 
 # %% tags=["prose"]
 # The savings, and how well they are known
@@ -180,29 +180,31 @@ show(
 )
 table(tables.savings(days))
 year = results.read("year").query("case == 'one bus' and date in @days.date")
+less = -results.read("starts").select_dtypes("number").diff().iloc[1]
 runs = days[days["pricing"] == "fixed"].groupby("design")["saving"].sum()
 say(
-    """HiGHS stops at a gap of {gap:.1%}, or else before it branches. Of the {tried} days, {failed} could
-    not be run. Flexibility is worth far more here, since it avoids starts: problem (1) saves
+    """HiGHS stops at a gap of {gap:.1%}, or else before it branches. {failed}
+    Flexibility is worth far more here: problem (1) saves
     {saved:$,.0f} on these days, against {convex:$,.0f} without start-up costs. The mechanism keeps
-    {kept:.0%} of it at fixed prices, against {convex_kept:.0%}. Three days are too few to say more.""",
+    {kept:.0%} of it at fixed prices, against {convex_kept:.0%}. Three days are too few to say more.
+
+    On 15 December, avoided starts are only {starts:.0%} of the saving. The rest is
+    running cost: units are on for {hours:,.0f} fewer hours, and {curtailed:,.0f} MWh less free output is curtailed.""",
     gap=START_UP_LIMITS.gap,
-    tried=results.read("start-up")["date"].nunique(),
-    failed=(results.read("start-up")["reason"] != "").sum(),
+    failed=not_run((results.read("start-up")["reason"] != "").sum()),
+    starts=less["start_cost"] / less["cost"],
+    hours=less["hours_on"],
+    curtailed=less["curtailed_mwh"],
     saved=runs["two-settlement"],
     convex=year["possible"].sum(),
     kept=runs["paper"] / runs["two-settlement"],
     convex_kept=results.kept(year),
 )
 
-# %% [markdown]
-# ## The make-whole payments
-
 # %% tags=["prose"]
-# Totals over the three days
-table(totals, tables.TOTALS)
+# What the prices do to the accounts
 rise = days.eval("net_bill + make_whole - baseline_bill - baseline_make_whole")
-dearest, forgone = days.loc[rise.idxmax()], totals["profit forgone"]
+dearest = days.loc[rise.idxmax()]
 assert [dearest["design"], dearest["pricing"]] == ["paper", "fixed"]
 assert not lost["relaxed"].any()
 say(
@@ -211,20 +213,15 @@ say(
     energy bills by {cut:.0%}, and generators then need {owed:$,.0f} to cover their costs. Two-settlement
     puts only the differences at the new price.
 
-    Relaxed prices are steadier. With them no load loses on these days, and the payments are small.
-    *Profit forgone* is what generators would gain by leaving their schedules: under the mechanism it
-    falls from {high:$,.0f} to {low:$,.0f}. But they guarantee no more, as the small markets show.
-
-    These accounts belong to the schedules that were found. Another schedule within the same gap can have
-    other marginal units, and so quite different fixed prices.""",
+    Relaxed prices are steadier. With them no load loses on these days, and the payments are small. But they
+    guarantee no more, as the small markets show. Another schedule within the same gap can have other marginal
+    units, and so quite different fixed prices.""",
     up=dearest["date"].month_name(),
     saved=dearest["saving"],
     rise=rise.max(),
     down=worst["date"].month_name(),
     cut=1 - worst["net_bill"] / worst["baseline_bill"],
     owed=worst["make_whole"],
-    high=forgone["fixed", "paper's mechanism"],
-    low=forgone["relaxed", "paper's mechanism"],
 )
 
 # %% [markdown]
@@ -232,9 +229,9 @@ say(
 # `flexbook.rts.rows.start_up_rows("2020-08-01")` runs another. The tests check the cost of a day with six
 # of these units against PyPSA, and small markets against a list of all their schedules.
 #
-# ## Exercises
+# ## Exercise
 #
-# **1.** Split the counterexample's load into a fleet that moves 2 MW and homes that take the rest.
+# Split the counterexample's load into a fleet that moves 2 MW and homes that take the rest.
 # Under the mechanism at fixed prices, do the make-whole payments still protect the fleet?
 
 # %% tags=["solution"]
@@ -251,21 +248,4 @@ say(
     before=before["fleet"],
     after=after["fleet"],
     homes=(before - after)["homes"],
-)
-
-# %% [markdown]
-# **2.** Double the coal unit's capacity. No schedule changes. What happens to the relaxed price, and
-# to the baseline's make-whole payment?
-
-# %% tags=["solution"]
-# Solution
-larger = [offers[0], Generator("coal", cost=10, capacity=20)]
-relaxed = CommittedMarket(Market(larger, [fleet]), units).clear(pricing="relaxed")
-price, owed = relaxed.baseline.price[1], make_whole.payments(relaxed)["baseline_make_whole"].sum()
-assert np.allclose([price, owed], [15, 70])
-say(
-    """The price falls to {price:$.0f} and the payment rises to {owed:$.0f}. The relaxation spreads the
-    start over 20 MW, of which only 6 are sold. Idle capacity sets this price.""",
-    price=price,
-    owed=owed,
 )

@@ -6,7 +6,7 @@ import pandas as pd
 from flexbook.commitment.make_whole import charges
 from flexbook.commitment.market import DESIGNS, CommittedMarket, CommittingOperator
 from flexbook.commitment.schedule import PRICINGS
-from flexbook.display.prose import number
+from flexbook.display.prose import mark, number
 from flexbook.rts.results import fails
 from flexlib import moved
 from flexlib.designs.names import title
@@ -40,14 +40,16 @@ def side_by_side(market: CommittedMarket) -> pd.DataFrame:
 
 
 def failures(counts: pd.DataFrame) -> pd.DataFrame:
-    """The result of ``count_failures``, with short labels."""
-    labels = {
-        "Costs are covered": "a generator makes a loss",
-        "No generator loses": "one earns less",
+    """The result of ``count_failures``, for the tests that can fail under both designs."""
+    tests = {
+        "Theorem 4.3 (iv)": "no load loses",
+        "No generator loses": "no generator earns less",
+        "Costs are covered": "none makes a loss",
+        "Theorem 4.3 (iii)": "all want to follow",
     }
-    short = counts.rename(columns=lambda claim: labels.get(claim, claim.split()[-1]))
-    short = short.rename(index=title, level="design").rename(index={False: "no", True: "yes"})
-    return short.rename_axis(["design", "prices", "make-whole"])
+    marks = counts[list(tests)].map(mark, unit="market").rename(columns=tests)
+    marks = marks.rename(index=title, level="design").rename(index={False: "no", True: "yes"})
+    return marks.rename_axis(["design", "prices", "made whole"])
 
 
 def savings(days: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from flexbook.display.figure_text import account
-from flexbook.display.prose import filled, number, unbroken
+from flexbook.display.prose import FAIL, filled, number, unbroken
 from flexlib.figures import style
 
 matplotlib.style.use(style.SHEET)
@@ -76,10 +76,18 @@ def table(frame: pd.DataFrame | pd.Series, formats: str | Mapping[Any, str] | No
 def _row(labels: Iterable[object], cells: Iterable[object], sides: list[str], tag: str) -> str:
     left = "".join(f"<th {_SIDES['words']}>{html.escape(str(label))}</th>" for label in labels)
     right = "".join(
-        f"<{tag} {_SIDES[side]}>{unbroken(html.escape(str(cell)))}</{tag}>"
+        f"<{tag} {_SIDES[side]}>{_cell(str(cell))}</{tag}>"
         for cell, side in zip(cells, sides, strict=True)
     )
     return f"<tr>{left}{right}</tr>"
+
+
+def _cell(text: str) -> str:
+    """A failed test stands out, as it does in the table of guarantees."""
+    markup = unbroken(html.escape(text))
+    if text.startswith(FAIL):
+        return f'<strong class="verdict differs" style="white-space:nowrap">{markup}</strong>'
+    return markup
 
 
 def source(function: Callable[..., object]) -> None:

@@ -13,6 +13,7 @@ _PIECE = re.compile(
 _MARKUP = re.compile(r"[\\`*_\[\]<>|{}&~#]")
 # JupyterLab takes an escaped dollar or backslash for the start of maths, unless it stands in a tag.
 DOLLAR = r"<span>\$</span>"
+PASS, FAIL = "✓", "✗"
 
 
 class Marked(str):
@@ -54,6 +55,22 @@ def listed(words: Iterable[str]) -> str:
     """
     *first, last = list(words) or ["none"]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def mark(failures: int, unit: str) -> str:
+    """A table's cell for a test: a tick, or a cross with the count of its failures.
+
+    >>> mark(0, "day"), mark(1, "day"), mark(1200, "load")
+    ('✓', '✗ 1 day', '✗ 1,200 loads')
+    """
+    if not failures:
+        return PASS
+    return f"{FAIL} 1 {unit}" if failures == 1 else f"{FAIL} {failures:,.0f} {unit}s"
+
+
+def not_run(cases: float) -> str:
+    """A sentence on the cases that could not be run, or none if all could."""
+    return f"{cases:,.0f} could not be run." if cases else ""
 
 
 def escaped(text: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexbook.display.prose import not_run
 from flexbook.ledger.entries import (
     AS_READ,
     BUILT_IN,
@@ -13,7 +14,6 @@ from flexbook.ledger.entries import (
     UNCHECKED,
     UNSETTLED,
     Entry,
-    not_run,
     words,
 )
 from flexbook.ledger.runs import Runs

@@ -65,11 +65,6 @@ def words(text: str, /, **values: object) -> Marked:
     return Marked(" ".join(filled(text, values).split()))
 
 
-def not_run(cases: int) -> str:
-    """A sentence on the cases that could not be run, or none if all could."""
-    return f"{cases} could not be run." if cases else ""
-
-
 def count(parts: Mapping[str, Iterable[Entry]]) -> dict[str, int]:
     """How many claims have each verdict. Those true by construction are left out."""
     found = Counter(entry.verdict for entries in parts.values() for entry in entries)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from flexbook.display.prose import not_run
 from flexbook.examples.markets import counterexample
 from flexbook.ledger.entries import (
     AS_READ,
@@ -11,7 +12,6 @@ from flexbook.ledger.entries import (
     UNCHECKED,
     UNSETTLED,
     Entry,
-    not_run,
     words,
 )
 from flexbook.ledger.runs import Runs

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from flexbook.display.prose import not_run
 from flexbook.examples.markets import counterexample, several_generators
-from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, Entry, not_run, words
+from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, Entry, words
 from flexbook.ledger.runs import Runs, bill
 from flexlib import Generator, Load, Market, dispatch
 from flexlib.settlement import accounts

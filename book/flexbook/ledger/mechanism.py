@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flexbook.display.prose import not_run
 from flexbook.examples.counterexamples import hiding_counterexample
 from flexbook.examples.markets import four_hours
 from flexbook.ledger.entries import (
@@ -13,7 +14,6 @@ from flexbook.ledger.entries import (
     SLIP,
     TOO_STRONG,
     Entry,
-    not_run,
     words,
 )
 from flexbook.ledger.market import SLIPS

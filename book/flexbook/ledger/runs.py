@@ -1,7 +1,8 @@
 """The runs that several parts of the ledger draw on."""
 
+from flexbook.display.prose import not_run
 from flexbook.examples.markets import counterexample, three_hours
-from flexbook.ledger.entries import HOLDS, UNCHECKED, Entry, not_run, words
+from flexbook.ledger.entries import HOLDS, UNCHECKED, Entry, words
 from flexbook.surveys import proofs
 from flexbook.surveys.counted_runs import cleared
 from flexlib import clear, dispatch

@@ -13,7 +13,6 @@ from matplotlib.ticker import PercentFormatter
 from flexbook.plots.designs import COLOURS
 from flexbook.rts import data
 from flexbook.rts.rows import full_lines
-from flexbook.surveys.designs import TWO
 from flexlib.figures import style
 from flexlib.grid.dispatch import GridDispatch
 
@@ -71,7 +70,7 @@ def savings_by_day(year: pd.DataFrame) -> Figure:
     cases = year.groupby("case", sort=False)
     figure, axes = style.panels(len(cases), height=4.4, sharex=True, sharey=True)
     series = {
-        "possible": ("problem (1): the standard market and two-settlement", style.STANDARD),
+        "possible": ("problem (1), as in the standard market", style.STANDARD),
         "paper_saving": ("the paper's mechanism", style.MECHANISM),
     }
     for panel, (case, days) in zip(axes, cases, strict=True):
@@ -105,7 +104,7 @@ def savings_and_gaps(days: pd.DataFrame) -> Figure:
     series = {
         ("paper", "fixed"): ("mechanism, fixed prices", style.MECHANISM),
         ("paper", "relaxed"): ("mechanism, relaxed prices", style.ORANGE),
-        ("two-settlement", "fixed"): ("two-settlement", COLOURS[TWO]),
+        ("two-settlement", "fixed"): ("two-settlement", COLOURS["two-settlement"]),
     }
     for offset, (rules, (label, colour)) in enumerate(series.items(), -1):
         rows = days[(days[["design", "pricing"]] == rules).all(axis=1)]

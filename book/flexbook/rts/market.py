@@ -2,6 +2,7 @@
 
 from functools import cache
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from flexlib.profiles import Array
 
 Steps = list[tuple[float, float]]
 COSTS = ("unit", "fuel", "one")
+ONE_BUS: dict[str, Any] = {"network": False, "ramps": False, "battery": 0}  # the paper's model
 
 
 def envelope(output: Array, cost: Array) -> Steps:

@@ -9,7 +9,7 @@ PARTIES = ["loads", "generators", "storage", "operator"]
 
 
 def read(part: str) -> pd.DataFrame:
-    """The ``"year"``, ``"sample"``, ``"start-up"`` or ``"fortnight"``, as ``rows`` describes them.
+    """The ``"year"``, ``"sample"``, ``"start-up"``, ``"starts"`` or ``"fortnight"`` of ``rows``.
 
     A run that failed has a ``reason``, and no figures.
     """
@@ -27,8 +27,8 @@ def headline(days: pd.DataFrame | None = None) -> pd.DataFrame:
     """Totals in dollars by case and design, by default over the year.
 
     ``kept`` is the design's share of problem (1)'s saving, and the gains of the four parties add
-    up to ``saving``. ``losing_days`` are those on which a load pays over a cent more than its
-    baseline bill, and ``losses`` is what such loads lose in all.
+    up to ``saving``. ``losing_days`` are those on which a load pays more than its baseline
+    bill, and ``losses`` is what such loads lose in all.
     """
     totals = {}
     for case, given in (read("year") if days is None else days).groupby("case", sort=False):

@@ -13,7 +13,7 @@ from flexbook.commitment.program import Limits, relaxed_cost
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.rts import data
 from flexbook.rts.committed import committed_days
-from flexbook.rts.market import rts_day
+from flexbook.rts.market import ONE_BUS, rts_day
 from flexlib import Dispatch, Load, Market
 from flexlib.checks import HOLDS
 from flexlib.extensions import Grid
@@ -23,16 +23,15 @@ from flexlib.settlement import Outcome
 
 Row = dict[str, Any]
 
-_PLAIN: Row = {"network": False, "ramps": False, "battery": 0}
 # Arguments of ``rts_day``. "one bus" is the paper's model.
-YEAR_CASES: dict[str, Row] = {"one bus": _PLAIN, "full grid": {}}
+YEAR_CASES: dict[str, Row] = {"one bus": ONE_BUS, "full grid": {}}
 CAUSES: dict[str, Row] = {
-    "one cost": _PLAIN | {"costs": "one"},
-    "four costs": _PLAIN | {"costs": "fuel"},
-    "ramps": _PLAIN | {"ramps": True},
-    "battery": _PLAIN | {"battery": 1},
-    "16 batteries": _PLAIN | {"battery": 16},
-    "lines": _PLAIN | {"network": True},
+    "one cost": ONE_BUS | {"costs": "one"},
+    "four costs": ONE_BUS | {"costs": "fuel"},
+    "ramps": ONE_BUS | {"ramps": True},
+    "battery": ONE_BUS | {"battery": 1},
+    "16 batteries": ONE_BUS | {"battery": 16},
+    "lines": ONE_BUS | {"network": True},
 }
 BANDS = (0.02, 0.05, 0.2)
 SAMPLE_CASES = CAUSES | {
@@ -45,7 +44,6 @@ START_UP_DAYS = pd.to_datetime(["2020-04-15", "2020-08-15", "2020-12-15"])
 START_UP_LIMITS = Limits(gap=3e-3, nodes=1, seconds=600)
 FORTNIGHT = pd.date_range("2020-07-05", "2020-07-18")  # of the published PLEXOS solution
 FORTNIGHT_MODELS = ("one bus", "network", "start-up")
-CENT = 0.01  # a smaller loss is not counted
 
 
 def failed(checks: pd.DataFrame) -> str:
@@ -61,18 +59,12 @@ def full_lines(dispatch: Dispatch) -> pd.DataFrame:
 
 def gains(outcome: Outcome) -> Row:
     """Who gets the saving; how many loads lose, and how much; and how many generators or stores."""
-    loads, units, stores = outcome.loads, outcome.generators, outcome.storage
-    saved = loads["baseline_bill"].to_numpy() - loads["net_bill"].to_numpy()
-    earned = [x["profit"].to_numpy() - x["baseline_profit"].to_numpy() for x in (units, stores)]
-    rent = outcome.operator
-    return {
-        "loads": saved.sum(),
-        "generators": earned[0].sum(),
-        "storage": earned[1].sum(),
-        "operator": rent["rent"] - rent["baseline_rent"],
-        "losers": int((saved < -CENT).sum()),
-        "losses": -saved[saved < -CENT].sum(),
-        "poorer": int((np.concatenate(earned) < -CENT).sum()),
+    losers = outcome.losers
+    loads = losers["side"] == "loads"
+    return outcome.gains.to_dict() | {
+        "losers": int(loads.sum()),
+        "losses": losers.loc[loads, "loss"].sum(),
+        "poorer": int((~loads).sum()),
     }
 
 
@@ -148,6 +140,29 @@ def start_up_rows(date: str, limits: Limits = START_UP_LIMITS) -> list[Row]:
                 "failed_if_made_whole": failed(make_whole.verify(result, make_whole=True)),
             }
             rows.append(row)
+    return rows
+
+
+def start_rows(date: str) -> list[Row]:
+    """What the baseline and problem (1) spend on starts, and what else sets them apart."""
+    market, rows = CommittedMarket(*committed_days(date), START_UP_LIMITS), []
+    schedules = {
+        "baseline": market.baseline,
+        "problem (1)": market.schedule(Problem.standard(market.market)),
+    }
+    units = market.fleet.units.values()
+    free = market.market.cost == 0
+    for name, schedule in schedules.items():
+        starts = np.diff(schedule.on, axis=0, prepend=[[unit.was_on for unit in units]]).clip(0)
+        dispatch = schedule.dispatch("fixed")
+        row = {
+            "dispatch": name,
+            "cost": dispatch.cost,
+            "start_cost": starts.sum(axis=0) @ [unit.start_cost for unit in units],
+            "hours_on": int(schedule.on.sum()),
+            "curtailed_mwh": (market.market.capacity - dispatch.generation.to_numpy())[free].sum(),
+        }
+        rows.append(row)
     return rows
 
 

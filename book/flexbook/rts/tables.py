@@ -1,14 +1,19 @@
 """The tables of the chapter on RTS-GMLC."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import product
 
 import pandas as pd
 
-from flexbook.rts.results import PARTIES, fails, kept, ran
-from flexbook.rts.rows import BANDS, CENT, YEAR_CASES, gains
+from flexbook.display.prose import mark
+from flexbook.rts.results import PARTIES, kept, ran
+from flexbook.rts.rows import BANDS, YEAR_CASES, gains
+from flexlib import moved
+from flexlib.designs.names import title
 from flexlib.settlement import Outcome
+from flexlib.solving.tolerances import CENT
 
-NAMES = {"paper": "mechanism", "standard": "standard market"}
+HEADS = {party: f"gain of {party}" for party in PARTIES} | {"losers": "loads that lose"}
 CAUSES = {
     "one cost": "one bus, one cost for all thermal units",
     "four costs": "one bus, a cost for each fuel",
@@ -26,33 +31,28 @@ PLEXOS = {"one bus": 26.91e6, "network": 27.01e6}
 def one_day(outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """Each design's saving, who gets it, and how many loads lose."""
     rows = {name: {"saving": result.saving} | gains(result) for name, result in outcomes.items()}
-    day = pd.DataFrame.from_dict(rows, orient="index").rename(index=NAMES).rename_axis("design")
-    return day[["saving", *PARTIES, "losers"]].rename(columns={"losers": "loads that lose"})
+    day = pd.DataFrame.from_dict(rows, orient="index").rename(index=title).rename_axis("design")
+    return day[["saving", *PARTIES, "losers"]].rename(columns=HEADS)
 
 
 def who_gains(totals: pd.DataFrame) -> pd.DataFrame:
     """The result of ``headline``, with money in thousands of dollars."""
     money = totals[["saving", *PARTIES]] / 1000
-    return pd.concat([totals["kept"], money], axis=1).rename(index=NAMES)
+    gains = pd.concat([totals["kept"], money], axis=1)
+    return gains.rename(index=title, level="design").rename(columns=HEADS)
 
 
-def failures(year: pd.DataFrame) -> pd.DataFrame:
-    """The days on which each guarantee fails, by case."""
-    columns = {}
-    for case, days in ran(year).groupby("case", sort=False):
-        claims = {
-            ("mechanism", "(i) the market clears"): fails(days, "(i)"),
-            ("mechanism", "(ii) the operator is neutral"): fails(days, "(ii)"),
-            ("mechanism", "(iii) generators follow"): fails(days, "(iii)"),
-            ("mechanism", "(iv) no load loses"): fails(days, "(iv)"),
-            ("mechanism", "(v) no free ride"): fails(days, "(v)"),
-            ("standard market", "no load loses"): days["standard_losers"] > 0,
-            ("two-settlement", "no load loses"): days["two-settlement_losers"] > 0,
-            ("two-settlement", "no generator or store loses"): days["two-settlement_poorer"] > 0,
-            ("two-settlement", "the rent does not fall"): days["two-settlement_operator"] < -CENT,
+def losing_days(year: pd.DataFrame, designs: Iterable[str]) -> pd.DataFrame:
+    """On how many days each side is worse off than at the baseline, by case and design."""
+    rows = {}
+    for (case, days), design in product(ran(year).groupby("case", sort=False), designs):
+        lost = {
+            "no load loses": days[f"{design}_losers"] > 0,
+            "no generator or store loses": days[f"{design}_poorer"] > 0,
+            "the rent does not fall": days[f"{design}_operator"] < -CENT,
         }
-        columns[case] = {claim: int(failed.sum()) for claim, failed in claims.items()}
-    return pd.DataFrame(columns).rename_axis(["design", "days on which it fails"])
+        rows[case, title(design)] = {test: mark(on.sum(), "day") for test, on in lost.items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["case", "design"])
 
 
 def by_cause(sample: pd.DataFrame) -> pd.Series:
@@ -82,3 +82,6 @@ def against_plexos(fortnight: pd.DataFrame) -> pd.DataFrame:
     }
     costs = pd.DataFrame.from_dict(rows, orient="index", columns=["ours", "PLEXOS"]) / 1e6
     return costs.assign(difference=costs["ours"] / costs["PLEXOS"] - 1).rename_axis("model")
+
+
+__getattr__ = moved.forward(__name__)

@@ -3,13 +3,14 @@
 The market holds the true data, and a bid replaces the load of its name.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.theorem_parts import THEOREM
@@ -18,7 +19,9 @@ from flexlib.checks import verify
 from flexlib.designs.accounts import settled
 from flexlib.designs.clearing import clear, dispatch
 from flexlib.designs.operator import Operator
+from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
+from flexlib.extensions import Grid
 from flexlib.extensions.honesty import incremental_bill, misreport_gains, with_bid
 from flexlib.flexibility_price import FlexibilityPrice
 from flexlib.problem import Problem
@@ -47,6 +50,19 @@ def scaled_band(market: Market, load: str, factor: float) -> Load:
     return Load(load, baseline, lower.clip(0), upper)
 
 
+def held_back(market: Market, load: str, grid: Grid | None = None) -> Load:
+    """The load's bid with no room to fall in the dearest intervals, so that it falls in others.
+
+    >>> from flexbook.examples.markets import counterexample
+    >>> held_back(counterexample(1), "load").lower.tolist()
+    [0.0, 2.0]
+    """
+    baseline, lower, upper = true_bid(market, load)
+    before = Operator(market, grid).baseline
+    price = _seen_by(load, before, before.price)
+    return Load(load, baseline, np.where(price == price.max(), baseline, lower), upper)
+
+
 def false_baseline(market: Market, load: str, share: float = 1.0, *, careful: bool = False) -> Load:
     """The load's bid with a baseline that leans towards the dear intervals, in MW.
 
@@ -66,14 +82,51 @@ def false_baseline(market: Market, load: str, share: float = 1.0, *, careful: bo
         honest = clear(market)
         filled = honest.cheap & (honest.demand[load] >= upper - power_tolerance(market))
         least = np.where(filled, lower, baseline)
-    dearest = least
+    return _leaning(market, load, price, least, share)
+
+
+def leaning_baselines(
+    market: Market, load: str, grid: Grid | None = None, shares: Iterable[float] = (0.5, 1)
+) -> dict[tuple[str, float], Load]:
+    """False baselines within the load's true band, by where each claims more and by its ``share``.
+
+    A load's bill falls by κ on each MWh that it seems to shift. So it pays to claim more wherever κ
+    is low, and each design has its own κ. One claim leans to the ``"dear"`` intervals. One leans to
+    those whose price the shift of problem (1) would leave ``"rising"`` most, or falling least. The
+    third leans to those that the paper's ``"κ"`` charges.
+    """
+    operator, (_, lower, _) = Operator(market, grid), true_bid(market, load)
+    baseline, paper = operator.baseline, operator.run("paper")
+    leanings = {
+        "dear": baseline.price,
+        "rising": operator.dispatch().price - baseline.price,
+        "κ": -paper.flexibility_price,
+    }
+    return {
+        (name, share): _leaning(market, load, _seen_by(load, baseline, values), lower, share)
+        for name, values in leanings.items()
+        for share in shares
+    }
+
+
+def _seen_by(load: str, result: Dispatch, prices: ArrayLike) -> Array:
+    """Those at the load's own bus, without rounding noise."""
+    market = result.market
+    at_loads = np.broadcast_to(result._at_loads(prices), market.baseline.shape)
+    return at_loads[:, position(market.loads, load)].round(6)
+
+
+def _leaning(market: Market, load: str, worth: Array, least: Array, share: float) -> Load:
+    """A baseline ``share`` of the way to the profile above ``least`` with the most ``worth``."""
+    baseline, lower, upper = true_bid(market, load)
+    claim = least
     left = (baseline - least).sum()
-    for level in np.unique(price)[::-1]:
-        room = (upper - least) * (price == level)
+    for level in np.unique(worth)[::-1]:
+        room = (upper - least) * (worth == level)
         if (taken := min(left, room.sum())) > 0:
-            dearest = dearest + room * taken / room.sum()
+            claim = claim + room * taken / room.sum()
             left -= taken
-    return Load(load, (baseline + share * (dearest - baseline)).clip(lower, upper), lower, upper)
+    return Load(load, (baseline + share * (claim - baseline)).clip(lower, upper), lower, upper)
 
 
 def clear_incremental(market: Market, bid: Load | None = None) -> Outcome:

@@ -2,17 +2,27 @@
 
 import pandas as pd
 
+from flexbook.display.prose import FAIL, PASS, mark
 from flexlib import Outcome
 from flexlib.checks import HOLDS
 from flexlib.solving.tolerances import PRICE_TOLERANCE
 
 PARTS = ("i", "ii", "iii", "iv", "v")
 THEOREM = {part: f"Theorem 4.3 ({part})" for part in PARTS}  # their names in flexlib's checks
+NO_LOSS = "no load loses (iv)"
 
 
 def failing(checks: pd.DataFrame) -> list[str]:
     """The parts that fail in a table from ``flexlib.verify``, such as ``["(iv)"]``."""
     return [f"({part})" for part, claim in THEOREM.items() if checks["verdict"][claim] != HOLDS]
+
+
+def promises_to_loads(outcome: Outcome, failed: list[str]) -> dict[str, str]:
+    """A table's cells for parts (iv) and (v), given the parts that have ``failed``."""
+    return {
+        NO_LOSS: mark(losers(outcome), "load"),
+        "price drop goes to shifters (v)": FAIL if "(v)" in failed else PASS,
+    }
 
 
 def share_kept(outcome: Outcome, of: Outcome) -> float:

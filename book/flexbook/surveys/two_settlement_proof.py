@@ -1,4 +1,7 @@
-"""The proof of two-settlement's guarantees, checked on seeded grids."""
+"""The proof for two-settlement and for rounds, checked on seeded grids."""
+
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -7,8 +10,28 @@ from flexbook.examples.grids import tight_grid
 from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.counted_runs import Sample
 from flexlib import Dispatch
+from flexlib.designs import Operator, rounds
+from flexlib.designs.in_rounds import dispatches_in_rounds
 from flexlib.grid.dispatch import GridDispatch
 from flexlib.solving.tolerances import TOLERANCE, least_loss, money_scale
+
+
+def worth_of_room(dispatch: Dispatch) -> pd.Series:
+    """The most that each load could save with all its room, if this dispatch's prices stayed.
+
+    >>> from flexbook.examples.markets import counterexample
+    >>> worth_of_room(Operator(counterexample(1)).baseline).tolist()
+    [2.0]
+    """
+    market = dispatch.market
+    price = np.broadcast_to(dispatch._at_loads(dispatch.price), market.baseline.shape)
+    order = price.argsort(axis=0)
+    # Above its lower bound, a load takes its energy in the cheapest intervals first.
+    room = np.take_along_axis(market.upper - market.lower, order, axis=0)
+    taken = np.minimum(room.cumsum(axis=0), (market.baseline - market.lower).sum(axis=0))
+    least = np.take_along_axis(price, order, axis=0) * np.diff(taken, axis=0, prepend=0)
+    saved = (price * (market.baseline - market.lower) - least).sum(axis=0)
+    return pd.Series(saved * market.interval_hours, dispatch.demand.columns)
 
 
 def _profits(result: Dispatch, price: pd.DataFrame) -> dict[str, pd.Series]:
@@ -29,24 +52,31 @@ def _profits(result: Dispatch, price: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def _gains(seed: int) -> dict[str, pd.Series]:
-    """By side, each party's gain from the formula. One too small to count is zero."""
-    market, grid = tight_grid(seed, lines=True, ramps=True, storage=True)
-    outcome = grid.clear(market, "two-settlement")
-    before, after = (
-        _profits(r, outcome.interim.price) for r in (outcome.baseline, outcome.interim)
-    )
-    gains = {side: after[side] - before[side] for side in after}
+def _gains(seed: int, count: int) -> dict[str, pd.Series]:
+    """Each party's gain by the proof's formula. It must be the accounts', and keep the bound."""
+    operator = Operator(*tight_grid(seed, lines=True, ramps=True, storage=True))
+    outcome, stages = operator.run(rounds(count)), dispatches_in_rounds(operator, count)
+    gains: dict[str, pd.Series] = {}
+    for earlier, later in pairwise(stages):
+        before, after = (_profits(stage, later.price) for stage in (earlier, later))
+        gains = {side: gains.get(side, 0) + after[side] - before[side] for side in after}
     totals = [gains[side].sum() for side in outcome.gains.index]
     assert np.allclose([*totals, sum(totals)], [*outcome.gains, outcome.saving], 0, TOLERANCE)
-    least = least_loss(np.array(money_scale(market, outcome.interim.price.to_numpy())))
+
+    sure_of = sum(worth_of_room(stage) for stage in stages[1:]) / count
+    assert (gains["loads"] >= sure_of - TOLERANCE).all()
+    assert outcome.saving - np.sum(sure_of) <= worth_of_room(stages[0]).sum() / count + TOLERANCE
+    least = least_loss(np.array(money_scale(outcome.market, outcome.interim.price.to_numpy())))
     return {side: gain.where(gain.abs() > least, 0.0) for side, gain in gains.items()}
 
 
-def survey(markets: int) -> tuple[pd.DataFrame, int]:
-    """In how many grids some party of each kind gains, or loses; and how many were not run."""
+def survey(markets: int, count: int = 1) -> tuple[pd.DataFrame, int]:
+    """With ``count`` rounds: in how many grids some party of each kind gains, or loses.
+
+    The second value is the number of grids that could not be run.
+    """
     require_size("markets", markets, whole=True, least=1)
-    sample = Sample(list(range(markets))).then(_gains)
+    sample = Sample(list(range(markets))).then(partial(_gains, count=count))
     gains = pd.DataFrame({side: g.max() > 0 for side, g in one.items()} for one in sample.results)
     loses = pd.DataFrame({side: g.min() < 0 for side, g in one.items()} for one in sample.results)
     counts = {"gains in": gains.sum(), "loses in": loses.sum()}
