@@ -7,7 +7,7 @@
 
 # %% tags=["parameters", "prose"]
 # The presets' sliders
-alpha_steps = 20  # steps from α = 0 to 1 in the counterexample
+alpha_steps = 20  # steps of α, from 0 to 1, in the counterexample
 scales = [1.0, 3.0]  # renewable scales that the CAISO day's slider must reach
 amplitudes = [0.0, 0.5]  # the same for the amplitude of its bands
 

@@ -89,7 +89,7 @@ export class Results {
 
     const moved = sum(outcome.moved);
     const share = moved / (sum(totals(market.baseline)) * market.hours || 1);
-    this.moved.textContent = `${DESIGNS[state.design]}: ${amount(moved)} MWh move, or ${percent(share)} of the energy, with each MWh counted once.`;
+    this.moved.textContent = `${DESIGNS[state.design]}: loads move ${amount(moved)} MWh, or ${percent(share)} of the energy, with each MWh counted once.`;
   }
 
   showGains({ bids, design }, { baseline, outcomes }) {
