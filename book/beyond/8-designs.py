@@ -129,7 +129,7 @@ assert (by_offer.drop(columns="standard") <= by_offer.iloc[0, 0] + 1e-9).all(axi
 show(
     bills_against_offer(by_offer),
     """The load's bill in the counterexample. Wherever it rises with α, the load gains by hiding some
-    of its room. Only the standard market charges more than for no offer.""",
+    of its room.""",
     alt="""Six panels of a bill against alpha. All fall from 6 to 5 dollars up to alpha 0.5. Then the
     standard market jumps to 8, two-settlement returns to 6, and the other four stay at or near 5.""",
 )
@@ -175,7 +175,7 @@ shares = {
 assert (shares["loads' share"] >= shares["proved to be at least"]).all()
 say(
     """We checked each claim on {markets} seeded grids with lines, ramps and a store. {unchecked} Here is the
-    loads' share of the saving on [the CAISO day](../06-case-study.ipynb).""",
+    loads' share on [the CAISO day](../06-case-study.ipynb).""",
     markets=markets,
     unchecked=not_run(unchecked),
 )
@@ -221,7 +221,7 @@ table(kept.rename("saving kept"), ".1%")
 # %% [markdown]
 # ## One scorecard
 #
-# `flexlib.compare(market)` clears a market under each design. We add the same tests for all six.
+# `flexlib.compare(market)` clears a market under each design. We give each the same tests.
 #
 # - **Who gets the saving.** Shares are of the saving on offer. *All others* are generators, stores and the operator. At
 #   their expense, loads can get more than the whole saving.
@@ -276,7 +276,7 @@ say(
 # ### Near ties
 #
 # Now [split the renewables](../09b-sensitivity.ipynb#Near-ties) into equal parts, each a fifth of a cent dearer than
-# the last. The table has the share of the saving that is kept. The three designs that dispatch problem (1) keep it all.
+# the last. The table has the saving kept. The three designs that dispatch problem (1) keep it all.
 
 # %% tags=["prose"]
 # The saving with narrow steps
@@ -285,7 +285,7 @@ ties = {f"{n} parts": flexlib.compare(split_cheapest(day, n), limited) for n in 
 ties = pd.DataFrame({parts: found["share_kept"] for parts, found in ties.items()})
 assert ties.loc["step-cap"].is_monotonic_decreasing
 table(ties.rename(title).T.rename_axis(columns=None), ".0%")
-say("The step cap needs wide steps too. It only lets each interval fill its own.")
+say("The step cap needs wide steps too.")
 
 # %% [markdown]
 # ### Three years
@@ -328,7 +328,8 @@ for _, sample in ran(lied).groupby("case"):
 # - **If there is much spare output at one price, the paper's mechanism does well.** It alone combines one price for
 #   generators, protection for loads, and one posted price for flexibility.
 # - **If offers differ and generators must get one price, use the one-price rule.** It never saves less than the step
-#   cap. But it posts no price for flexibility. Its rewards can jump when offers move, and when a large load lies.
+#   cap. But generators pay for much of the loads' gain, and it posts no price for flexibility.
+#   Its rewards can jump when offers move, and when a large load lies.
 # - **If generators accept several prices, use rounds.** The whole saving goes almost wholly to the loads, and the
 #   rewards are steady. It takes $N$ dispatches. A generator is paid little more than its own offer for each change, so
 #   even a small one gains by a false offer. And a load can be paid for a move that a later round undoes.
@@ -363,7 +364,6 @@ everything, half = (
 )
 assert np.isclose(everything.loads.at["one", "net_bill"], half.loads.at["one", "net_bill"])
 say(
-    """No: it pays {bill:$.2f} either way. The other nine level the prices without it. Hiding pays only
-    for a load that can move a price.""",
+    """No: it pays {bill:$.2f} either way. The other nine level the prices without it.""",
     bill=half.loads.at["one", "net_bill"],
 )

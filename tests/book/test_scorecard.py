@@ -102,3 +102,6 @@ def test_the_year_agrees_with_that_of_the_chapter_on_rts_gmlc():
     ours = totals(days).loc[theirs.index]
     assert np.allclose(ours[["saving", "loads"]], theirs[["saving", "loads"]], rtol=1e-4)
     assert ours["No load loses"].tolist() == theirs["losing_days"].tolist()
+    for design in results.DESIGNS:
+        both = days[days["design"] == design].merge(results.read("year"), on=["case", "date"])
+        assert both["sellers_losing"].clip(upper=1).equals(both[f"{design}_poorer"])

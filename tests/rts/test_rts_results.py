@@ -10,7 +10,7 @@ from flexbook.rts import results, rows
 from flexbook.rts.committed import committed_days
 from flexlib.problem import Problem
 from flexlib.study.journal import Journal
-from tools import rts
+from tools import long_runs, rts
 
 CASES = [("year", case) for case in rows.YEAR_CASES for _ in range(3)]
 CASES += [("sample", case) for case in rows.SAMPLE_CASES]
@@ -79,20 +79,29 @@ def test_a_run_resumes_and_tries_a_failed_day_again(tmp_path, capsys):
     def run():
         parts = {"toy": (square, [{"day": day} for day in "123"])}
         with ThreadPoolExecutor(1) as pool:
-            return rts.compute(parts, pool, Journal(tmp_path / "journal"))
+            return long_runs.compute(parts, pool, Journal(tmp_path / "journal"))
 
     assert run()["toy"]["reason"].tolist() == ["", "ValueError: no luck", ""]
     broken.clear()
-    rts.store(run(), tmp_path / "out")
+    long_runs.store(run(), tmp_path / "out")
     assert calls == ["1", "2", "3", "2"]
     assert "resuming: 2 of 3" in capsys.readouterr().err
-    written = (tmp_path / "out" / "rts-toy.csv").read_text("utf-8")
+    written = (tmp_path / "out" / "toy.csv").read_text("utf-8")
     assert written == "day,reason,square\n1,,1\n2,,4\n3,,9\n"
 
 
 def test_results_of_other_code_are_not_reused(tmp_path, monkeypatch):
     for code in ("old", "new"):
-        monkeypatch.setattr(rts, "fingerprint", lambda code=code: code)
+        monkeypatch.setattr(long_runs, "fingerprint", lambda code=code: code)
         parts = {"toy": (lambda code=code: [{"by": code}], [{}])}
         with ThreadPoolExecutor(1) as pool:
-            assert rts.compute(parts, pool, Journal(tmp_path / "journal"))["toy"]["by"][0] == code
+            assert (
+                long_runs.compute(parts, pool, Journal(tmp_path / "journal"))["toy"]["by"][0]
+                == code
+            )
+
+
+def test_the_starts_are_those_of_the_stored_day():
+    costs = results.read("starts").set_index("dispatch")["cost"]
+    day = results.start_up().query("design == 'two-settlement'").iloc[-1]
+    assert costs.tolist() == pytest.approx([day["baseline_cost"], day["cost"]], abs=0.01)

@@ -58,13 +58,13 @@ def full_lines(dispatch: Dispatch) -> pd.DataFrame:
 
 
 def gains(outcome: Outcome) -> Row:
-    """Who gets the saving; how many loads lose, and how much; and how many generators or stores."""
+    """Who gets the saving; how many loads lose, and how much; and whether any seller does."""
     losers = outcome.losers
     loads = losers["side"] == "loads"
     return outcome.gains.to_dict() | {
         "losers": int(loads.sum()),
         "losses": losers.loc[loads, "loss"].sum(),
-        "poorer": int((~loads).sum()),
+        "poorer": int((~loads).any()),
     }
 
 
