@@ -32,21 +32,20 @@
     });
   }
 
-  const mathsWidth = (box) => box.querySelector("mjx-math")?.getBoundingClientRect().width ?? 0;
+  // Not the box's scrollWidth, which is too large even for one letter of maths.
+  const contentWidth = (box) =>
+    box.querySelector("table, mjx-math")?.getBoundingClientRect().width ?? 0;
 
   /** An equation is made smaller if that lets it fit. */
   function shrinkToFit(box) {
-    const scale = (box.clientWidth - OVERHANG) / mathsWidth(box);
+    const scale = (box.clientWidth - OVERHANG) / contentWidth(box);
     if (scale >= SMALLEST_MATHS) box.style.fontSize = `${scale}em`;
   }
 
   function signScrolling(box) {
     const isMaths = box.matches(".math");
     const what = isMaths ? "the rest" : "more columns";
-    const overflows = () =>
-      isMaths
-        ? mathsWidth(box) > box.clientWidth + OVERHANG
-        : box.scrollWidth > box.clientWidth + 1;
+    const overflows = () => contentWidth(box) > box.clientWidth + (isMaths ? OVERHANG : 1);
     const sign = element("span", { className: "scroll-sign", textContent: `Scroll for ${what} →` });
     const fade = () => {
       const unseen = box.scrollWidth - box.clientWidth - box.scrollLeft;
@@ -67,7 +66,8 @@
     };
     box.addEventListener("scroll", fade, { passive: true });
     // The box changes size when its fold opens, its maths is set or the window turns.
-    new ResizeObserver(() => requestAnimationFrame(measure)).observe(box);
+    const observer = new ResizeObserver(() => requestAnimationFrame(measure));
+    for (const part of [box, ...box.querySelectorAll("table")]) observer.observe(part);
     document.fonts.addEventListener("loadingdone", measure);
   }
 

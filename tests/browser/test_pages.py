@@ -35,7 +35,7 @@ UNSIGNED = """() => {
       return left >= edges.left - 5 && right <= edges.right + 5;
     };
     if (edges.right > innerWidth) fault("past the page");
-    const whole = content.querySelector("mjx-math") ?? content;
+    const whole = content.matches("table") ? content : content.querySelector("mjx-math");
     if (signed && whole.getBoundingClientRect().width < edges.width - 1) fault("a needless sign");
     if (shows(whole)) continue;
     if (!signed) fault("no sign");
