@@ -137,7 +137,7 @@ show(
 # %% [markdown]
 # ## What two-settlement guarantees
 #
-# The same holds for any number of rounds. Let $W$ be what all the loads' room would save them if the baseline prices
+# Two-settlement is one round, and the proof serves for any number. Let $W$ be what all the loads' room would save them if the baseline prices
 # stayed as they are.
 #
 # > **Proposition: $N$ rounds**
@@ -156,7 +156,7 @@ show(
 #
 # Both dispatches balance, so the prices cancel in the sum over parties. That leaves the round's saving.
 #
-# Now let $W_k$ be what all the room would save at the prices $\pi^k$. Round $k$ adds $1/N$ of the room, and loads use it
+# Now let $W_k$ be what all the room would save at the prices $\pi^k$, so $W_0 = W$. Round $k$ adds $1/N$ of the room, and loads use it
 # as well as they can, so they gain at least $W_k/N$. By weak duality at the prices $\pi^{k-1}$, the round saves at most
 # $W_{k-1}/N$. The differences add up to $(W_0 - W_N)/N \le W/N$. ∎
 #
