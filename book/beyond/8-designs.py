@@ -291,7 +291,7 @@ say("The step cap needs wide steps too.")
 # ### Three years
 #
 # These are stored results for 2020: each day on one bus, and every fifth day on the network. The lies, the free ride
-# and the cent come from a smaller sample of days. Dollars are means for one day.
+# and the cent come from a smaller sample of days. Dollars are daily means, and a cross counts days.
 
 # %% tags=["prose"]
 # The scorecard of each year

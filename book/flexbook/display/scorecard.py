@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from flexbook.display.prose import FAIL, mark, number
+from flexbook.display.prose import FAIL, PASS, number
 from flexbook.surveys.scorecard import totals
 from flexlib.designs.names import title
 from flexlib.solving.tolerances import CENT
@@ -30,10 +30,12 @@ def card(days: pd.DataFrame, lies: pd.DataFrame) -> pd.DataFrame:
     tried = lies.groupby("design").size()
 
     def verdict(failures: int, of: int) -> str:
-        return FAIL if failures and of == 1 else mark(failures, "day")
+        if not failures:
+            return PASS
+        return FAIL if of == 1 else f"{FAIL} {failures:.0f}"
 
     def on_the_sample(failures: int, of: int) -> str:
-        return f"{FAIL} {failures} of {of} days" if failures and of > 1 else verdict(failures, of)
+        return f"{FAIL} {failures}/{of}" if failures and of > 1 else verdict(failures, of)
 
     columns = {}
     for design, total in sums.iterrows():
