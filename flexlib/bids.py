@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import profiles, time_index
 from flexlib.errors import InputError, some
-from flexlib.participant import Frozen, Participant, require_distinct
-from flexlib.profiles import Array
+from flexlib.inputs import profiles, time_index
+from flexlib.inputs.participant import Frozen, Participant, require_distinct
+from flexlib.inputs.profiles import Array
 
 SLIP = 1e-14  # a bound missed by this share is a rounding error, as 0.1 + 0.2 > 0.3 is
 Bid = TypeVar("Bid", bound=Participant)

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from flexlib.economic_dispatch import LINES
 from flexlib.errors import InputError, require
-from flexlib.evidence import Evidence
+from flexlib.inputs.profiles import Array
 from flexlib.mechanism import surplus_of
-from flexlib.profiles import Array
 from flexlib.settlement import Outcome
+from flexlib.solving.evidence import Evidence
 from flexlib.solving.optimality import lines_regret, loads_regret, price_by_the_rule, sellers_regret
 from flexlib.solving.tolerances import TOLERANCE
 

@@ -17,10 +17,10 @@ from numpy.typing import ArrayLike
 
 from flexlib import moved
 from flexlib.bids import Market
-from flexlib.labelled import by_bid, by_interval, shaped_like
+from flexlib.inputs.labelled import by_bid, by_interval, shaped_like
+from flexlib.inputs.profiles import Array
 from flexlib.prices import Prices
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving.merit_order import hourly_cost
 from flexlib.solving.tolerances import peak
 

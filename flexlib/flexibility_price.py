@@ -13,8 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib.errors import InputError, SolveError
-from flexlib.labelled import finite_like
-from flexlib.profiles import Array, Ints, Mask
+from flexlib.inputs.labelled import finite_like
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.solving.tolerances import PRICE_TOLERANCE
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from flexlib import moved
 from flexlib.bids import Market
 from flexlib.economic_dispatch import Dispatch, demand_constraints
 from flexlib.flexibility_price import Pricing, Shifts, priced
-from flexlib.labelled import by_bid, by_interval
+from flexlib.inputs.labelled import by_bid, by_interval
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
 from flexlib.settlement import Outcome
 from flexlib.solving.merit_order import offered
 from flexlib.solving.tolerances import peak, power_tolerance, price_tolerance

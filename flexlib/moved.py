@@ -69,6 +69,7 @@ MOVED = {
     "flexlib.figures.theory": ["flexbook.plots.theory"],
     "flexlib.figures.year": ["flexbook.plots.year"],
     "flexlib.merit_order": ["flexlib.solving.merit_order"],
+    "flexlib.profiles": ["flexlib.inputs.profiles", "flexlib.inputs.time_index"],
     "flexlib.study.designs": ["flexlib.study.measures"],
     "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
     "flexlib.study.stored": ["flexbook.surveys.stored_results"],

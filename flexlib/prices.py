@@ -12,8 +12,8 @@ once. Carrying the caps backwards gives the greatest.
 
 import numpy as np
 
+from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving.merit_order import marginal_cost
 from flexlib.solving.tolerances import POWER_TOLERANCE, power_tolerance
 

@@ -9,8 +9,8 @@ import numpy as np
 from flexlib import moved
 from flexlib.bids import Market
 from flexlib.errors import require
-from flexlib.participant import Frozen
-from flexlib.profiles import Array, Mask
+from flexlib.inputs.participant import Frozen
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.solving.tolerances import WIDEST_BAND, peak
 
 if TYPE_CHECKING:

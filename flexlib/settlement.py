@@ -12,7 +12,7 @@ import pandas as pd
 
 from flexlib.bids import Market
 from flexlib.economic_dispatch import LINES, Dispatch
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.solving.tolerances import least_loss, money_scale, peak, price_scale
 
 

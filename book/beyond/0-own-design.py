@@ -115,7 +115,8 @@ say(
 #
 # A tariff knows nothing of what a shift is worth. The rule of Vickrey, Clarke and Groves, **VCG**,
 # pays each load just that: the cost if it alone kept to its baseline, less the cost with its
-# flexibility. So it needs one more dispatch for each load.
+# flexibility. So it needs one more dispatch for each load. This form of it trusts the baseline;
+# [another](2-honesty.ipynb#A-repair,-and-its-cost) does not.
 
 
 # %%

@@ -53,11 +53,13 @@ totals = results.totals()
 real = shares(totals.loc[MAIN])
 small, large = real.loc[FLEETS[0]], real.loc[FLEETS[-1]]
 assert small.at["paper", "cars gain"] > 3
+assert (small.loc[["step-cap", "one-price"], "cars gain"] > small.at["paper", "cars gain"]).all()
 assert large.at["paper", "saving kept"] < small.at["paper", "saving kept"]
 say(
     """On California's measured days, with more renewables and our costs, {few:,.0f} cars could save the
     system {worth:.0f} cents each on a working day. The paper's mechanism pays them {times:.1f} times that, at the
-    generators' expense, and {negative:.0%} of the cars get a negative bill. With {many:.0f} million cars the
+    generators' expense, and {negative:.0%} of the cars get a negative bill. Our own two designs with one price
+    for generators pay more still. With {many:.0f} million cars the
     mechanism keeps only {kept:.0%} of the saving on offer.""",
     few=FLEETS[0],
     worth=100 * results.worth_a_car()[FLEETS[0]],
@@ -302,7 +304,7 @@ emptied = flexlib.clear(two_hours, design="two-settlement")
 # The emptied hour
 assert np.allclose(emptied.gains[["loads", "generators"]], [0, 40])
 say(
-    """The load sells its first hour back at {price:$.0f}, so the seller keeps the whole {saving:$.0f}.
+    """Under two-settlement the load sells its first hour back at {price:$.0f}, so the seller keeps the whole {saving:$.0f}.
     The outcome says so in its notes:
 
     > {note}""",

@@ -242,6 +242,7 @@ show(
     unserved=not_run(tried["gain"].isna().sum()),
 )
 hidden = tried.query("design == 'mechanism' and lie == 'Hide'")["share"].clip(lower=0)
+hide_band = hidden.xs("where dearest", level="how").idxmax()[0]
 hidden = hidden.groupby("how", sort=False).max()
 over = tried.loc[narrow, "mechanism", most, "Overstate", 1.5]
 safe = tried.loc[wide, "mechanism", most, "Overstate", 1.1]
@@ -249,9 +250,10 @@ say(
     """All of the following is **measured**.
 
     **Hiding** pays in the standard market when honest shifting would use up the spare sun and raise the
-    midday price. That takes a wide band and a large load. With a band of {wide}, we find
+    midday price. That takes a load that can move the price. With a band of {wide}, we find
     {hide_few:.0%} among {few} loads and {hide_most:.1%} among {most}. Under the mechanism, hiding part of the
-    band all day gains {evenly:.1%} in our runs. But refusing to fall in the dearest intervals gains {hide:.1%}. As
+    band all day gains {evenly:.1%} in our runs. But with a band of {hide_band}, refusing to fall in the dearest
+    intervals gains {hide:.1%}. As
     in the three hours above, the shift must then come from other intervals.
 
     **Overstating** needs no market power. Among {most} loads with a band of {narrow}, overstating by half
@@ -273,6 +275,7 @@ say(
     hide_most=top[wide, "Hide", "standard", most],
     evenly=hidden.drop("where dearest").max(),
     hide=hidden["where dearest"],
+    hide_band=hide_band,
     over=over["share"],
     over_standard=top[narrow, "Overstate", "standard", most],
     missed=over["undeliverable"],

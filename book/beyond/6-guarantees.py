@@ -60,7 +60,7 @@ say(
 # - The **standard market** solves problem (1), and everyone settles at its prices.
 # - [**Two-settlement**](8-designs.ipynb) settles the baseline at its own prices, and each change at those of problem (1).
 # - **16 rounds** releases the flexibility in equal parts, and settles each part in that way.
-# - **One price** pays generators the final price. It keeps as much of the shift as it can without raising the
+# - **One price** pays generators the final price. It cuts the shift by tenths to avoid raising the
 #   loads' total bill, and gives the fall in that bill to those who shift.
 # - The **step cap** shares the fall likewise, but lets demand rise only as far as no price rises.
 

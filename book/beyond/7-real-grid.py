@@ -3,7 +3,7 @@
 # # A year on a real grid
 #
 # This chapter is not the authors' work, and claims no novelty. Their evidence is one day, one bus and
-# six costs. We run every day of the test system RTS-GMLC. Does the mechanism work on a system with real
+# six costs. We run every day of the test system RTS-GMLC. Does the mechanism work on a system with many
 # offers and a network?
 
 # %% tags=["parameters"]
@@ -47,10 +47,12 @@ one_bus, full_grid = (results.ran(year[year["case"] == case]) for case in ("one 
 # The answer
 say(
     """It gives up most of the saving. Of what shifting could save over the year, the mechanism keeps
-    {one:.0%} on one bus, where all its guarantees hold. On the network, as this book extends it, it
+    {one:.0%} on one bus, where all its guarantees hold, and {spilt:.0%} there on the days with curtailment that
+    it is meant for. On the network, as this book extends it, it
     keeps {grid:.1%}. The standard market keeps the whole saving, but some load pays more on
     {standard} days of {days}. [The next chapter](8-designs.ipynb) has designs that do better on both counts.""",
     one=kept(one_bus),
+    spilt=kept(one_bus[one_bus["curtailed_mwh"] > 0]),
     grid=kept(full_grid),
     standard=totals.at[("full grid", "standard"), "losing_days"],
     days=len(full_grid),
@@ -277,7 +279,7 @@ say(
 # Other bands
 bands = tables.by_band(sample).filter(like="kept")
 say(
-    """**The band.** With bands from {narrow} to {wide}, the mechanism never keeps more than {most:.0%}.""",
+    """**The band.** With bands from {narrow} to {wide}, the mechanism keeps at most {most:.0%} on the sampled days.""",
     narrow=bands.index[0],
     wide=bands.index[-1],
     most=bands.max(axis=None),

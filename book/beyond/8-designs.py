@@ -52,14 +52,17 @@ sums = totals(ran(years))
 grid, bus = sums.loc["full grid"], sums.loc["one bus"]
 assert not sums.xs("rounds", level="design")[["No load loses", "No generator loses"]].any(axis=None)
 say(
-    """Nearly: release the flexibility in rounds, and settle each round at its own prices. That keeps
-    the whole saving on any grid, and nobody loses. On the network of the RTS-GMLC test system the loads
-    get {loads:.0%} of it. But generators lose the single price. If they must keep it, a simple rule still
-    keeps {one:.0%} of a year's saving without the network, where the paper's mechanism keeps {paper:.0%}. Every
+    """Nearly: release the flexibility in rounds, and settle each round at its own prices. With honest
+    bids that keeps the whole saving on any grid, and nobody loses. On the network of the RTS-GMLC test system the
+    loads get {loads:.0%} of it. But generators lose the single price, and gain most by false offers. If they must keep
+    one price, a simple rule saves, at their expense, {one:.0%} of what is on offer there without the network, and
+    {caiso_one:.0%} on CAISO. The paper's mechanism keeps {paper:.0%} and {caiso_paper:.0%}. Every
     design here that protects loads also rewards a false baseline, at times more than the flexibility itself.""",
     loads=grid.at["rounds", "loads"] / grid.at["rounds", "saving"],
     one=bus.at["one-price", "kept"],
     paper=bus.at["paper", "kept"],
+    caiso_one=sums.at[("caiso", "one-price"), "kept"],
+    caiso_paper=sums.at[("caiso", "paper"), "kept"],
 )
 
 # %% [markdown]
@@ -78,7 +81,7 @@ say(
 # - **One price** cuts the shift of problem (1) by tenths until the loads' total bill does not rise. On one bus it
 #   takes the step cap's dispatch instead, if that is cheaper.
 # - **Rounds** repeats two-settlement in $N$ small steps, by default 16. In round $k$ each load may use the share $k/N$
-#   of its room, and each party's change since the last round is settled at this round's prices.
+#   of its *room*, the band around its baseline, and each party's change since the last round is settled at this round's prices.
 #
 # Under the step cap and one price, generators get the new price for all their output. Loads pay their baseline bills,
 # less the fall in the total bill. Those that shift share that fall, by what their shifts save at the baseline prices.
@@ -143,7 +146,7 @@ show(
 # > **Proposition: $N$ rounds**
 # >
 # > Let costs be convex and the baseline feasible, on any grid. Then no load, generator or store does worse than at
-# > the baseline, and the operator's rent does not fall. These gains add up to the saving on offer, and the loads get
+# > the baseline, and the *rent* that full lines earn the operator does not fall. These gains add up to the saving on offer, and the loads get
 # > all but at most $W/N$ of it.
 #
 # *Proof.* Write $x^k$ for what a party puts into the grid in round $k$, and $c$ for its cost. The operator is a party
@@ -201,12 +204,13 @@ limits = stored("one-price")
 best = ran(limits)[["on_offer", "found", "bound"]].sum()
 kept = totals(years[years["date"].isin(ran(limits)["date"])]).loc["one bus", "kept"]
 say(
-    """Here it moves one MWh from gas to hydro. Hydro then sets the first hour's price, and the bill goes
+    """In this market of sun, hydro and gas, it moves one MWh from gas to hydro. Hydro then sets the first hour's price, and the bill goes
     from {usual:$.0f} to {paid:$.0f}. So no design has those three and the whole saving too.
 
     How much can one keep? On one bus, a mixed-integer program finds the cheapest dispatch that passes
-    the test. We ran it on every 15th day of [RTS-GMLC](7-real-grid.ipynb). {unsolved} The single price costs little
-    there. Most of what the mechanism forgoes is due to its constraints (9).""",
+    the test. We ran it on every 15th day of [RTS-GMLC](7-real-grid.ipynb). {unsolved} The best such dispatch
+    loses little. Most of what the mechanism forgoes is due to its constraints (9), though it does
+    better over the whole year than on these days.""",
     usual=usual,
     paid=least_paid,
     unsolved=not_run(len(limits) - len(ran(limits))),
@@ -216,12 +220,14 @@ kept = pd.concat(
     [kept[["paper", "step-cap", "one-price"]].rename(title), pd.Series(most) / best["on_offer"]]
 )
 assert kept.is_monotonic_increasing
+assert kept.iloc[0] < bus.at["paper", "kept"]
 table(kept.rename("saving kept"), ".1%")
 
 # %% [markdown]
 # ## One scorecard
 #
-# `flexlib.compare(market)` clears a market under each design. We give each the same tests.
+# `flexlib.compare(market)` clears a market under each design. We give each the same tests. A tick means that
+# we saw no failure.
 #
 # - **Who gets the saving.** Shares are of the saving on offer. *All others* are generators, stores and the operator. At
 #   their expense, loads can get more than the whole saving.
@@ -262,6 +268,7 @@ table(pd.DataFrame(more).rename(title).T.rename_axis(columns=None), "$,.0f")
 assert list((large["hiding"] + large_and_wide["hiding"]).loc[lambda gain: gain < 1].index) == [
     "rounds"
 ]
+assert by_offer["rounds"].loc[0.5:].max() > by_offer.at[0.5, "rounds"] + 0.01
 assert wide.at["two-settlement", "false_baseline"] > wide.at["two-settlement", "reward"]
 say(
     """Under two-settlement the false baseline then earns more than the flexibility does. That design looks
@@ -269,7 +276,8 @@ say(
     runs, and the change in price is predictable. So a load can claim to need energy where the price will
     rise, and sell it back.
 
-    A large load gains by hiding room under every design but rounds, where we found no such gain here."""
+    A large load gains by hiding room under every design but rounds. There we found no such gain on
+    this day, though there is a small one in the counterexample."""
 )
 
 # %% [markdown]
@@ -288,7 +296,7 @@ table(ties.rename(title).T.rename_axis(columns=None), ".0%")
 say("The step cap needs wide steps too.")
 
 # %% [markdown]
-# ### Three years
+# ### One year, three systems
 #
 # These are stored results for 2020: each day on one bus, and every fifth day on the network. The lies, the free ride
 # and the cent come from a smaller sample of days. Dollars are daily means, and a cross counts days.
@@ -314,7 +322,7 @@ for case, heading in NOTES.items():
 # What the advice below rests on.
 for _, sample in ran(lied).groupby("case"):
     means = mean_gains(sample)
-    assert means["small_offer"].idxmax() == "rounds"
+    assert means["small_offer"].idxmax() == means["large_offer"].idxmax() == "rounds"
     assert means["large_offer"].idxmin() == means["false_baseline"].idxmin() == "standard"
     assert set(means["moved"].nsmallest(2).index) == {"rounds", "two-settlement"}
 
@@ -323,8 +331,8 @@ for _, sample in ran(lied).groupby("case"):
 #
 # ## Which design when
 #
-# - **If baselines cannot be checked, keep the standard market.** A false baseline gains nothing there, and our false
-#   offers gained least. Accept that loads can lose together, and that a large one may hold back.
+# - **If baselines cannot be checked, keep the standard market.** A false baseline gains nothing there, and a large
+#   plant's false offer gained least. Accept that loads can lose together, and that a large one may hold back.
 # - **If there is much spare output at one price, the paper's mechanism does well.** It alone combines one price for
 #   generators, protection for loads, and one posted price for flexibility.
 # - **If offers differ and generators must get one price, use the one-price rule.** It never saves less than the step
@@ -340,7 +348,7 @@ for _, sample in ran(lied).groupby("case"):
 #
 # ## Related ideas
 #
-# - **VCG** pays each load what it adds to the saving, so [no lie that it can deliver pays](2-honesty.ipynb),
+# - **VCG** bills each load what it adds to the cost, so [no lie that it can deliver pays](2-honesty.ipynb),
 #   but the budget does not balance.
 # - The **Shapley value** averages what a load adds over all orders of joining, and [serves us as a yardstick](1-stable-price.ipynb#Four-scores).
 # - The **Aumann–Shapley value** lets all loads join together, little by little, which is what rounds do in steps; we have

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.economic_dispatch import Dispatch
-from flexlib.labelled import labelled_like
+from flexlib.inputs.labelled import labelled_like
 from flexlib.mechanism import at_lowest_price
 from flexlib.settlement import Outcome
 from flexlib.solving.tolerances import money_scale

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.checks import PROMISE, STATEMENTS, failures
-from flexlib.evidence import Evidence
 from flexlib.settlement import Outcome
+from flexlib.solving.evidence import Evidence
 
 # The promises that nobody on a side loses: that side, and what one of its parties is called.
 NO_LOSS = {

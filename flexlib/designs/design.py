@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from flexlib.checks import STATEMENTS
 from flexlib.designs.names import NAMED, SPELLINGS
 from flexlib.errors import InputError, require
-from flexlib.participant import Frozen
+from flexlib.inputs.participant import Frozen
 from flexlib.settlement import Outcome
 
 if TYPE_CHECKING:

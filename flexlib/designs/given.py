@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from flexlib.bids import Market
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
-from flexlib.labelled import by_bid, by_interval, finite_like, place, shaped_like
+from flexlib.inputs.labelled import by_bid, by_interval, finite_like, place, shaped_like
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
 from flexlib.settlement import Outcome
 from flexlib.solving.optimality import breaches
 from flexlib.solving.tolerances import TOLERANCE, peak, power_tolerance

@@ -17,7 +17,7 @@ from flexlib.designs.design import AnyDesign, Design, is_ours, look_up
 from flexlib.designs.emptied_intervals import note_on_emptied
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
-from flexlib.labelled import Labelled
+from flexlib.inputs.labelled import Labelled
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
 from flexlib.solving import one_bus

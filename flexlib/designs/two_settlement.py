@@ -10,7 +10,7 @@ from flexlib.designs.accounts import settled_in_turn
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
 from flexlib.economic_dispatch import Dispatch
-from flexlib.labelled import labelled_like
+from flexlib.inputs.labelled import labelled_like
 from flexlib.settlement import Outcome
 
 NOBODY_LOSES = (

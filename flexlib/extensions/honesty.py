@@ -18,7 +18,7 @@ from flexlib.designs.standard import DESIGN as STANDARD
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
 from flexlib.flexibility_price import FlexibilityPrice, look_up
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.solving.tolerances import power_tolerance
 
 if TYPE_CHECKING:

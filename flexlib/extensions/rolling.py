@@ -17,10 +17,10 @@ from flexlib.bids import Generator, Load, Market, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
 from flexlib.flexibility_price import FlexibilityPrice, look_up
-from flexlib.labelled import by_bid, by_interval
+from flexlib.inputs.labelled import by_bid, by_interval
+from flexlib.inputs.profiles import Array
 from flexlib.mechanism import interim_problem, settle
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.merit_order import cheapest_generation, marginal_cost
 from flexlib.solving.one_bus import solve

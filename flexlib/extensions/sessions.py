@@ -12,8 +12,8 @@ import pandas as pd
 
 from flexlib.bids import Load
 from flexlib.errors import InputError, require, some
-from flexlib.profiles import Array, Mask
-from flexlib.time_index import HOUR
+from flexlib.inputs.profiles import Array, Mask
+from flexlib.inputs.time_index import HOUR
 
 KW_PER_MW = 1000
 ROUNDING = 1e-9  # a session that needs this share more than its charger's power is not at fault

@@ -12,7 +12,7 @@ from flexlib.bids import Market, flexible_loads, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
 from flexlib.figures.layers import Layers, layers_of
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.tolerances import peak, power_tolerance
 

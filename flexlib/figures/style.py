@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flexlib.bids import Market
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 SHEET = Path(__file__).with_name("book.mplstyle")
 

@@ -14,9 +14,9 @@ from flexlib.grid.network import Network
 from flexlib.grid.optimum import Optimum
 from flexlib.grid.shifting import ShiftCosts
 from flexlib.grid.storage import Storage
-from flexlib.labelled import labelled_like
+from flexlib.inputs.labelled import labelled_like
+from flexlib.inputs.profiles import Array
 from flexlib.prices import Prices
-from flexlib.profiles import Array
 from flexlib.solving.costly_shifts import CostlyPrices
 
 

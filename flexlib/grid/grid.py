@@ -19,7 +19,7 @@ from flexlib.grid.network import Name, Network
 from flexlib.grid.ramps import Ramps, up_and_down
 from flexlib.grid.size import require_small_enough
 from flexlib.grid.storage import Storage
-from flexlib.participant import Frozen, require_distinct
+from flexlib.inputs.participant import Frozen, require_distinct
 from flexlib.settlement import Outcome
 
 Progress = Callable[[str], object] | None

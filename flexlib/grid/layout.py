@@ -18,7 +18,7 @@ from flexlib.grid.power_flow import PowerFlow
 from flexlib.grid.ramps import RampLimits
 from flexlib.grid.shifting import ShiftCosts
 from flexlib.grid.storage import Stores
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.solving.tolerances import power_tolerance
 
 if TYPE_CHECKING:

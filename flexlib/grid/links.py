@@ -14,7 +14,7 @@ from scipy import sparse
 from flexlib.bids import Market
 from flexlib.errors import InputError
 from flexlib.grid.parts import Named, Rows, Variable, marks, profiles_of, times
-from flexlib.participant import Participant
+from flexlib.inputs.participant import Participant
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -17,10 +17,10 @@ import numpy as np
 from flexlib.economic_dispatch import Dispatch
 from flexlib.flexibility_price import Pricing, Shifts, priced
 from flexlib.grid.dispatch import GridDispatch, by_place
-from flexlib.labelled import labelled_like
+from flexlib.inputs.labelled import labelled_like
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.mechanism import at_lowest_price, surplus_of, with_constraints_9
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
 from flexlib.settlement import Outcome
 from flexlib.solving.tolerances import TOLERANCE, power_tolerance, price_scale
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from flexlib.errors import InputError, require
 from flexlib.grid.links import Link
-from flexlib.participant import Frozen, require_distinct
-from flexlib.profiles import as_profile
+from flexlib.inputs.participant import Frozen, require_distinct
+from flexlib.inputs.profiles import as_profile
 
 Name = str | tuple[str, str]
 

@@ -11,8 +11,8 @@ from flexlib.economic_dispatch import Dispatch
 from flexlib.grid.dispatch import GridDispatch, by_place
 from flexlib.grid.programme import Programme, running_totals
 from flexlib.grid.solver import GridSolver
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Ints, Mask
 from flexlib.solving import optimality
 from flexlib.solving.merit_order import marginal_cost
 from flexlib.solving.polyhedron import ZERO

@@ -7,8 +7,8 @@ from flexlib.grid.price_rule import OptimalPrices
 from flexlib.grid.programme import Programme
 from flexlib.grid.shortage import shortage
 from flexlib.grid.tie_rule import break_ties
+from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving.one_bus import solve_without_extras
 from flexlib.solving.polyhedron import NOISE, ZERO
 from flexlib.solving.simplex import Vertex, known

@@ -13,11 +13,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from flexlib import profiles
-from flexlib.participant import Participant
-from flexlib.profiles import Array, Mask
+from flexlib.inputs import profiles
+from flexlib.inputs.participant import Participant
+from flexlib.inputs.profiles import Array, Mask
+from flexlib.inputs.time_index import common_index
 from flexlib.solving.tolerances import WIDEST_BAND
-from flexlib.time_index import common_index
 
 if TYPE_CHECKING:
     import cvxpy as cp

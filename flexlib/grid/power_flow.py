@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 from flexlib.errors import InputError
 from flexlib.grid.network import Network
 from flexlib.grid.parts import Named, at_most, marks
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -14,8 +14,8 @@ from scipy import sparse
 
 from flexlib.errors import InputError, SolveError
 from flexlib.grid.programme import Programme
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Ints
 from flexlib.solving.one_bus import solve_without_extras
 from flexlib.solving.polyhedron import NOISE, Polyhedron
 from flexlib.solving.simplex import Simplex, Vertex

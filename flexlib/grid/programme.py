@@ -13,8 +13,8 @@ from scipy import sparse
 
 from flexlib.grid.layout import Layout
 from flexlib.grid.parts import Rows, Variable, in_each_interval
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Ints, Mask
 from flexlib.solving.added_constraints import AddedConstraint
 from flexlib.solving.polyhedron import ZERO, Polyhedron
 from flexlib.solving.simplex import Simplex, Vertex

@@ -13,7 +13,7 @@ from scipy import sparse
 from flexlib.bids import Market
 from flexlib.errors import InputError
 from flexlib.grid.parts import Named, Rows, Variable, at_most, in_each_interval, interval_before
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.grid.parts import Named, Rows, Variable, in_each_interval
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -6,8 +6,8 @@ import pandas as pd
 from flexlib.errors import some
 from flexlib.grid.layout import Layout
 from flexlib.grid.programme import Programme
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
 from flexlib.solving.polyhedron import ZERO
 
 LAST_RESORT = 1e3  # the cost of spilling, or of falling short where no load is, against 1 at a load

@@ -12,9 +12,9 @@ from flexlib.grid.dispatch import GridDispatch
 from flexlib.grid.layout import Layout
 from flexlib.grid.optimum import Optimum
 from flexlib.grid.programme import Programme, running_totals
-from flexlib.labelled import by_bid, by_interval
+from flexlib.inputs.labelled import by_bid, by_interval
+from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving import costly_shifts, one_bus
 from flexlib.solving.costly_shifts import CostlyPrices
 

@@ -15,8 +15,8 @@ from scipy import sparse
 from flexlib.bids import Market
 from flexlib.errors import InputError
 from flexlib.grid.parts import Named, Rows, Variable, interval_before, profiles_of, times
-from flexlib.participant import Participant
-from flexlib.profiles import Array, Mask
+from flexlib.inputs.participant import Participant
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.solving.tolerances import power_tolerance
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ import numpy as np
 from flexlib.errors import SolveError
 from flexlib.grid.layout import Layout
 from flexlib.grid.programme import Programme
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Ints
 
 NOT_BY_THE_RULE = (
     "The dispatch has the least cost, but others do too, and the solver failed to choose among "

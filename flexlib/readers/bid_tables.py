@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from flexlib.errors import InputError, require
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.readers.bid_columns import NUMBER_FIELDS, Side, check_units, find_fields
 from flexlib.readers.bid_sources import BidCells, Source, Texts, map_distinct, read_cells
 from flexlib.readers.numbers import parse_numbers

@@ -10,7 +10,7 @@ import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
-from flexlib.profiles import Array, Ints
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.readers.bid_columns import GENERATORS, LOADS
 from flexlib.readers.bid_sources import Source, flat
 from flexlib.readers.bid_tables import BidTable, read_bid_table

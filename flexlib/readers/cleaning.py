@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.readers.advice import flag
 from flexlib.readers.columns import Meters
 from flexlib.readers.days import DayRows

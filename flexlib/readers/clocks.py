@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from flexlib.profiles import Ints
+from flexlib.inputs.profiles import Ints
 from flexlib.readers.stamps import DAY, HOUR, clock
 
 _ZONES = "America/New_York", "Europe/Berlin", "Australia/Sydney", "Pacific/Auckland"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.readers.advice import flag, quoted
 from flexlib.readers.names import RESOURCES, key, names_a_fuel
 from flexlib.readers.numbers import is_number, is_text, parse_numbers

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexlib.errors import InputError
-from flexlib.profiles import Ints
+from flexlib.inputs.profiles import Ints
 from flexlib.readers.stamps import DAY, EPOCH
 from flexlib.readers.times import Times, closes_with_midnight, real_time, usual_step
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexlib.errors import InputError, some
-from flexlib.profiles import Array, Ints
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.readers.advice import flag
 from flexlib.readers.columns import Meters
 from flexlib.readers.days import DayRows

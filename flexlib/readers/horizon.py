@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from flexlib.errors import InputError
-from flexlib.profiles import Array, Ints
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.readers.clocks import change_notes, infer_offsets
 from flexlib.readers.numbers import is_number, parse_numbers
 from flexlib.readers.stamps import DAY, EPOCH, HOUR, clock, parse_stamp

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 DASHES = frozenset({"-", "--", "–", "—", "nd"})
 BLANKS = DASHES | {"", "na", "n/a", "#n/a", "n/e", "nan", "null", "none"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flexlib.errors import InputError
-from flexlib.profiles import Array, Ints
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.readers.advice import flag
 from flexlib.readers.roles import Column
 from flexlib.readers.stamps import clock

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, some
-from flexlib.profiles import Array, Ints
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.readers.clocks import change_notes, infer_offsets
 from flexlib.readers.days import DayRows
 from flexlib.readers.stamps import DAY, HOUR, clock

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flexlib.errors import InputError
-from flexlib.profiles import Ints
+from flexlib.inputs.profiles import Ints
 from flexlib.readers.dates import meanings, settle
 from flexlib.readers.stamps import DAY, EPOCH, HOUR, Stamp, parse_span, parse_stamp
 

@@ -6,7 +6,7 @@ from itertools import combinations, compress
 import numpy as np
 
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.readers.advice import flag, flags, quoted
 from flexlib.readers.names import RESOURCES, bare, key, stem
 from flexlib.readers.roles import Column

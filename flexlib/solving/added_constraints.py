@@ -10,7 +10,7 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.errors import InputError, kind_of
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.solving.tolerances import power_tolerance
 
 if TYPE_CHECKING:

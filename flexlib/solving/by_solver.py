@@ -12,9 +12,9 @@ import numpy as np
 from flexlib.bids import Market
 from flexlib.economic_dispatch import Statement, economic_dispatch
 from flexlib.errors import SolveError
+from flexlib.inputs.profiles import Array, ratio
 from flexlib.prices import Prices
 from flexlib.problem import Problem
-from flexlib.profiles import Array, ratio
 from flexlib.solving.merit_order import cheapest_generation, kinks, offered
 from flexlib.solving.solvers import solve
 from flexlib.solving.tolerances import peak, power_tolerance, price_tolerance

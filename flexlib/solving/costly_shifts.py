@@ -11,9 +11,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from flexlib.errors import SolveError
+from flexlib.inputs.profiles import Array
 from flexlib.prices import Prices
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving import cuts, ties
 from flexlib.solving.tolerances import POWER_TOLERANCE, peak, price_scale, price_tolerance
 

@@ -7,8 +7,8 @@ dearer and the cheaper group each load sits at a bound, so both groups go on ind
 
 import numpy as np
 
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
 from flexlib.solving.merit_order import kinks, offered
 from flexlib.solving.tolerances import peak
 

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from flexlib.bids import Market
-from flexlib.profiles import Array, ratio
+from flexlib.inputs.profiles import Array, ratio
 
 
 def marginal_cost(market: Market, generation: Array) -> Array:

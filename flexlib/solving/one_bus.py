@@ -9,10 +9,10 @@ import numpy as np
 
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, SolveError, some
-from flexlib.labelled import by_bid, by_interval
+from flexlib.inputs.labelled import by_bid, by_interval
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.prices import Prices
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Mask
 from flexlib.solving import cuts, ties
 from flexlib.solving.merit_order import cheapest_generation
 from flexlib.solving.tolerances import peak, power_tolerance, price_scale

@@ -9,8 +9,8 @@ from functools import singledispatch
 import numpy as np
 
 from flexlib.economic_dispatch import Dispatch
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.problem import Problem
-from flexlib.profiles import Array, Ints, Mask
 from flexlib.solving.merit_order import marginal_cost
 from flexlib.solving.one_bus import solve
 from flexlib.solving.tolerances import peak, power_tolerance, price_scale

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from flexlib.profiles import Array, Ints, Mask
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.solving.quadratic import Quadratic
 
 ZERO = 1e-9  # a slack or a multiplier below this counts as none

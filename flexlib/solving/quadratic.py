@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from flexlib.errors import SolveError
-from flexlib.profiles import Array, Mask
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.solving.interrupts import interruptible
 
 DAMPING = 1e-7  # makes a linear system solvable though some of its rows repeat others

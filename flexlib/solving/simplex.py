@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from flexlib.errors import SolveError
-from flexlib.profiles import Array, Ints, Mask
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.solving.interrupts import interruptible
 from flexlib.solving.polyhedron import ZERO, Polyhedron
 

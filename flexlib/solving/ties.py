@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from flexlib.errors import SolveError
-from flexlib.profiles import Array, Ints, Mask
+from flexlib.inputs.profiles import Array, Ints, Mask
 
 MOST_STEPS = 500
 

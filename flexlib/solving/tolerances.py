@@ -3,7 +3,7 @@
 import numpy as np
 
 from flexlib.bids import Market
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 POWER_TOLERANCE = 1e-8
 PRICE_TOLERANCE = 1e-9

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from flexlib import moved
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.readers.limits import check_market_size
 from flexlib.readers.names import resource_name
 from flexlib.study.day import RENEWABLES, Day, digest

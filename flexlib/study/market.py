@@ -7,7 +7,7 @@ from flexlib.bids import Generator, Load, Market
 from flexlib.designs.clearing import clear
 from flexlib.designs.design import AnyDesign
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.readers.advice import flag
 from flexlib.settlement import Outcome
 from flexlib.study.day import RENEWABLES, Day

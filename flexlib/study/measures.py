@@ -12,9 +12,9 @@ from flexlib.designs.accounts import settled
 from flexlib.designs.broken_promises import notes_on
 from flexlib.designs.clearing import dispatch
 from flexlib.economic_dispatch import Dispatch
-from flexlib.evidence import Evidence
 from flexlib.locations import DATA
 from flexlib.settlement import Outcome
+from flexlib.solving.evidence import Evidence
 from flexlib.solving.tolerances import power_tolerance
 from flexlib.study.day import RENEWABLES
 

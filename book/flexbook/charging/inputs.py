@@ -8,8 +8,8 @@ from flexbook.charging.markets import OTHERS, RENEWABLE_SCALE, offers, with_powe
 from flexbook.charging.model import fitted_sessions, stay_hours
 from flexlib import InputError, Load, Market, dispatch
 from flexlib.extensions.sessions import ZONED, loads_from_sessions
+from flexlib.inputs.time_index import DAY
 from flexlib.study import builtin_day
-from flexlib.time_index import DAY
 
 ENDS = ("arrival", "departure")
 SESSIONS_A_DAY = 115  # about as many as the two car parks have on a working day

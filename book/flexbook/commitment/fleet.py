@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flexlib import InputError, Market
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 
 @dataclass(frozen=True)

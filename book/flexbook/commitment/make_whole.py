@@ -8,7 +8,7 @@ from flexbook.surveys.side_payments import with_side_payments
 from flexbook.surveys.theorem_parts import THEOREM
 from flexlib import Outcome
 from flexlib.checks import STATEMENTS, judged, slacks
-from flexlib.evidence import Evidence
+from flexlib.solving.evidence import Evidence
 
 
 def payments(outcome: Outcome) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from highspy import Highs, HighsModelStatus, HighsVarType
 
 from flexbook.commitment.fleet import Fleet, Unit
 from flexlib import InputError, SolveError
+from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving.tolerances import peak
 
 _FEASIBLE = 2  # HiGHS's status of a solution that keeps every constraint

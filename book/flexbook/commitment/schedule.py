@@ -9,9 +9,9 @@ import pandas as pd
 from flexbook.commitment.fleet import Fleet
 from flexbook.commitment.program import best_profits, relaxed_price
 from flexlib import Dispatch, Generator, InputError, Market
-from flexlib.labelled import by_bid
+from flexlib.inputs.labelled import by_bid
+from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.solving import one_bus
 from flexlib.solving.optimality import sellers_regret
 from flexlib.solving.tolerances import money_scale

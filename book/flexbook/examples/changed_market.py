@@ -2,7 +2,7 @@
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 OF_GENERATORS = ("cost", "capacity", "quadratic")
 OF_LOADS = ("baseline", "lower", "upper")

@@ -11,7 +11,7 @@ from flexlib.bids import Generator, Load, Market
 from flexlib.designs.clearing import dispatch
 from flexlib.errors import InputError
 from flexlib.extensions import Grid, Line, Network, Storage
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 Ramps = dict[str, float]
 

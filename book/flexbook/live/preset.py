@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from flexlib import Generator, InputError, Load, Market
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 # The page's own limits, as in interface/bids.js.
 MOST_BIDDERS = {"generators": 12, "loads": 40}

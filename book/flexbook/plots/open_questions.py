@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from flexlib.figures import style
 from flexlib.figures.case_study import draw_dispatch, draw_prices
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
 
 

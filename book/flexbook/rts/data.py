@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib import InputError
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 YEAR = pd.date_range("2020-01-01", "2020-12-31", name="date")
 FUELS = {"Nuclear": "nuclear", "Coal": "coal", "NG": "gas", "Oil": "oil"}

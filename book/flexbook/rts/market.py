@@ -10,7 +10,7 @@ import pandas as pd
 from flexbook.rts import data
 from flexlib import Generator, InputError, Load, Market
 from flexlib.extensions import Grid, Line, Network, Storage
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 Steps = list[tuple[float, float]]
 COSTS = ("unit", "fuel", "one")

@@ -10,13 +10,13 @@ import pandas as pd
 from flexbook.surveys.counted_runs import Sample
 from flexlib.checks import slacks
 from flexlib.economic_dispatch import Dispatch, economic_dispatch
-from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
-from flexlib.labelled import by_interval
+from flexlib.inputs.labelled import by_interval
 from flexlib.mechanism import settle
 from flexlib.prices import Prices
 from flexlib.settlement import Outcome
 from flexlib.solving import solvers
+from flexlib.solving.evidence import Evidence
 from flexlib.solving.one_bus import solve
 from flexlib.solving.tolerances import TOLERANCE, power_tolerance
 

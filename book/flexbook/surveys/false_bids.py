@@ -24,8 +24,8 @@ from flexlib.errors import InputError
 from flexlib.extensions import Grid
 from flexlib.extensions.honesty import incremental_bill, misreport_gains, with_bid
 from flexlib.flexibility_price import FlexibilityPrice
+from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.one_bus import solve
 from flexlib.solving.tolerances import power_tolerance

@@ -14,7 +14,7 @@ from flexlib.checks import verify
 from flexlib.designs.clearing import clear
 from flexlib.errors import InputError
 from flexlib.extensions import clear_rolling
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from flexbook.surveys.theorem_parts import THEOREM
 from flexlib import Outcome, checks
-from flexlib.evidence import Evidence
+from flexlib.solving.evidence import Evidence
 from flexlib.solving.tolerances import TOLERANCE
 
 FREE_RIDE = "free ride"

@@ -12,7 +12,7 @@ from flexlib.bids import Generator, Market
 from flexlib.checks import CLAIMS, HOLDS, verify
 from flexlib.designs.clearing import clear, dispatch
 from flexlib.errors import InputError, SolveError
-from flexlib.labelled import by_interval
+from flexlib.inputs.labelled import by_interval
 from flexlib.mechanism import interim_problem, settle, with_constraints_9
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome

@@ -17,9 +17,9 @@ from flexlib.designs.clearing import clear
 from flexlib.errors import InputError
 from flexlib.extensions.stable_price import VALUE_PRICE
 from flexlib.flexibility_price import RULES, FlexibilityPrice, Priced, Rule, Shifts, look_up
+from flexlib.inputs.profiles import Array
 from flexlib.mechanism import interim_problem, settle
 from flexlib.problem import Problem
-from flexlib.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.one_bus import solve
 from flexlib.solving.tolerances import PRICE_TOLERANCE

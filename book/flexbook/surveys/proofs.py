@@ -15,11 +15,11 @@ from flexlib.bids import Market
 from flexlib.checks import slacks
 from flexlib.designs.clearing import clear
 from flexlib.economic_dispatch import Dispatch
-from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
+from flexlib.inputs.profiles import Array
 from flexlib.mechanism import settle
-from flexlib.profiles import Array
 from flexlib.settlement import Outcome, accounts
+from flexlib.solving.evidence import Evidence
 from flexlib.solving.merit_order import marginal_cost
 from flexlib.solving.solvers import solve
 from flexlib.solving.tolerances import TOLERANCE

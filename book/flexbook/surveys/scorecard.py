@@ -13,9 +13,9 @@ from flexlib import Market
 from flexlib.checks import verdicts
 from flexlib.designs.clearing import Designs, clear_each
 from flexlib.designs.comparison import side_by_side
-from flexlib.evidence import Evidence
 from flexlib.extensions import Grid
 from flexlib.locations import measured_folder
+from flexlib.solving.evidence import Evidence
 from flexlib.study import build_market, load_scenario, read_day
 from flexlib.study.day import digest
 

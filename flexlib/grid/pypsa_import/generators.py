@@ -8,7 +8,7 @@ import pandas as pd
 from flexlib.bids import Generator
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Table
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 
 class Supply(NamedTuple):

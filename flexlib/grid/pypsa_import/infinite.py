@@ -8,7 +8,7 @@ from flexlib.bids import Load
 from flexlib.grid.links import Link
 from flexlib.grid.pypsa_import.table import Table, first_of
 from flexlib.grid.storage import Storage
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 MARGIN = 100  # leaves room for losses on the way, and for output that must be got rid of
 

@@ -9,7 +9,7 @@ from flexlib.errors import InputError
 from flexlib.grid.network import Line
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Table, Tell, first_of
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 
 def read_lines(network: Any, tell: Tell) -> list[Line]:

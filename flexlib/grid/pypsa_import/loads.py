@@ -10,7 +10,7 @@ import pandas as pd
 from flexlib.bids import Generator, Load
 from flexlib.errors import InputError, some
 from flexlib.grid.pypsa_import.table import ACCEPTED, POWER_NOISE, Table, first_of
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 Band: TypeAlias = float | Mapping[str, float] | pd.Series
 

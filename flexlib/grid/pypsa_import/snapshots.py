@@ -8,7 +8,7 @@ import pandas as pd
 from flexlib.errors import InputError
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Tell, active
-from flexlib.time_index import interval_hours
+from flexlib.inputs.time_index import interval_hours
 
 
 def read_snapshots(network: Any, tell: Tell) -> tuple[float, pd.Index]:

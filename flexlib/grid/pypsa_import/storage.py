@@ -8,7 +8,7 @@ import pandas as pd
 from flexlib.grid.pypsa_import.infinite import finite_size
 from flexlib.grid.pypsa_import.table import POWER_NOISE, Table
 from flexlib.grid.storage import Storage
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 
 
 def read_storage_units(table: Table, endless: float) -> list[Storage]:

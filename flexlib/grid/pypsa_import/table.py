@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError
+from flexlib.inputs.profiles import Array
 from flexlib.locations import DATA
-from flexlib.profiles import Array
 
 Tell = Callable[[str], object]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from flexlib.economic_dispatch import Dispatch
-from flexlib.profiles import Array
+from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving import optimality
 from flexlib.solving.merit_order import offered

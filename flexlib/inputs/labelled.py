@@ -7,7 +7,7 @@ import pandas as pd
 
 from flexlib.bids import Market
 from flexlib.errors import InputError, kind_of, some
-from flexlib.profiles import Array, Mask
+from flexlib.inputs.profiles import Array, Mask
 
 Labelled: TypeAlias = pd.Series | pd.DataFrame
 

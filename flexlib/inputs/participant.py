@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import profiles
 from flexlib.errors import InputError
-from flexlib.profiles import Array, Mask
-from flexlib.time_index import common_index
+from flexlib.inputs import profiles
+from flexlib.inputs.profiles import Array, Mask
+from flexlib.inputs.time_index import common_index
 
 
 class Frozen:
