@@ -107,6 +107,7 @@ say(
 # | two minutes | [Explore](explore.ipynb), and play with a market |
 # | a quarter of an hour | [The counterexample](03-counterexample.ipynb), then [the mechanism](04-mechanism.ipynb) |
 # | an afternoon | [Why shiftable demand](01-why-shift.ipynb), and read on in the paper's order |
+# | an idea of your own | [Your own design](beyond/0-own-design.ipynb), to try it against the paper's |
 # | a market of your own | [Your own data](11-own-data.ipynb), or [the library](reference/api.md) |
 #
 # Each chapter is a notebook, and a link under its title gives it. [Running the book](reference/running.md) says

@@ -18,7 +18,7 @@ import lazy_loader
 
 from flexlib import moved
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 # The names in __init__.pyi load on first use, so that `flexlib --help` does not wait for pandas.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 moved.install()
