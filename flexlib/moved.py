@@ -63,7 +63,11 @@ MOVED = {
     "flexlib.figures.forecast_error": ["flexbook.plots.open_questions"],
     "flexlib.figures.limits": ["flexbook.plots.open_questions"],
     "flexlib.figures.misreports": ["flexbook.plots.open_questions"],
-    "flexlib.figures.notebook": ["flexbook.downloaded.glue", "flexbook.display"],
+    "flexlib.figures.notebook": [
+        "flexbook.downloaded.glue",
+        "flexbook.display",
+        "flexbook.display.prose",
+    ],
     "flexlib.figures.price_designs": ["flexbook.plots.open_questions"],
     "flexlib.figures.sensitivity": ["flexbook.plots.sensitivity"],
     "flexlib.figures.theory": ["flexbook.plots.theory"],
