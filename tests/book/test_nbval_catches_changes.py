@@ -46,7 +46,7 @@ def like(notebook, text, source):
 
 def test_a_changed_table_cell_or_figure_point_fails(tmp_path):
     notebook = code_cells("06-case-study.ipynb")
-    table = next(cell.source for cell in notebook.cells if "table(outcome.table()" in cell.source)
+    table = next(cell.source for cell in notebook.cells if "table_1(outcome.table()" in cell.source)
     off_by = "changed = outcome.table()\nchanged.iloc[3, 1] += {}\n"
     off_by += table.replace("outcome.table()", "changed").replace("{", "{{").replace("}", "}}")
 
