@@ -68,6 +68,20 @@ def test_a_chapter_reads_cleanly_and_its_link_opens_another(browser, lab):
     page.close()
 
 
+def follow(page, link):
+    """Click a link in an output, and return the page that shows its notebook.
+
+    JupyterLab opens it in place if it has made the link one of its own, which it does not do for
+    every fresh output. Any other opens in a new tab of the browser.
+    """
+    if "/files/" in link.get_attribute("href"):
+        link.click()
+        return page
+    with page.context.expect_page(timeout=PATIENCE) as new_tab:
+        link.click()
+    return new_tab.value
+
+
 @pytest.mark.parametrize("command", ["Trust Notebook", "Run All Cells"])
 def test_the_hint_leads_to_a_live_market(browser, lab, command):
     page = browser.new_page(viewport={"width": 1200, "height": 1400})
@@ -96,9 +110,9 @@ def test_the_hint_leads_to_a_live_market(browser, lab, command):
     expect(notebook.locator(".parties")).to_contain_text("a dd x")
     assert "market=" not in page.url
 
-    notebook.get_by_role("link", name="Read the counterexample").click()
-    expect(page.get_by_role("heading", name="The counterexample")).to_be_visible(timeout=PATIENCE)
-    page.close()
+    opened = follow(page, notebook.get_by_role("link", name="Read the counterexample"))
+    expect(opened.get_by_role("heading", name="The counterexample")).to_be_visible(timeout=PATIENCE)
+    page.context.close()
 
 
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
