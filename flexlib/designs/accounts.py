@@ -48,6 +48,11 @@ def settled_in_turn(dispatches: Sequence[Dispatch]) -> Outcome:
     return settled(baseline, dispatches[-1], bills, revenues)
 
 
+def rounding_error(baseline: Dispatch) -> float:
+    """The dollars by which two sums of bills or costs may differ and still count as equal."""
+    return 1e-12 * money_scale(baseline.market, baseline.price.to_numpy())
+
+
 def fall_in_bills(baseline: Dispatch, final: Dispatch) -> float:
     """How far the loads' total bill falls at the final prices, net of their cost of shifting."""
     return float((baseline.bills - final.bills - final.shift_costs).sum())
@@ -60,8 +65,7 @@ def sharing_the_fall(baseline: Dispatch, final: Dispatch) -> Outcome:
     saves anything at that price, the shares follow the energy shifted.
     """
     saved = (baseline.bills - final.bills_at(baseline.price) - final.shift_costs).clip(lower=0)
-    noise = 1e-12 * money_scale(baseline.market, baseline.price.to_numpy())
-    weight = saved if saved.sum() > noise else final.energy_shifted
+    weight = saved if saved.sum() > rounding_error(baseline) else final.energy_shifted
     if not weight.any():  # nothing shifts, so the fall is none
         weight = weight + 1
     gains = fall_in_bills(baseline, final) * weight / weight.sum()

@@ -6,18 +6,20 @@ cut the shift of problem (1) by tenths until it does not. On one bus, take the s
 instead if that is cheaper. The fall in the total bill goes to the loads that shift.
 """
 
-from flexlib.designs.accounts import fall_in_bills, sharing_the_fall
+from flexlib.designs.accounts import fall_in_bills, rounding_error, sharing_the_fall
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
 from flexlib.designs.step_cap import PROMISES, within_steps
 from flexlib.economic_dispatch import Dispatch
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import money_scale
 
 
 def one_price(operator: Operator) -> Outcome:
     baseline, final = operator.baseline, _largest_share(operator)
-    if final.cost > operator.dispatch().cost + _noise(baseline) and not operator._has_limits:
+    if (
+        final.cost > operator.dispatch().cost + rounding_error(baseline)
+        and not operator._has_limits
+    ):
         capped = within_steps(operator)
         if capped.cost < final.cost and _bill_does_not_rise(baseline, capped):
             final = capped
@@ -36,11 +38,7 @@ def _largest_share(operator: Operator) -> Dispatch:
 
 
 def _bill_does_not_rise(baseline: Dispatch, final: Dispatch) -> bool:
-    return fall_in_bills(baseline, final) >= -_noise(baseline)
-
-
-def _noise(baseline: Dispatch) -> float:
-    return 1e-12 * money_scale(baseline.market, baseline.price.to_numpy())
+    return fall_in_bills(baseline, final) >= -rounding_error(baseline)
 
 
 DESIGN = Design("one-price", one_price, PROMISES)

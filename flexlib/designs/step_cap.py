@@ -4,13 +4,12 @@ Not part of the paper. No price can then rise, and no load is moved to dearer in
 in the total bill goes to the loads that shift. On a grid an interval has no one step.
 """
 
-from flexlib.designs.accounts import sharing_the_fall
+from flexlib.designs.accounts import rounding_error, sharing_the_fall
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
 from flexlib.economic_dispatch import Dispatch
 from flexlib.settlement import Outcome
 from flexlib.solving.merit_order import offered
-from flexlib.solving.tolerances import money_scale
 
 PROMISES = ("Cost falls", "Budget balances", "One price", "No load loses", "No free ride")
 
@@ -27,8 +26,7 @@ def within_steps(operator: Operator) -> Dispatch:
     capped = operator.dispatch(ceiling=end_of_step)
 
     # The slower solve, with a constraint for each load, is needed only if one of them binds.
-    noise = 1e-12 * money_scale(market, price)
-    if (capped.bills_at(price) > baseline.bills + noise).any():
+    if (capped.bills_at(price) > baseline.bills + rounding_error(baseline)).any():
         capped = operator.dispatch(
             ceiling=end_of_step, constraints=lambda p, d: price @ (d - market.baseline) <= 0
         )

@@ -6,18 +6,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from flexbook.plots.designs import COLOURS
 from flexlib import Outcome
 from flexlib.designs.names import title
 from flexlib.figures import style
 
-# A design's colour, and a marker and dashes that tell it apart without colour.
-LOOKS = {
-    "standard": (style.STANDARD, "s--"),
-    "paper": (style.MECHANISM, "o-"),
-    "step-cap": (style.ORANGE, "^-."),
-    "one-price": (style.PURPLE, "D:"),
-    "two-settlement": (style.GREEN, "v--"),
-    "rounds": (style.SKY, "x-"),
+# A marker and dashes that tell a design apart without its colour.
+MARKS = {
+    "standard": "s--",
+    "paper": "o-",
+    "step-cap": "^-.",
+    "one-price": "D:",
+    "two-settlement": "v--",
+    "rounds": "x-",
 }
 
 
@@ -44,7 +45,8 @@ def fleet_day(outcome: Outcome, others: str) -> Figure:
 def by_fleet_size(shares: pd.DataFrame) -> Figure:
     """The saving kept and the cars' gain, with a line for each design, against the fleet's size."""
     figure, (kept, gain) = style.panels(1, 2, height=3.7, sharex=True)
-    for design, (colour, marks) in LOOKS.items():
+    for design, marks in MARKS.items():
+        colour = COLOURS[design]
         rows = shares.xs(design, level="design")
         millions = rows.index / 1e6
         kept.semilogx(millions, rows["saving kept"], marks, color=colour, label=title(design), ms=4)
@@ -67,7 +69,7 @@ def savings_against(frictions: Mapping[str, pd.DataFrame]) -> Figure:
     figure, panels = style.panels(1, len(frictions), height=3.3, sharey=True)
     for axes, (heading, savings) in zip(panels, frictions.items(), strict=True):
         for design, saved in savings.items():
-            colour, marks = LOOKS[design]
+            colour, marks = COLOURS[design], MARKS[design]
             axes.plot(saved / 1000, marks, color=colour, label=title(design), ms=4)
         axes.set(title=heading, xlabel=savings.index.name.replace("$", r"\$"))
     panels[0].set(ylabel=r"Net saving (\$ thousand)")
