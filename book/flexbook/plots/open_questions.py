@@ -62,7 +62,7 @@ def gains_by_size(gains: pd.Series) -> Figure:
         colour, look = looks[design]
         counts = series.index.get_level_values("loads")
         axes.plot(counts, series.to_numpy(), look, color=colour, label=design, ms=4)
-        axes.set(title=f"{lie}, band {band}", xscale="log")
+        axes.set(title=f"{lie},\nband {band}", xscale="log")
         axes.set_xticks(counts, map(str, counts))
         axes.minorticks_off()
     for axes in grid[:, 0]:
