@@ -27,11 +27,13 @@ class Attempt(NamedTuple):
     rescale: bool
     aim: float
     enough: float
+    refine: bool = True  # each step; that takes as long as the steps, and is seldom needed
 
 
 # More regularisation copes with equalities that repeat, and less with those that nearly do.
 # Rescaling comes late, since it blows rows of mere rounding error up into real limits.
 ATTEMPTS = (
+    Attempt(regularisation=3e-7, rescale=False, aim=1e-11, enough=1e-9, refine=False),
     Attempt(regularisation=3e-7, rescale=False, aim=1e-11, enough=1e-9),
     Attempt(regularisation=1e-8, rescale=False, aim=1e-11, enough=1e-9),
     Attempt(regularisation=3e-6, rescale=False, aim=1e-11, enough=1e-8),
@@ -81,7 +83,8 @@ class Quadratic:
     def _interior_point(self, attempt: Attempt) -> Any:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
-        settings.direct_solve_method = "qdldl"  # one thread, so the same answer each time
+        settings.max_threads = 1  # so the answer is the same each time
+        settings.iterative_refinement_enable = attempt.refine
         settings.static_regularization_constant = attempt.regularisation
         settings.equilibrate_enable = attempt.rescale
         for tolerance in ("tol_gap_abs", "tol_gap_rel", "tol_feas"):
