@@ -2,10 +2,12 @@
 
 import warnings
 from contextlib import suppress
+from functools import partial
 
 import cvxpy as cp
 
 from flexlib.errors import InputError, SolveError
+from flexlib.solving.interrupts import run_aside
 
 TOLERANCES = {
     "HIGHS": ("primal_feasibility_tolerance", "dual_feasibility_tolerance"),
@@ -14,6 +16,8 @@ TOLERANCES = {
 # Prices are read off the dispatch, so the solvers' usual 1e-8 is the last resort, not the aim.
 ACCURACIES = (1e-13, 1e-11, 1e-10, 1e-9, 1e-8)
 FINEST_FOR_HIGHS = 1e-10
+# The simplex method needs no more, and on Windows idle ones can hang the thread that made them.
+OPTIONS = {"HIGHS": {"threads": 1}, "CLARABEL": {}}
 
 
 def solve(
@@ -29,9 +33,10 @@ def solve(
         accuracies = tuple(accuracy for accuracy in accuracies if accuracy >= FINEST_FOR_HIGHS)
     for accuracy in accuracies:
         problem = cp.Problem(objective, constraints)
+        options = dict.fromkeys(TOLERANCES[solver], accuracy) | OPTIONS[solver]
         with warnings.catch_warnings(), suppress(cp.SolverError):  # both are raised below
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(solver=solver, **dict.fromkeys(TOLERANCES[solver], accuracy))
+            run_aside(partial(problem.solve, solver=solver, **options))
         if problem.status == cp.OPTIMAL:
             return float(problem.value)
     raise SolveError(f"{solver} found no optimum; its status is {problem.status or 'failed'}")

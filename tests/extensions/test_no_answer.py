@@ -1,12 +1,15 @@
 """Where a grid gets no result: it is infeasible, it is too large, or the user stops the solve."""
 
 import signal
+import threading
 import tracemalloc
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+import cvxpy as cp
+import highspy
 import numpy as np
 import pytest
 from extensions.limit_helpers import close
@@ -93,6 +96,46 @@ def test_ctrl_c_stops_each_solver_at_its_next_step(module, monkeypatch):
     assert len(steps) <= 4
     monkeypatch.undo()
     close(solver.solve(problem).demand, grid.dispatch(market).demand)
+
+
+@pytest.mark.parametrize("solver", ["HIGHS", "CLARABEL"])
+def test_ctrl_c_does_not_wait_for_a_named_solver(solver, monkeypatch):
+    released, finished = threading.Event(), threading.Event()
+
+    def deaf(problem, **options):
+        """As in a solver's own code, Ctrl-C does not end this."""
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        released.wait(20)
+        finished.set()
+
+    market, grid = windy_grid(10, seed=0)
+    monkeypatch.setattr(cp.Problem, "solve", deaf)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            grid.dispatch(market, solver=solver)
+        assert not finished.is_set()
+        monkeypatch.undo()
+        close(grid.dispatch(market, solver=solver).demand, grid.dispatch(market).demand)
+    finally:
+        released.set()
+        signal.signal(signal.SIGINT, usual)
+
+
+def test_named_highs_does_not_clash_with_the_threads_of_a_readers_own():
+    def after_a_solve_on_three_threads():
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", 3)
+        own.addVar(0, 1)
+        assert own.run() == highspy.HighsStatus.kOk
+        return grid.dispatch(market, solver="HIGHS")
+
+    market, grid = windy_grid(10, seed=0)
+    with ThreadPoolExecutor(1) as pool:
+        named = pool.submit(after_a_solve_on_three_threads).result()
+    close(named.demand, grid.dispatch(market).demand)
 
 
 def test_a_grid_is_solved_off_the_main_thread_too():
