@@ -32,16 +32,7 @@ def two_settlement(network: Any) -> list[float]:
     return [outcome.baseline.cost, outcome.interim.cost]
 
 
-def _pypsa(both: list[Any], patience: float) -> list[float] | None:
-    """The costs; None if they are not found within ``patience`` seconds."""
-    end = time.perf_counter() + patience
-    try:
-        return [networks.optimum(network, max(end - time.perf_counter(), 0)) for network in both]
-    except TimeoutError:
-        return None
-
-
-def measure(tool: str, case: str, quadratic: bool, patience: float = np.inf) -> Row:
+def measure(tool: str, case: str, quadratic: bool) -> Row:
     """Both tools are handed built networks, and warm up on a day of RTS-GMLC."""
     small = networks.rts_network(DAY)
     if case in FILES:
@@ -56,12 +47,14 @@ def measure(tool: str, case: str, quadratic: bool, patience: float = np.inf) -> 
     else:
         networks.optimum(small)
         fixed = networks.as_built(network)
-        timing = timed(partial(_pypsa, [fixed, networks.with_band(fixed, BAND)], patience))
+        both = fixed, networks.with_band(fixed, BAND)
+        optimum = networks.optimum_by_clarabel if quadratic else networks.optimum
+        timing = timed(lambda: [optimum(one) for one in both])
     return {"tool": tool, "grid": case, "buses": len(network.buses), **timing}
 
 
 def compare_grids(*, quadratic: bool = False) -> list[Row]:
-    """A row for each tool and grid. Where both finish, they must agree on both costs."""
+    """A row for each tool and grid. The tools must agree on both costs."""
     cases = [] if quadratic else list(COPIES)  # RTS-GMLC's costs already rise, in steps
     rows = []
     for case, file in FILES.items():
@@ -71,14 +64,10 @@ def compare_grids(*, quadratic: bool = False) -> list[Row]:
             print(f"{case} is not timed: there is no {file}")
     for case in cases:
         ours = apart(measure, "flexlib", case, quadratic)
-        # With quadratic costs PyPSA may take very long, so it is stopped once it has lost.
-        patience = ours["seconds"] if quadratic else np.inf
-        theirs = apart(measure, "PyPSA", case, quadratic, patience)
-        if theirs["costs"] is not None:
-            np.testing.assert_allclose(ours["costs"], theirs["costs"], rtol=1e-6, err_msg=case)
+        theirs = apart(measure, "PyPSA", case, quadratic)
+        np.testing.assert_allclose(ours["costs"], theirs["costs"], rtol=1e-6, err_msg=case)
         for row in (ours, theirs):
-            if row["costs"] is not None:
-                row["costs"] = [round(cost, 2) for cost in row["costs"]]
+            row["costs"] = [round(cost, 2) for cost in row["costs"]]
             rows.append(row)
             report(row)
     return rows

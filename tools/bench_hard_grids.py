@@ -13,8 +13,8 @@ from tools.seeded_grids import far_apart_grid, shuffled, windy_grid
 from tools.timing import Row, Target, apart, report, timed, waits_for_a_signal
 
 CHAINS = 1, 2, 7, 14  # copies of RTS-GMLC, which has 73 buses
-# Buses, seeds and orders of the bids. Time grows fast here, so the largest has one seed.
-WINDY = (100, 3, 2), (200, 2, 2), (300, 1, 2)
+# Buses, seeds and orders of the bids. Time grows fast here, so the largest have one seed.
+WINDY = (100, 3, 2), (200, 2, 2), (300, 1, 2), (500, 1, 2)
 SMALL_SEEDS, SMALL_ORDERS = 100, 3
 MISSES = "failed", "not by the rules", "depends on the order"
 

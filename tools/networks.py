@@ -4,8 +4,10 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import clarabel
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from flexlib.locations import measured_folder
 
@@ -125,18 +127,36 @@ def as_built(network: Any) -> Any:
     return network
 
 
-def optimum(network: Any, seconds: float = np.inf) -> float:
+def optimum(network: Any) -> float:
     """PyPSA's least cost, by HiGHS. The results are written into ``network``."""
     _, condition = network.optimize(
         solver_name="highs",
         io_api="direct",
         include_objective_constant=False,
         output_flag=False,
-        time_limit=float(seconds),
     )
-    if condition == "time_limit":
-        raise TimeoutError(f"HiGHS did not finish in {seconds:.0f} s")
     if condition != "optimal":
         raise RuntimeError(f"PyPSA ended with {condition!r}")
     network.model.solver_model = None  # else the network cannot be copied
     return float(network.objective)
+
+
+def optimum_by_clarabel(network: Any) -> float:
+    """The least cost of PyPSA's model, for quadratic costs. PyPSA itself cannot call Clarabel."""
+    model = network.optimize.create_model(include_objective_constant=False).matrices
+    rows = sparse.vstack([model.A, sparse.eye_array(len(model.c))], "csr")
+    lower = np.r_[np.where(model.sense == "<", -np.inf, model.b), model.lb]
+    upper = np.r_[np.where(model.sense == ">", np.inf, model.b), model.ub]
+    equal = lower == upper
+    above, below = ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
+    limits = sparse.vstack([rows[equal], rows[above], -rows[below]], "csc")
+    bound = np.r_[upper[equal], upper[above], -lower[below]]
+    cones = [clarabel.ZeroConeT(equal.sum()), clarabel.NonnegativeConeT(above.sum() + below.sum())]
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    square = sparse.triu(model.Q, format="csc")
+    solved = clarabel.DefaultSolver(square, model.c, limits, bound, cones, settings).solve()
+    if str(solved.status) != "Solved":
+        raise RuntimeError(f"Clarabel ended with {solved.status}")
+    return float(solved.obj_val)

@@ -7,7 +7,14 @@ from extensions.pypsa_cases import mixed_network, random_network, two_towns
 from pypsa_import.helpers import FOLDERS, imported, real, settled
 
 from flexlib.extensions import from_pypsa
-from tools.networks import optimum, rts_network, scigrid_file, with_band
+from tools.networks import (
+    optimum,
+    optimum_by_clarabel,
+    rts_network,
+    scigrid_file,
+    with_band,
+    with_quadratic_costs,
+)
 
 pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa")
@@ -106,6 +113,15 @@ def test_a_quadratic_cost():
     network = two_towns()
     network.generators.loc["gas", "marginal_cost_quadratic"] = 0.5
     assert settled(network).baseline.cost == pytest.approx(20 * 4 + 0.5 * 4**2)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_quadratic_costs_with_links_stores_and_dams(seed):
+    network = with_quadratic_costs(mixed_network(seed))
+    outcome = settled(network, dict.fromkeys(network.loads.index, 0.2))
+    theirs = [optimum_by_clarabel(one) for one in (with_band(network, 0.2), network)]
+    assert [outcome.interim.cost, outcome.baseline.cost] == pytest.approx(theirs, rel=1e-6)
+    assert outcome.baseline.cost > 1.001 * settled(mixed_network(seed)).baseline.cost
 
 
 def test_one_bus_has_one_price():
