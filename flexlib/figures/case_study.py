@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from flexlib import moved
@@ -14,10 +15,17 @@ from flexlib.figures import style
 from flexlib.figures.layers import Layers, layers_of
 from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import peak, power_tolerance
+from flexlib.solving.tolerances import peak, power_tolerance, price_scale
 
 HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREEN, "hatch": "////", "lw": 0}
 SHADED: dict[str, Any] = {"facecolor": "#E2E2E2", "edgecolor": "#555555", "lw": 0.6, "zorder": 0.9}
+# A grid's fuels come in any colour, so what is drawn over them takes none, and has a white rim.
+NEUTRAL_HATCHED: dict[str, Any] = HATCHED | {"edgecolor": style.GREY}
+RIMMED: dict[str, Any] = {
+    "path_effects": [
+        withStroke(linewidth=1.9, foreground="white", dashes={"dash_offset": 0, "dash_list": None})
+    ]
+}
 
 
 def steps(axes: Axes, edges: Array, values: ArrayLike, label: str, **look: Any) -> None:
@@ -44,24 +52,36 @@ def draw_dispatch(
     """
     market = result.market
     edges, (size, unit) = style.time_axis(axes, market), _unit(peak(market))
-    power, colours = layers or layers_of([result])[0]
-
-    top = np.zeros(len(power))
-    for (name, layer), colour in zip(power.items(), colours, strict=True):
-        bottom, top = top, top + layer.to_numpy() / size
-        axes.stairs(top, edges, baseline=bottom, fill=True, color=colour, label=style.as_text(name))
+    top = _draw_layers(axes, edges, layers or layers_of([result])[0], size)
     # Bids do not say what is renewable, so output that costs nothing is taken for it too.
     free = (market.cost <= 0) & (market.quadratic == 0) | (
         result.generation.columns == "renewables"
     )
     unused = ((market.capacity - result.generation.to_numpy()) * free).sum(axis=1) / size
     if unused.max() * size > power_tolerance(market):
-        axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **HATCHED)
-    _draw_bids(axes, edges, market, slice(None), size, band)
+        look = NEUTRAL_HATCHED if _on_a_grid(result) else HATCHED
+        axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **look)
+    _draw_bids(axes, edges, result, slice(None), size, band)
     if result.problem.movers.any():
         demand = result.demand.sum(axis=1) / size
         steps(axes, edges, demand, "dispatched demand", color=style.MECHANISM, linewidth=2)
     axes.set(title=title, ylabel=f"Power ({unit})")
+
+
+def _on_a_grid(result: Dispatch) -> bool:
+    return hasattr(result, "_layout")
+
+
+def _draw_layers(axes: Axes, edges: Array, layers: Layers, size: float) -> Array:
+    """Stack what is given above zero and what is taken below it. Return the top of the stack."""
+    top = bottom = np.zeros(len(layers.power))
+    for (name, layer), colour in zip(layers.power.items(), layers.colours, strict=True):
+        height = layer.to_numpy() / size
+        start = bottom if height.sum() < 0 else top
+        end = start + height
+        axes.stairs(end, edges, baseline=start, fill=True, color=colour, label=style.as_text(name))
+        top, bottom = np.maximum(top, end), np.minimum(bottom, end)
+    return top
 
 
 def _reach(market: Market) -> Array:
@@ -70,20 +90,25 @@ def _reach(market: Market) -> Array:
 
 
 def _draw_bids(
-    axes: Axes, edges: Array, market: Market, loads: slice | list[int], size: float, band: bool
+    axes: Axes, edges: Array, result: Dispatch, loads: slice | list[int], size: float, band: bool
 ) -> None:
     """The baseline of ``loads`` together and perhaps their ``band``, in units of ``size`` MW."""
+    market = result.market
     bids = market.lower, market.baseline, _reach(market)
     lower, baseline, upper = (mw[:, loads].sum(axis=1) / size for mw in bids)
-    if band:  # its shading lies behind the fuels, which keep their colours; its outline in front
+    rim = RIMMED if _on_a_grid(result) else {}
+    if band and rim:  # shading would pass for one more fuel
+        for bound in (lower, upper):
+            steps(axes, edges, bound, "flexibility band", color=style.BLACK, linewidth=0.7, **rim)
+    elif band:  # its shading lies behind the fuels, which keep their colours; its outline in front
         axes.stairs(upper, edges, baseline=lower, fill=True, label="flexibility band", **SHADED)
         axes.stairs(upper, edges, baseline=lower, color=SHADED["edgecolor"], lw=SHADED["lw"])
     # Dots cannot be told apart along hundreds of tiny steps, so a long day gets a plain line.
     if len(baseline) > 48:
         middles = (edges[1:] + edges[:-1]) / 2
-        axes.plot(middles, baseline, ":", color=style.BASELINE, label="baseline demand")
+        axes.plot(middles, baseline, ":", color=style.BASELINE, label="baseline demand", **rim)
     else:
-        steps(axes, edges, baseline, "baseline demand", color=style.BASELINE, linestyle=":")
+        steps(axes, edges, baseline, "baseline demand", color=style.BASELINE, linestyle=":", **rim)
 
 
 def draw_prices(axes: Axes, edges: Array, baseline: ArrayLike, interim: ArrayLike) -> None:
@@ -96,10 +121,11 @@ def draw_load(axes: Axes, outcome: Outcome, load: str, title: str) -> None:
     """One load's baseline, bounds and dispatch."""
     market, column = outcome.market, position(outcome.market.loads, load)
     edges, (size, unit) = style.time_axis(axes, market), _unit(_reach(market)[:, column].max())
-    _draw_bids(axes, edges, market, [column], size, band=True)
+    _draw_bids(axes, edges, outcome.interim, [column], size, band=True)
     steps(axes, edges, outcome.demand[load] / size, "dispatched demand", color=style.MECHANISM)
     axes.set(title=title, ylabel=f"Power ({unit})")
     axes.use_sticky_edges = False
+    style.flatten_noise(axes, (_reach(market)[:, column].max() or peak(market)) / size)
 
 
 @style.styled()
@@ -108,6 +134,8 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
 
     ``load`` defaults to the last flexible one. Generators are grouped by fuel where a grid gives
     their ``fuels``. Without fuels, more than twelve are grouped by the price that they offer.
+    A store that has a fuel and cannot charge, such as a dam, counts as that fuel. What stores take
+    and links lose is drawn below zero, and supply exceeds demand by as much.
 
     >>> from flexlib.study import builtin_day, load_scenario, run_study
     >>> figure2(run_study(builtin_day(), load_scenario())).axes[2].get_title("left")
@@ -149,8 +177,11 @@ def figure3(outcome: Outcome) -> Figure:
     draw_prices(above, edges, baseline, interim)
     below.axhline(0, color=style.GREY, linewidth=0.8)
     steps(below, edges, kappa, "flexibility price κ", color=style.PURPLE)
-    above.set(title="Energy prices", ylabel=r"\$/MWh")
-    below.set(title="Flexibility price", ylabel=r"\$/MWh")
+    mean = ": load-weighted mean over the buses" if np.ndim(prices[0]) > 1 else ""
+    scale = max(1.0, price_scale(np.append(baseline, interim)))  # every price may be noise
+    for axes, title in ((above, "Energy prices"), (below, "Flexibility price")):
+        axes.set(title=title + mean, ylabel=r"\$/MWh")
+        style.flatten_noise(axes, scale)
     style.legend(figure)
     return figure
 

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from flexlib.errors import InputError, require
 from flexlib.figures import style
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import TOLERANCE, peak
+from flexlib.solving.tolerances import TOLERANCE, peak, power_tolerance
 
 if TYPE_CHECKING:
     from flexlib.grid.dispatch import GridDispatch
@@ -24,7 +24,14 @@ HALF_A_CENT = 0.005
 LARGEST_MARK = 320  # the area of the largest gain or loss, in square points
 GAIN: dict[str, Any] = {"marker": "o", "color": style.BLUE, "alpha": 0.6}
 LOSS: dict[str, Any] = {"marker": "o", "color": style.RED, "alpha": 0.7}
-# A round cap shows a full transformer, which has no length, as a dot.
+SHORT = 0.015  # of the map's extent: a line below this length is hard to see
+DIAMOND: dict[str, Any] = {
+    "marker": "D",
+    "markersize": 4.5,
+    "linestyle": "",
+    "mec": "white",
+    "mew": 0.5,
+}
 STROKES: dict[str, Any] = {"line": {"capstyle": "round"}, "link": {"linestyle": (0, (2, 1))}}
 # A line's look, by the share of the intervals in which it is full.
 FULLNESS: dict[str, dict[str, Any]] = {
@@ -45,7 +52,7 @@ def figure_of_network(outcome: Outcome) -> Figure:
     """A map of what loads gain at each bus, and one of what generators and stores gain.
 
     Both show the lines and links that are full in the dispatch that is carried out. The network
-    needs ``coordinates``, and buses without them are left out.
+    needs ``coordinates``. Buses without them are left out, as are lines and links of 0 MW.
     """
     require(outcome, Outcome, "figure_of_network takes the result of clear()")
     if not has_map(outcome):
@@ -54,7 +61,11 @@ def figure_of_network(outcome: Outcome) -> Figure:
     network = final._layout.network
     places = pd.DataFrame.from_dict(dict(network.coordinates), "index", columns=["x", "y"])
     branches = _branches(final)
-    branches = branches[branches[["start", "end"]].isin(list(places.index)).all(axis=1)]
+    left_out = {
+        "Buses without coordinates": len(network.buses) - len(places),
+        "Lines and links of 0 MW, not drawn": branches["closed"].sum(),
+    }
+    branches = _placed(branches[~branches["closed"]], places)
     sellers = "Generators and stores" if final.storage else "Generators"
     gains = {
         "Loads": _gains(outcome, final, "loads"),
@@ -67,54 +78,79 @@ def figure_of_network(outcome: Outcome) -> Figure:
     aspect = _aspect(places)
     width, height = np.ptp(places["x"]), np.ptp(places["y"]) * aspect
     shape = np.clip(height / width, 0.4, 1.5) if width else 1.0
-    figure, panels = style.panels(1, 2, height=1.5 + 3.7 * shape)
+    figure, panels = style.panels(1, 2, height=1.9 + 3.7 * shape)
     for axes, (title, gain), mark in zip(panels, gains.items(), marks, strict=True):
         _draw_branches(axes, places, branches)
         _draw_gains(axes, mark, largest)
         axes.set_title(f"{title}\n{_net(gain.sum())}")
         axes.set_aspect(aspect, adjustable="datalim")
         axes.set_axis_off()
-    caption = _elsewhere(outcome, len(network.buses) - len(places))
     figure.legend(
-        handles=_key(branches, largest), title=caption, loc="outside lower center", ncols=2
-    )
+        handles=_key(branches, largest),
+        title=_caption(outcome, left_out),
+        title_fontsize=9.5,
+        loc="outside lower center",
+        ncols=2,
+    ).get_title().set_multialignment("center")
     return figure
 
 
 def _gains(outcome: Outcome, final: GridDispatch, *sides: str) -> pd.Series:
     """By bus, what the parties of these ``sides`` gain together."""
-    each = [
-        pd.Series(gains, final._layout.described(side)["bus"])
-        for side, gains in outcome._gains().items()
-        if side in sides
-    ]
+    each = []
+    for side, gains in outcome._gains().items():
+        if side in sides:
+            is_noise = (np.abs(gains) <= outcome._least_loss(side)).all()
+            each.append(pd.Series(0.0 if is_noise else gains, final._layout.described(side)["bus"]))
     return pd.concat(each).groupby(level=0).sum().rename("gain")
 
 
 def _branches(final: GridDispatch) -> pd.DataFrame:
-    """Each line's and link's ends, and the share of the intervals in which it is ``full``."""
+    """Each line's and link's ends, and the share of the intervals in which it is ``full``.
+
+    One that can never carry anything is ``closed``.
+    """
     layout, slack = final._layout, TOLERANCE * peak(final.market)
     flow, lines, links = final.flow.to_numpy(), layout.network.lines, layout.network.links
     full = [(np.abs(flow) >= layout.capacity - slack) & (layout.capacity > 0)]
+    most = [np.broadcast_to(layout.capacity, flow.shape)]
     if links:
         sent, limits = final.sent.to_numpy(), layout.variables["sent"]
         forwards = (sent >= limits.upper - slack) & (sent > 0)
         backwards = (sent <= np.asarray(limits.lower) + slack) & (sent < 0)
         full.append(forwards | backwards)
+        most.append(np.maximum(limits.upper, np.abs(limits.lower)))
     rows = [(line.start, line.end, "line") for line in lines]
     rows += [(link.start, link.end, "link") for link in links]
-    return pd.DataFrame(rows, columns=["start", "end", "kind"]).assign(full=np.hstack(full).mean(0))
+    return pd.DataFrame(rows, columns=["start", "end", "kind"]).assign(
+        full=np.hstack(full).mean(axis=0),
+        closed=np.hstack(most).max(axis=0) <= power_tolerance(final.market),
+    )
 
 
-def _elsewhere(outcome: Outcome, unplaced: int) -> str:
-    """The gains that the maps do not show."""
+def _placed(branches: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
+    """Those with both ends on the map. The full ones that are too short to see are ``marked``."""
+    branches = branches[branches[["start", "end"]].isin(list(places.index)).all(axis=1)]
+    stretch = np.array([1, _aspect(places)])
+    start, end = _ends(branches, places).swapaxes(0, 1) * stretch
+    extent = (np.ptp(places.to_numpy(), axis=0) * stretch).max()
+    short = np.linalg.norm(end - start, axis=1) < SHORT * extent
+    return branches.assign(marked=short & (branches["full"] > 0))
+
+
+def _ends(branches: pd.DataFrame, places: pd.DataFrame) -> np.ndarray:
+    return np.stack([places.loc[branches["start"]], places.loc[branches["end"]]], axis=1)
+
+
+def _caption(outcome: Outcome, left_out: dict[str, int]) -> str:
+    """How to read the maps, and the gains and the parts that they do not show."""
     others = {"operator": "Operator", "links": "Links"}
-    said = [
+    gains = [
         f"{others[side]}: {_net(gain)}." for side, gain in outcome.gains.items() if side in others
     ]
-    if unplaced:
-        said.append(f"Buses without coordinates: {unplaced:,}.")
-    return " ".join(said)
+    counts = [f"{what}: {count:,}." for what, count in left_out.items() if count]
+    reading = "Both maps have one scale. “Full” means full in the dispatch with flexibility."
+    return "\n".join(filter(None, [reading, " ".join(gains), " ".join(counts)]))
 
 
 def _aspect(places: pd.DataFrame) -> float:
@@ -127,8 +163,11 @@ def _draw_branches(axes: Axes, places: pd.DataFrame, branches: pd.DataFrame) -> 
     grades = np.select([branches["full"] == 0, branches["full"] <= 0.5], [0, 1], default=2)
     looks = list(FULLNESS.values())
     for (grade, kind), group in branches.groupby([grades, "kind"]):
-        ends = np.stack([places.loc[group["start"]], places.loc[group["end"]]], axis=1)
-        axes.add_collection(LineCollection(list(ends), **STROKES[kind], **looks[grade]))
+        ends, look = _ends(group, places), looks[grade]
+        axes.add_collection(LineCollection(list(ends), **STROKES[kind], **look))
+        if group["marked"].any():
+            x, y = ends[group["marked"]].mean(axis=1).T
+            axes.plot(x, y, **DIAMOND, **look)
     axes.scatter(places["x"], places["y"], s=1.5, color=style.GREY, linewidths=0)
 
 
@@ -146,6 +185,9 @@ def _draw_gains(axes: Axes, marks: pd.Series, largest: float) -> None:
 
 def _key(branches: pd.DataFrame, largest: float) -> list[Line2D]:
     key = [Line2D([], [], label=label, **look) for label, look in FULLNESS.items()]
+    if branches["marked"].any():
+        label = "short full line or transformer"
+        key.append(Line2D([], [], color=style.BLACK, label=label, **DIAMOND))
     if largest >= HALF_A_CENT:
         ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, largest))
         amount = ticks[1]

@@ -8,10 +8,16 @@ import pandas as pd
 
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
+from flexlib.solving.tolerances import power_tolerance
 
 MOST_LAYERS = 12
 BAND_COLOURS = [style.GREEN, style.SKY, style.BLUE, style.PURPLE, style.ORANGE, "#4D4D4D"]
-STORAGE_COLOUR = "#B8A9E8"
+DEVICE_COLOURS = {
+    "from storage": "#B8A9E8",
+    "into storage": "#7A62C9",
+    "gained in links": "#F4B6A6",
+    "lost in links": "#D55E00",
+}
 # The colours that suit a fuel, by a word in its name. The first word that is found counts.
 FUEL_COLOURS = {
     ("solar", "pv", "renewable"): [style.GREEN, "#7FCEB9"],
@@ -27,7 +33,10 @@ FUEL_COLOURS = {
 
 
 class Layers(NamedTuple):
-    """``power`` has a column of MW for each layer, from the bottom up."""
+    """``power`` has a column of MW for each layer, from zero outwards.
+
+    What stores and links take is negative, so the columns add up to the demand.
+    """
 
     power: pd.DataFrame
     colours: list[str]
@@ -45,10 +54,9 @@ def layers_of(dispatches: Sequence[Dispatch]) -> list[Layers]:
     else:
         tables = [dispatch.generation for dispatch in dispatches]
         colours = style.colours(first.generation)
-    return [
-        _with_storage(Layers(table, colours), dispatch)
-        for table, dispatch in zip(tables, dispatches, strict=True)
-    ]
+    if hasattr(first, "_layout"):
+        return _with_devices(tables, colours, dispatches)
+    return [Layers(table, colours) for table in tables]
 
 
 def _fuels(dispatch: Dispatch) -> list[str] | None:
@@ -76,7 +84,7 @@ def _grouped(dispatches: Sequence[Dispatch], group_of: list[str]) -> list[pd.Dat
     groups = np.array(group_of)
     energy = pd.Series(sum(dispatch.generation.to_numpy().sum(axis=0) for dispatch in dispatches))
     total = energy.groupby(groups).sum().sort_values(ascending=False, kind="stable")
-    total = total[total > 0]
+    total = total[total > power_tolerance(dispatches[0].market)]
     largest = total.index if len(total) <= MOST_LAYERS else total.index[: MOST_LAYERS - 1]
     mean_cost = (energy * dispatches[0].market.cost.mean(axis=0)).groupby(groups).sum() / total
     order, rest = (
@@ -92,22 +100,54 @@ def _grouped(dispatches: Sequence[Dispatch], group_of: list[str]) -> list[pd.Dat
     return tables
 
 
-def _with_storage(layers: Layers, dispatch: Any) -> Layers:
-    """What stores give, net, goes on top. What they take shows as supply above the demand."""
-    if not getattr(dispatch, "storage", ()):
-        return layers
-    given = (dispatch.discharge - dispatch.charge).sum(axis=1).clip(lower=0).rename("from storage")
-    return Layers(pd.concat([layers.power, given], axis=1), [*layers.colours, STORAGE_COLOUR])
+def _with_devices(
+    tables: list[pd.DataFrame], colours: list[str], dispatches: Sequence[Dispatch]
+) -> list[Layers]:
+    """Stores and links come after the generators. A dam joins any layer of its fuel."""
+    devices = [_devices(dispatch) for dispatch in dispatches]
+    in_use = pd.concat(devices).abs().max() > power_tolerance(dispatches[0].market)
+    added = [name for name in in_use.index[in_use] if name not in tables[0]]
+    fuels = [name for name in added if name not in DEVICE_COLOURS]
+    colour_of = DEVICE_COLOURS | dict(zip(fuels, _fuel_colours(fuels, colours), strict=True))
+    names, colours = [*tables[0], *added], [*colours, *(colour_of[name] for name in added)]
+    return [
+        Layers(table.add(more, fill_value=0)[names], colours)
+        for table, more in zip(tables, devices, strict=True)
+    ]
 
 
-def _fuel_colours(fuels: Iterable[str]) -> list[str]:
+def _devices(dispatch: Any) -> pd.DataFrame:
+    """The MW that dams give, by fuel, and that other stores and the links give or take."""
+    fuels = dispatch._layout.described("storage")["fuel"].to_numpy()
+    pumps = np.array([np.any(store.charge_power) for store in dispatch.storage], dtype=bool)
+    is_dam = ~pumps & pd.notna(fuels)
+    given = dispatch.discharge - dispatch.charge
+    dams, stores = given.loc[:, is_dam], given.loc[:, ~is_dam]
+    links = dispatch.delivered - dispatch.sent
+    others = {
+        "from storage": stores.clip(lower=0),
+        "into storage": stores.clip(upper=0),
+        "gained in links": links.clip(lower=0),
+        "lost in links": links.clip(upper=0),
+    }
+    table = dams.T.groupby(fuels[is_dam]).sum().T
+    for name, each in others.items():
+        table[name] = table.get(name, 0) + each.sum(axis=1)
+    return table
+
+
+def _fuel_colours(fuels: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """A colour that suits each fuel, or else a spare one. None is used twice while any is left."""
-    chosen: dict[str, str | None] = {}
+    used = set(taken)
+    chosen: list[str | None] = []
     for fuel in fuels:
-        chosen[fuel] = next((c for c in _suited(fuel) if c not in chosen.values()), None)
+        suited = next((colour for colour in _suited(fuel) if colour not in used), None)
+        chosen.append(suited)
+        if suited:
+            used.add(suited)
     every = dict.fromkeys([*style.SPARE, *style.RESOURCES.values()])
-    spare = (colour for colour in every if colour not in chosen.values())
-    return [colour or next(spare, style.GREY) for colour in chosen.values()]
+    spare = (colour for colour in every if colour not in used)
+    return [colour or next(spare, style.GREY) for colour in chosen]
 
 
 def _suited(fuel: str) -> list[str]:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from flexlib.bids import Market
 from flexlib.inputs.profiles import Array
+from flexlib.solving.tolerances import TOLERANCE
 
 SHEET = Path(__file__).with_name("book.mplstyle")
 
@@ -76,6 +77,13 @@ def legend(figure: Figure, columns: int = 4) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def flatten_noise(axes: Axes, scale: float) -> None:
+    """Where what is drawn varies only by rounding error of ``scale``, make it look flat."""
+    low, high = axes.dataLim.intervaly
+    if high - low <= TOLERANCE * scale:
+        axes.set_ylim(low - 0.05 * scale, high + 0.05 * scale)
 
 
 def as_text(name: object) -> str:
