@@ -36,6 +36,7 @@ ATTEMPTS = (
     Attempt(regularisation=3e-7, rescale=False, aim=1e-11, enough=1e-9, refine=False),
     Attempt(regularisation=3e-7, rescale=False, aim=1e-11, enough=1e-9),
     Attempt(regularisation=1e-8, rescale=False, aim=1e-11, enough=1e-9),
+    Attempt(regularisation=1e-10, rescale=False, aim=1e-11, enough=1e-9),
     Attempt(regularisation=3e-6, rescale=False, aim=1e-11, enough=1e-8),
     Attempt(regularisation=1e-8, rescale=True, aim=1e-11, enough=1e-8),
     Attempt(regularisation=1e-6, rescale=True, aim=1e-9, enough=1e-6),
