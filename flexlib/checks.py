@@ -17,7 +17,13 @@ from flexlib.inputs.profiles import Array
 from flexlib.mechanism import surplus_of
 from flexlib.settlement import Outcome
 from flexlib.solving.evidence import Evidence
-from flexlib.solving.optimality import lines_regret, loads_regret, price_by_the_rule, sellers_regret
+from flexlib.solving.optimality import (
+    fine_price_scale,
+    lines_regret,
+    loads_regret,
+    price_by_the_rule,
+    sellers_regret,
+)
 from flexlib.solving.tolerances import TOLERANCE
 
 HOLDS, FAILS = "holds", "FAILS"
@@ -64,6 +70,8 @@ RESULTS = {
     "Accounts": "each account follows the design's formula",
 }
 STATEMENTS = CLAIMS | PROMISES | RESULTS
+# To check one of these promises takes about as long as to clear the market.
+NEED_A_SOLVE = ("Theorem 2.1", "Theorem 3.2", "Theorem 4.3 (iii)", "Whole saving")
 
 
 def slacks(claim: str, e: Evidence) -> Array:
@@ -159,6 +167,7 @@ def _against_the_formula(e: Evidence) -> Array:
     except InputError:  # the dispatches are such that the design cannot settle them
         return _join(np.nan)
     gains_due, steps = due._gains(), (e.baseline, e.interim)
+    fine = fine_price_scale(e.baseline)
     errors: list[ArrayLike] = [
         TOLERANCE * (e.gains[side] - gains_due[side]) / found._least_loss(side) for side in e.gains
     ]
@@ -166,10 +175,10 @@ def _against_the_formula(e: Evidence) -> Array:
         (e.loads["energy_bill"] - due.loads["energy_bill"]) / e.money,
         (found.operator - due.operator) / e.money,
         (found.surplus - due.surplus) / e.money,
-        (e.kappa - due.flexibility_price.to_numpy()) / e.price,
+        (e.kappa - due.flexibility_price.to_numpy()) / fine,
         e.cheap != due.cheap.to_numpy(),
         # Several prices may support a dispatch, and the accounts use the one that the rule takes.
-        *((step.price.to_numpy() - price_by_the_rule(step)) / e.price for step in steps),
+        *((step.price.to_numpy() - price_by_the_rule(step)) / fine for step in steps),
     ]
     return -np.abs(_join(*errors))
 
@@ -180,7 +189,8 @@ def verify(outcome: Outcome) -> pd.DataFrame:
     The ``verdict`` is ``"holds"``, or ``"FAILS"`` where the ``margin`` is below −10⁻⁶ or not a
     number. That margin is the claim's least slack, as a fraction of the market's scale: peak
     demand, the largest baseline price, or their product over the horizon. A party's gain has a
-    scale of its own, so that the check fails exactly where ``losers`` lists it. Zero means tight.
+    scale of its own, so that the check fails exactly where ``losers`` lists it. Prices have a finer
+    one where the largest dwarfs the offers that run. Zero means tight.
 
     Where a claim of the ``kind`` ``"result"`` fails, the outcome is wrong. Where a ``"promise"``
     fails, the outcome is right, and the design does not keep that promise in this setting.
@@ -209,6 +219,13 @@ def claims_of(outcome: Outcome) -> list[str]:
     if outcome.formula is not None:
         claims.add("Accounts")
     return [claim for claim in STATEMENTS if claim in claims]
+
+
+def promises_broken_at_sight(outcome: Outcome) -> list[str]:
+    """The promises that fail in ``verify``, but for those that ``NEED_A_SOLVE``."""
+    claims, evidence = claims_of(outcome), Evidence(outcome)
+    promises = [c for c in claims if _kind(c, claims) == PROMISE and c not in NEED_A_SOLVE]
+    return [claim for claim in promises if slacks(claim, evidence).min() < -TOLERANCE]
 
 
 def verdicts(

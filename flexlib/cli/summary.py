@@ -82,7 +82,7 @@ def _print_checks(outcome: Outcome, checks: pd.DataFrame, dollars: str) -> None:
     elif broken := failures(checks, PROMISE):
         print(
             "The result is right, but the design does not keep these promises here: "
-            f"{', '.join(broken)}. The notes say who loses, and how much."
+            f"{', '.join(broken)}. The notes say for whom, and by how much."
         )
     else:
         whose = "paper's" if outcome.design == "paper" else "design's"

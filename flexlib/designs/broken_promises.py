@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from flexlib.checks import PROMISE, STATEMENTS, failures
+from flexlib.checks import PROMISE, STATEMENTS, failures, promises_broken_at_sight
 from flexlib.settlement import Outcome
 from flexlib.solving.evidence import Evidence
 
@@ -17,11 +17,9 @@ NO_LOSS = {
 }
 
 
-def note_on_losers(outcome: Outcome) -> tuple[str, ...]:
-    """A note for each side on which somebody loses, although the design promises otherwise."""
-    promised = [claim for claim in outcome.promises or () if claim in NO_LOSS]
-    lost = outcome._losses() if promised else {}
-    return tuple(_note(claim, outcome) for claim in promised if NO_LOSS[claim][0] in lost)
+def notes_at_sight(outcome: Outcome) -> tuple[str, ...]:
+    """A note for each broken promise that the outcome shows without a further solve."""
+    return tuple(_note(claim, outcome) for claim in promises_broken_at_sight(outcome))
 
 
 def notes_on(outcome: Outcome, checks: pd.DataFrame) -> list[str]:
@@ -41,6 +39,14 @@ def _who_loses(losses: pd.Series, party: str) -> str:
     return f"{len(losses):,} {party}s lose {_dollars(losses.sum())} in all, and {worst} of that"
 
 
+def _highest_rise(rises: pd.Series | pd.DataFrame) -> str:
+    by_place = pd.DataFrame(rises)
+    interval, bus = np.unravel_index(by_place.to_numpy().argmax(), by_place.shape)
+    where = f"at bus {by_place.columns[bus]!r} " if rises.ndim == 2 else ""
+    rise, when = by_place.iloc[interval, bus], by_place.index[interval]
+    return f"the price {where}in interval {when} is {rise:.6g} $/MWh higher"
+
+
 def _by_how_much(claim: str, outcome: Outcome) -> str:
     baseline, interim = outcome.baseline, outcome.interim
     if claim in NO_LOSS and (side := NO_LOSS[claim][0]) in (lost := outcome._losses()):
@@ -50,8 +56,7 @@ def _by_how_much(claim: str, outcome: Outcome) -> str:
             rise = interim.bills - baseline.bills
             return f": load {rise.idxmax()!r} has an interim bill {_dollars(rise.max())} higher"
         case "Lemma B.2":
-            highest = np.max((interim.price - baseline.price).to_numpy())
-            return f": a price is {highest:.6g} $/MWh higher"
+            return f": {_highest_rise(interim.price - baseline.price)}"
         case "Definition 4.1":
             return f": the surplus is {_dollars(outcome.surplus)}"
         case "Price total":

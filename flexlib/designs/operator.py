@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from flexlib.bids import Market
 from flexlib.designs import given
 from flexlib.designs.accounts import settled
-from flexlib.designs.broken_promises import note_on_losers
+from flexlib.designs.broken_promises import notes_at_sight
 from flexlib.designs.design import AnyDesign, Design, is_ours, look_up
 from flexlib.designs.emptied_intervals import note_on_emptied
 from flexlib.economic_dispatch import Dispatch
@@ -137,7 +137,7 @@ class Operator:
         )
         notes = *self._baseline.notes, *outcome.interim.notes, *outcome.notes
         notes += note_on_emptied(outcome, partial(self._settled_again, design, outcome))
-        return replace(outcome, notes=tuple(dict.fromkeys(notes + note_on_losers(outcome))))
+        return replace(outcome, notes=tuple(dict.fromkeys(notes + notes_at_sight(outcome))))
 
     def _apply(self, design: Design) -> Outcome:
         """Call a design's rule. A user's is handed copies, and what it returns is checked."""

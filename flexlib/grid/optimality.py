@@ -94,7 +94,7 @@ def _regret(dispatch: GridDispatch, within: Problem) -> Array:
     reached = own.matrix @ plan  # a limit that the plan breaks is reported by `breaches`
     lower, upper = np.minimum(own.lower, reached), np.maximum(own.upper, reached)
     lower[programme.at["balance"]], upper[programme.at["balance"]] = -np.inf, np.inf
-    scaled = loss / price_scale(price)
+    scaled = loss / optimality.fine_price_scale(dispatch)
     scaled[np.abs(scaled) <= ZERO] = 0
     best = programme.simplex.vertex(replace(own, lower=lower, upper=upper), scaled)
     if best is None:  # some party could gain without limit

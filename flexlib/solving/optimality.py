@@ -102,6 +102,19 @@ def standard_dispatch(like: Dispatch) -> Dispatch:
     return solve(Problem.standard(like.market))
 
 
+def fine_price_scale(dispatch: Dispatch) -> float:
+    """The largest price, but up to a thousand times less where it dwarfs the offers that run.
+
+    Else one interval of load shed at $10⁹ would make every other price look like rounding error.
+    """
+    market, output = dispatch.market, dispatch.generation.to_numpy()
+    largest, offers = price_scale(dispatch.price.to_numpy()), np.abs(market.cost)
+    running = offers[(output > power_tolerance(market)) & (offers > 0)]
+    if not running.size:
+        return largest
+    return float(np.clip(1e3 * np.median(running), 1e-3 * largest, largest))
+
+
 def regret(dispatch: Dispatch, loss: Array, step: Array, party: Ints | None = None) -> Array:
     """What each party would gain by a ``step`` in MW, where one more MWh brings it ``loss``.
 
@@ -109,7 +122,7 @@ def regret(dispatch: Dispatch, loss: Array, step: Array, party: Ints | None = No
     times the dearest ``loss`` along that party's step, so one very dear interval elsewhere hides
     nothing. Differences that are only rounding error count for nothing.
     """
-    market, scale = dispatch.market, price_scale(dispatch.price.to_numpy())
+    market, scale = dispatch.market, fine_price_scale(dispatch)
     step = np.where(np.abs(step) <= power_tolerance(market), 0.0, step)
     gain = -(loss * step + 1e-7 * scale * np.abs(step)).sum(axis=0)
     dearest = np.where(step == 0, 0.0, np.abs(loss)).max(axis=0, initial=1e-3 * scale)

@@ -90,6 +90,23 @@ def test_a_flexibility_price_raised_by_five_changes_no_bill_and_is_caught(design
 
 
 @pytest.mark.parametrize("grid", [None, Grid(ramps={"coal": 1e4})])
+@pytest.mark.parametrize("design", ["paper", "two-settlement"])
+@pytest.mark.parametrize("shedding", [1e7, 1e9])
+def test_an_hour_of_shed_load_hides_no_fault_in_another(shedding, design, grid):
+    units = [Generator("coal", 10, 20), Generator("gas", 30, 20), Generator("shed", shedding, 100)]
+    market = Market(units, [Load("town", [10, 50], [9, 45], [11, 55])])
+    right = flexlib.clear(market, design=design, grid=grid)
+    interim = right.interim
+    assert interim.price.tolist() == pytest.approx([10, shedding])
+    assert not is_wrong(right)
+
+    out_of_merit = interim.generation + np.array([[-3, 3, 0], [0, 0, 0]])
+    assert is_wrong(replace(right, interim=replace(interim, generation=out_of_merit)))
+    assert is_wrong(replace(right, interim=replace(interim, price=interim.price * [3, 1])))
+    assert is_wrong(replace(right, flexibility_price=right.flexibility_price + np.array([5, 0])))
+
+
+@pytest.mark.parametrize("grid", [None, Grid(ramps={"coal": 1e4})])
 @pytest.mark.parametrize("design", ["paper", "standard"])
 def test_three_megawatts_out_of_merit_beside_an_hour_at_ten_thousand(design, grid):
     units = [Generator("coal", 20, 2000), Generator("gas", 21, 500), Generator("shed", 1e4, 900)]

@@ -7,6 +7,7 @@ from extensions.limit_helpers import failing, on_grid
 
 import flexlib
 from flexlib import Generator, Load, Market
+from flexlib.checks import PROMISE, failures
 from flexlib.extensions import Grid, Line, Network, Storage
 
 UNITS = [Generator("sun", 0, [9, 0, 0]), Generator("gas", 20, 5), Generator("peaker", 50, 9)]
@@ -100,3 +101,16 @@ def test_the_papers_checks_on_a_grid_can_fail(outcomes):
     assert "Theorem 4.3 (iii)" in failed(paper, price=paper.interim.price + 40)
     assert {"Definition 4.1", "Price total"} <= failed(replace(paper, surplus=1.0))
     assert "Theorem 2.1" in failed(paper, generation=paper.interim.generation / 2)
+
+
+def test_a_promise_that_fails_has_a_note_that_says_where():
+    plant, fleet = Generator("gas", [10, 30], 9), Load("fleet", [4, 2], lower=0, upper=9)
+    network = Network([Line("plant", "city", 5)], {"gas": "plant", "fleet": "city"})
+    outcome = flexlib.clear(Market([plant], [fleet]), grid=Grid(network))
+    broken = failures(flexlib.verify(outcome), PROMISE)
+    assert {"Lemma B.1", "Lemma B.2", "Theorem 4.3 (iv)"} <= set(broken)
+
+    noted = dict(note.split(" is not kept here") for note in outcome.notes if "not kept" in note)
+    assert list(noted) == broken
+    assert "the price at bus 'city' in interval 0 is 20 $/MWh higher" in noted["Lemma B.2"]
+    assert "load 'fleet' loses $80.00" in noted["Theorem 4.3 (iv)"]
