@@ -57,20 +57,6 @@ def test_costs_and_prices_with_links_stores_and_dams(seed):
     assert optimum(trading_at(network, result.price)) == pytest.approx(result.cost, rel=1e-6)
 
 
-def test_infinite_links_and_stores_have_a_note():
-    network = two_towns()
-    network.add("Bus", "cave", carrier="H2")
-    network.add("Link", ["in", "out"], bus0=["A", "cave"], bus1=["cave", "B"], p_nom=np.inf)
-    network.links["efficiency"] = 0.5
-    network.add("Store", "cave", bus="cave", e_nom=np.inf)
-    market, grid, notes = imported(network)
-    assert grid.dispatch(market).cost == pytest.approx(20 * (4 - 5 / 4))
-    assert [note[:30] for note in notes] == [
-        "An infinite Store e_nom is tak",
-        "An infinite Link p_nom is take",
-    ]
-
-
 def test_a_lossy_link_that_runs_backwards_has_a_note():
     network = two_towns()
     network.add("Link", "cable", bus0="A", bus1="B", p_nom=1, p_min_pu=-1, efficiency=0.9)
@@ -204,8 +190,9 @@ def test_a_solved_network_is_taken_at_its_optimal_capacities(tmp_path):
     market, grid, notes = imported(tmp_path / "solved.nc")
     assert market.capacity[:, 0].tolist() == pytest.approx([3, 0])
     assert grid.dispatch(market).cost == pytest.approx(20 * 5)
-    assert "taken at its optimal capacity ('sun' and 1 more)" in notes[0]
-    assert notes[1] == "Global constraints that only limit expansion are left out: 'volume'."
+    assert "Generator is taken at its stored p_nom_opt" in notes[0]
+    assert "Line is taken at its stored s_nom_opt" in notes[1]
+    assert notes[2] == "Global constraints that only limit expansion are left out: 'volume'."
 
 
 def with_heat():

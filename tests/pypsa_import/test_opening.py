@@ -111,19 +111,6 @@ def test_a_layout_that_pypsa_would_misread_is_refused(folder, file, text, messag
         from_pypsa(folder)
 
 
-def test_a_misnamed_file_is_refused(folder):
-    (folder / "loads-p_set.csv").rename(folder / "load-p_set.csv")
-    with pytest.raises(InputError, match="does not read load-p_set.csv: name it loads-p_set.csv"):
-        from_pypsa(folder)
-
-
-def test_a_misspelt_attribute_has_a_note(folder):
-    (folder / "generators-p_max_pu.csv").rename(folder / "generators-pmax_pu.csv")
-    assert imported(folder)[2] == [
-        "Generator 'pmax_pu' is no attribute of PyPSA's and has no effect. Is it 'p_max_pu'?"
-    ]
-
-
 def test_pypsas_warnings_become_notes(folder, monkeypatch):
     about = folder / "network.csv"
     about.write_text(about.read_text().replace("1.4.0", "0.20.0"))

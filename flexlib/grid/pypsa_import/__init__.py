@@ -1,7 +1,8 @@
 """A PyPSA network as a market and a grid. Each attribute means what it does in ``optimize()``.
 
-``opening`` reads the file, ``consistency`` finds mistakes in it, and ``unmodelled`` refuses what a
-``Grid`` lacks. The other modules each translate one kind of component.
+``opening`` reads the file, ``consistency`` and ``unread`` find mistakes in it, and ``unmodelled``,
+``expansion`` and ``ranges`` refuse what a ``Grid`` lacks. Each kind of component has a module that
+translates it.
 """
 
 import warnings
@@ -37,17 +38,18 @@ def from_pypsa(
     to 1. ``band`` may instead map the names of any loads to their shares; the rest are then fixed.
     Where a load is negative it is fixed output, and has no band.
 
-    A solved network is taken at its optimal capacities. Whatever would change PyPSA's optimum and
-    is not modelled raises ``InputError``, with a remedy. Notes go to ``on_note``, or are warnings.
+    What is extendable is taken at the capacity that a solve has stored, such as ``p_nom_opt``.
+    Whatever would change PyPSA's optimum and is not modelled raises ``InputError``, with a remedy.
+    Notes go to ``on_note``, or are warnings.
     """
     require_band(band)
     tell = on_note or partial(warnings.warn, stacklevel=2)
-    network, pypsa_warnings = open_network(network)
+    network, notes = open_network(network)
     require_one_horizon(network)
     require_consistent(network, tell)
     require_modelled(network, tell)
-    for warning in pypsa_warnings:
-        tell(f"PyPSA warns: {warning}")
+    for note in notes:
+        tell(note)
 
     tables = {kind: Table(network, kind, tell) for kind in ("Generator", "Load")}
     if any(table.names.empty for table in tables.values()):
@@ -55,8 +57,8 @@ def from_pypsa(
     tables |= {kind: Table(network, kind, tell) for kind in ("StorageUnit", "Store", "Link")}
     hours, index = read_snapshots(network, tell)
     demand = read_loads(network, tables["Load"], band, index)
-    endless = beyond_need(demand.loads)
-    units = read_storage_units(tables["StorageUnit"], endless)
+    endless = beyond_need(tables, demand, hours)
+    units = read_storage_units(tables["StorageUnit"], hours, endless)
     stores = read_stores(tables["Store"], hours, endless, taken=tables["StorageUnit"].names)
     links = read_links(tables["Link"], endless)
     most = unreachable_output(demand.loads, units + stores, links)

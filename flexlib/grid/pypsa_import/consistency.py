@@ -1,12 +1,13 @@
 """Mistakes in a network that PyPSA lets pass, and that would change the result in silence."""
 
-from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
 
 from flexlib.errors import InputError
+from flexlib.grid.pypsa_import.spelling import suggestion
 from flexlib.grid.pypsa_import.table import ACCEPTED, Tell, active, first_of
+from flexlib.grid.pypsa_import.unread import check_series, note_attributes
 
 
 def require_consistent(network: Any, tell: Tell) -> None:
@@ -26,7 +27,9 @@ def require_consistent(network: Any, tell: Tell) -> None:
         for key, curves in component.piecewise.items():
             what = f"the piecewise {key} of {component.list_name}"
             _require_owners(what, curves.columns.unique("name"), component)
-        _note_misspelt(component, read, tell)
+    for component in network.components:
+        check_series(component, tell)
+        note_attributes(component, tell)
 
 
 def _require_distinct(what: str, labels: pd.Index) -> None:
@@ -40,7 +43,7 @@ def _require_buses(component: Any, buses: pd.Index) -> None:
         for name, bus in static.loc[~static[end].isin(buses), end].items():
             raise InputError(
                 f"{component.name} {name!r}: {end} {bus!r} is not defined among the buses"
-                + _suggestion(bus, buses)
+                + suggestion(bus, buses)
             )
 
 
@@ -50,7 +53,7 @@ def _require_owners(what: str, columns: pd.Index, component: Any) -> None:
     if len(orphans := columns[~columns.isin(names)]):
         raise InputError(
             f"{what} names {first_of(orphans)}, but there is no such {component.name}"
-            + _suggestion(orphans[0], names)
+            + suggestion(orphans[0], names)
         )
 
 
@@ -61,22 +64,3 @@ def _require_snapshots(what: str, series: pd.DataFrame, snapshots: pd.Index) -> 
             f"{what} ({first_of(series.columns)}) lacks {len(missing):,} of the "
             f"{len(snapshots):,} snapshots, first {missing[0]}: label its rows with n.snapshots"
         )
-
-
-def _note_misspelt(component: Any, read: list[str], tell: Tell) -> None:
-    """PyPSA keeps any attribute of the user's own, so one that is misspelt has no effect."""
-    series = [key for key, table in component.dynamic.items() if not table.empty]
-    for key in dict.fromkeys([*component.static, *series]):
-        if key not in component.defaults.index:
-            for meant in get_close_matches(str(key).strip().lower(), read, 1, cutoff=0.85):
-                tell(
-                    f"{component.name} {key!r} is no attribute of PyPSA's and has no effect. "
-                    f"Is it {meant!r}?"
-                )
-
-
-def _suggestion(name: object, known: pd.Index) -> str:
-    by_spelling = {str(label).casefold(): label for label in known}
-    for close in get_close_matches(str(name).strip().casefold(), by_spelling, 1, cutoff=0.7):
-        return f". Is it {by_spelling[close]!r}?"
-    return ""

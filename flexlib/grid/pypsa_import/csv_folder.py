@@ -1,12 +1,10 @@
 """What PyPSA would misread, without a word, in a folder of CSV files.
 
 In memory it matches a series to the snapshots by label. From a file it takes the rows in order,
-whatever their labels, and it passes over a file whose name it does not know.
+whatever their labels.
 """
 
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -80,18 +78,3 @@ def _read(path: Path) -> pd.DataFrame:
     if ";" in table.columns[0] or "\t" in table.columns[0]:
         raise InputError(f"PyPSA cannot read {path}: its columns must be separated by commas")
     return table
-
-
-def require_known_files(folder: Path, network: Any) -> None:
-    """Refuse a file that PyPSA passed over, if its name is nearly one that it reads."""
-    tables = list(network.components.keys())
-    for path in sorted(folder.glob("*.csv")):
-        table, dash, attribute = path.stem.partition("-")
-        if table not in tables:
-            for meant in get_close_matches(table.lower(), tables, 1, cutoff=0.85):
-                raise InputError(
-                    f"PyPSA does not read {path.name}: name it {meant}{dash}{attribute}.csv, or "
-                    "take it out of the folder"
-                )
-        elif dash and not (folder / f"{table}.csv").is_file():
-            raise InputError(f"PyPSA does not read {path.name} without {table}.csv: add that")

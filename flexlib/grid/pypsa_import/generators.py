@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Generator
-from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
+from flexlib.grid.pypsa_import.ranges import below_zero, limits, narrowed, size_of
+from flexlib.grid.pypsa_import.refusal import Unmodelled, changing, leaving_out, refuse
 from flexlib.grid.pypsa_import.table import Table
 from flexlib.inputs.profiles import Array
 
@@ -19,18 +20,18 @@ class Supply(NamedTuple):
 
 def read_generators(table: Table, hours: float, unreachable: float) -> Supply:
     """PyPSA's ``p`` is in units of ``sign`` MW, such as kW for load shedding. Offers are in MW."""
-    size, sign = table.nominal("p_nom"), table["sign"]
+    size, sign = size_of(table, "p_nom"), table["sign"]
     up = _ramp(table, size, "ramp_limit_up", "ramp_limit_start_up")
     down = _ramp(table, size, "ramp_limit_down", "ramp_limit_shut_down")
-    low, high = table.limit("p_min_pu", size), table.limit("p_max_pu", size)
-    before = table.optional("p_init")[:, 0]
-    low[:, 0] = np.fmax(low[:, 0], before - down)
-    high[:, 0] = np.fmin(high[:, 0], before + up)
-    low, high = table.between(low, high, "p_set")
-    _refuse_drawing(table, low, sign)
+    given = narrowed(table, limits(table, size, "p_min_pu", "p_max_pu"), "p_set")
+    before = table.optional("p_init")
+    before[:, 1:] = np.nan  # it limits the first snapshot alone
+    low, high = narrowed(table, given, "p_init", (before - down[:, None], before + up[:, None]))
+    _refuse_drawing(table, low, high, sign)
     low, high = low * sign, np.where(high == np.inf, unreachable, high * sign)
 
     cost, quadratic = table["marginal_cost"] / sign, table["marginal_cost_quadratic"] / sign**2
+    refuse([below_zero(table, "marginal_cost_quadratic", quadratic)])
     curves = table.component.piecewise["marginal_cost"].dropna(how="all", axis=1)
     curved = set(curves.columns.unique("name"))
     supply = Supply([], {}, {})
@@ -54,6 +55,7 @@ def _ramp(table: Table, size: Array, key: str, on_switching: str) -> Array:
     # A limit on starting or stopping alone makes PyPSA take the whole of p_nom for this one.
     share = np.where(np.isnan(share) & ~np.isnan(table.optional(on_switching)), 1.0, share)
     limit = np.where(np.isnan(share), np.inf, share * np.where(share == 0, 0, size))
+    refuse([below_zero(table, key, limit)])
     series = f'n.generators_t["{key}"]'
     remedy = (
         f"To keep the tightest: `n.generators.update({series}.min().rename({key!r})); "
@@ -64,19 +66,13 @@ def _ramp(table: Table, size: Array, key: str, on_switching: str) -> Array:
     return limit[:, 0]
 
 
-def _refuse_drawing(table: Table, low: Array, sign: Array) -> None:
-    produce_only = (
-        'To let it only produce: `n.generators_t["p_min_pu"] = '
-        'n.get_switchable_as_dense("Generator", "p_min_pu").clip(lower=0)`'
-    )
-    leave_out = 'To clear without: `n.generators.loc[n.generators.sign <= 0, "active"] = False`'
-    feature = "Generator that draws power, by its"
-    refuse(
-        [
-            Unmodelled(f"{feature} p_min_pu", table.names[(low < 0).any(axis=1)], produce_only),
-            Unmodelled(f"{feature} sign", table.names[sign[:, 0] <= 0], leave_out),
-        ]
-    )
+def _refuse_drawing(table: Table, low: Array, high: Array, sign: Array) -> None:
+    feature, found = "Generator that draws power, by its", []
+    for key, limit in (("p_min_pu", low), ("p_max_pu", np.fmax(high, table["p_max_pu"]))):
+        remedy = f"To let it only produce: `{changing(table.component, key, 'clip(lower=0)')}`"
+        found.append(Unmodelled(f"{feature} {key}", table.having(limit < 0), remedy))
+    leave_out = leaving_out(table.component, "n.generators.sign <= 0")
+    refuse([*found, Unmodelled(f"{feature} sign", table.having(sign <= 0), leave_out)])
 
 
 def _refuse_odd_curve(name: str, curve: pd.DataFrame, quadratic: Array) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from flexlib.errors import InputError
 from flexlib.grid.network import Line
+from flexlib.grid.pypsa_import.ranges import below_zero, size_of, to_itself
 from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
 from flexlib.grid.pypsa_import.table import Table, Tell, first_of
 from flexlib.inputs.profiles import Array
@@ -17,11 +18,13 @@ def read_lines(network: Any, tell: Tell) -> list[Line]:
         return []
     tables = _with_impedances(network, tell)
     reactances = [_reactance(table, network.buses["carrier"]) for table in tables]
+    refuse(map(to_itself, tables, map(np.isfinite, reactances)))
     _require_impedance_in_loops(tables, reactances)
 
     lines: list[Line] = []
     for table, reactance in zip(tables, reactances, strict=True):
-        capacity = table.limit("s_max_pu", table.nominal("s_nom"))
+        capacity = table.limit("s_max_pu", size_of(table, "s_nom"))
+        refuse([below_zero(table, "s_max_pu", capacity)])
         shift, taken = _phase_shift(table), {line.name for line in lines}
         for n, (name, start, end) in enumerate(table.static[["bus0", "bus1"]].itertuples()):
             if not np.isinf(reactance[n]):

@@ -1,16 +1,21 @@
 """PyPSA's links between two buses."""
 
 from flexlib.grid.links import Link
-from flexlib.grid.pypsa_import.infinite import finite_size
+from flexlib.grid.pypsa_import.infinite import cut
+from flexlib.grid.pypsa_import.ranges import limits, narrowed, size_of, to_itself
+from flexlib.grid.pypsa_import.refusal import Unmodelled, dense, leaving_out, refuse
 from flexlib.grid.pypsa_import.table import Table, first_of
 
 
 def read_links(table: Table, endless: float) -> list[Link]:
-    size = finite_size(table, "p_nom", endless)
-    low, high = table.between(table.limit("p_min_pu", size), table.limit("p_max_pu", size), "p_set")
     efficiency, cost = table["efficiency"], table["marginal_cost"]
+    remedy = leaving_out(table.component, f"{dense(table.component, 'efficiency')}.min() < 0")
+    negative = Unmodelled("Link efficiency below 0", table.having(efficiency < 0), remedy)
+    refuse([negative, to_itself(table)])
+    given = limits(table, size_of(table, "p_nom"), "p_min_pu", "p_max_pu")
+    low, high = cut(table, "p_nom", endless, "MW", *narrowed(table, given, "p_set"))
     gains_backwards = (low < 0) & ((efficiency < 1) | (cost > 0))
-    if len(names := table.names[gains_backwards.any(axis=1)]):
+    if len(names := table.having(gains_backwards)):
         table.tell(
             "As in PyPSA, a link that runs backwards gains its losses and earns its cost: "
             f"{first_of(names)}. For losses or costs both ways, use one link for each way."

@@ -41,6 +41,8 @@ def read_loads(network: Any, table: Table, band: Band, index: pd.Index) -> Deman
         )
         if (power < 0).any():
             demand.fixed_output[name] = Generator(f"{name} (negative load)", 0, taken - power)
+    if not drawn.any():
+        table.tell(f"Demand is zero throughout: no load has a p_set ({first_of(table.names)}).")
     if negative := list(demand.fixed_output):
         table.tell(
             f"Loads that go negative: {len(negative):,}, such as {negative[0]!r}. Where one is "

@@ -11,12 +11,13 @@ from sys import maxsize
 from typing import Any
 
 from flexlib.errors import InputError, require
-from flexlib.grid.pypsa_import.csv_folder import require_known_files, require_layout
+from flexlib.grid.pypsa_import.csv_folder import require_layout
 from flexlib.grid.pypsa_import.size import require_small_file, require_small_network
+from flexlib.grid.pypsa_import.unread import check_files
 
 
 def open_network(source: Any) -> tuple[Any, list[str]]:
-    """The ``pypsa.Network`` that ``source`` is or names, and PyPSA's warnings on reading it."""
+    """The ``pypsa.Network`` that ``source`` is or names, and the notes on reading it."""
     try:
         import pypsa
     except ImportError:
@@ -39,12 +40,13 @@ def open_network(source: Any) -> tuple[Any, list[str]]:
             network = pypsa.Network(path)
         except Exception as error:  # PyPSA passes on whatever its parsers raise
             raise InputError(f"PyPSA cannot read {source}: {error}") from error
+    notes = [f"PyPSA warns: {warning}" for warning in said]
     if path.is_dir():
-        require_known_files(path, network)
+        check_files(path, network, notes.append)
     if network.buses.empty:
         raise InputError(f"{source} is not a PyPSA network: it has no buses")
     require_small_network(network)
-    return network, said
+    return network, notes
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError
-from flexlib.inputs.profiles import Array
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.locations import DATA
 
 Tell = Callable[[str], object]
@@ -65,15 +65,19 @@ class Table:
             values[varies] = by_label.to_numpy(float).T
         return values
 
-    def nominal(self, key: str) -> Array:
-        """A capacity such as ``p_nom``, in one column: the optimal one where it was expanded."""
+    def having(self, found: Mask) -> pd.Index:
+        """The names of those for which something is ``found`` in any snapshot."""
+        return self.names[found.any(axis=1)]
+
+    def size(self, key: str) -> Array:
+        """A capacity such as ``p_nom``, in one column: the solve's, where it is extendable."""
         given = self.static[key].mask(self.static[f"{key}_extendable"], self.static[f"{key}_opt"])
-        return self.without_noise(key, given.to_numpy(float)[:, None], POWER_NOISE)
+        return given.to_numpy(float)[:, None]
 
     def limit(self, key: str, nominal: Array) -> Array:
         """A limit per unit, such as ``p_max_pu``, in MW. No share of an infinite size is zero."""
         share = self.without_noise(key, self[key], SHARE_NOISE, either_sign=True)
-        return share * np.where(share == 0, 0, nominal)
+        return np.where(nominal == 0, 0, share) * np.where(share == 0, 0, nominal)
 
     def without_noise(
         self, key: str, values: Array, noise: float, either_sign: bool = False
@@ -84,18 +88,6 @@ class Table:
             self.tell(
                 f"{self.kind} {key} is below zero only by rounding, down to "
                 f"{values[below].min():.1g}, and is taken as zero: "
-                f"{first_of(self.names[below.any(axis=1)])}."
+                f"{first_of(self.having(below))}."
             )
         return np.where(np.abs(values) < noise if either_sign else below, 0.0, values)
-
-    def between(self, low: Array, high: Array, set_point: str) -> tuple[Array, Array]:
-        """The limits ``low`` and ``high``, closed on a set point wherever there is one."""
-        point = self.optional(set_point)
-        low, high = np.fmax(low, point), np.fmin(high, point)
-        return self.ordered(low, high), high
-
-    @staticmethod
-    def ordered(low: Array, high: Array) -> Array:
-        """``low``, brought down to ``high`` where it is above it only by rounding."""
-        rounding = np.isclose(low, high, rtol=SHARE_NOISE, atol=POWER_NOISE)
-        return np.where(rounding, np.minimum(low, high), low)

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from flexlib.grid.pypsa_import.refusal import Unmodelled, refuse
-from flexlib.grid.pypsa_import.table import ACCEPTED, POWER_NOISE, Tell, active, first_of
+from flexlib.grid.pypsa_import.expansion import note_capacities, without_optimum
+from flexlib.grid.pypsa_import.refusal import Unmodelled, changing, refuse, resetting
+from flexlib.grid.pypsa_import.table import ACCEPTED, Tell, active, first_of
 
-CAPACITIES = "p_nom", "s_nom", "e_nom"
 ONE_PERIOD = """
 period = n.periods[0]
 whole, n = n, n.copy(investment_periods=[period])
@@ -35,76 +35,57 @@ def require_modelled(network: Any, tell: Tell) -> None:
     """Refuse all that is not modelled at once, or say what a solved network leaves behind."""
     limits = network.global_constraints
     on_expansion = limits["type"].isin(ACCEPTED["expansion_limits"])
-    found = list(_global_constraints(limits[~on_expansion], network.is_solved))
-    expanded = []
+    found = list(_global_constraints(limits[~on_expansion], network))
+    found += without_optimum(network)
     for component in network.components:
         if component.name in ACCEPTED["read"]:
             found += _attributes(component)
-            for key in component.static.columns.intersection(CAPACITIES):
-                extendable = active(component).query(f"{key}_extendable")
-                found.append(_without_optimum(network, component.name, extendable, key))
-                expanded += list(extendable.index)
         elif component.name not in ACCEPTED["inert"]:
             remedy = f'To clear without: `n.{component.list_name}["active"] = False`'
             found.append(Unmodelled(component.name, active(component).index, remedy))
     refuse(found)
 
-    if expanded:
-        tell(
-            "The network is solved, so what could be expanded is taken at its optimal capacity "
-            f"({first_of(expanded)}). Costs leave out investment."
-        )
+    note_capacities(network, tell)
     if on_expansion.any():
         names = first_of(limits.index[on_expansion])
         tell(f"Global constraints that only limit expansion are left out: {names}.")
 
 
-def _without_optimum(network: Any, kind: str, extendable: pd.DataFrame, key: str) -> Unmodelled:
-    """What may be expanded and has no optimal capacity, or one that its limits now rule out."""
-    least, most = extendable[f"{key}_min"] - POWER_NOISE, extendable[f"{key}_max"] + POWER_NOISE
-    solved = extendable[f"{key}_opt"].between(least * (1 - 1e-6), most * (1 + 1e-6))
-    if network.is_solved:
-        extendable = extendable[~solved]
-    remedy = "Solve the network first: `n.optimize()`"
-    return Unmodelled(f"{kind} {key}_extendable", extendable.index, remedy)
-
-
-def _global_constraints(limits: pd.DataFrame, solved: bool) -> Iterator[Unmodelled]:
+def _global_constraints(limits: pd.DataFrame, network: Any) -> Iterator[Unmodelled]:
     for name, limit in limits.iterrows():
         removal = f'n.remove("GlobalConstraint", {name!r})'
         if limit["type"] != "primary_energy":
             remedy = f"To clear without: `{removal}`"
-        elif not solved:
+        elif not network.is_solved:
             remedy = "Solve the network first, which gives the limit a price: `n.optimize()`"
         else:
             # At the limit's shadow price the solved dispatch is still a cheapest one.
             content = f"n.generators.carrier.map(n.carriers[{limit['carrier_attribute']!r}])"
+            charging = changing(network.c.generators, "marginal_cost", "add(price * per_mwh)")
             remedy = (
-                "Charge the generators its shadow price instead: "
+                "Charge the generators its shadow price instead, which the last solve left at "
+                f"{0 - limit['mu']:.6g} (solve again if the network has changed since): "
                 f"`price = -n.global_constraints.mu[{name!r}]; "
                 f"per_mwh = {content}.fillna(0) / "
                 'n.get_switchable_as_dense("Generator", "efficiency"); '
-                'n.generators_t["marginal_cost"] = price * per_mwh + '
-                f'n.get_switchable_as_dense("Generator", "marginal_cost"); {removal}`'
+                f"{charging}; {removal}`"
             )
         yield Unmodelled("GlobalConstraint", pd.Index([name]), remedy)
 
 
 def _attributes(component: Any) -> Iterator[Unmodelled]:
     """Each input that is neither read nor idle, with the components that have set it."""
-    kind, table, static = component.name, f"n.{component.list_name}", active(component)
+    kind, static = component.name, active(component)
     inputs = component.defaults[component.defaults["status"].str.startswith("Input")]
     # What a link gives at a further bus matters only if it has that bus, which is refused.
     further = inputs.index.str.fullmatch(r"(efficiency|delay|cyclic_delay)\d+")
     for key in inputs.index[~further].difference(ACCEPTED["read"][kind] + ACCEPTED["idle"]):
         default = inputs.at[key, "default"]
         changed = static[key].notna() & (static[key] != default)
-        reset = f'{table}["{key}"] = {_as_code(default)}'
         series = component.dynamic.get(key, pd.DataFrame()).dropna(how="all")
         if not series.empty:
             changed.update((series.notna() & (series != default)).any())
-            reset += f'; {table}_t["{key}"] = {table}_t["{key}"][[]]'
-        yield Unmodelled(f"{kind} {key}", static.index[changed], f"To clear without: `{reset}`")
+        yield Unmodelled(f"{kind} {key}", static.index[changed], _without(component, key))
 
     for key, curves in component.piecewise.items():
         if key not in ACCEPTED["read"][kind] or (kind, key) == ("Generator", "marginal_cost"):
@@ -115,7 +96,12 @@ def _attributes(component: Any) -> Iterator[Unmodelled]:
         yield Unmodelled(f"{kind} with a piecewise {key}", curved, remedy)
 
 
-def _as_code(value: object) -> str:
-    if isinstance(value, float) and not abs(value) < float("inf"):
-        return f'float("{value}")'
-    return f'"{value}"' if isinstance(value, str) else str(value)
+def _without(component: Any, key: str) -> str:
+    reset = resetting(component, key)
+    if key != "committable":
+        return f"To clear without: `{reset}`"
+    freed = f"mask((v > 0) & n.{component.list_name}.committable, 0)"
+    return (
+        "To clear without, and without its p_min_pu, which would keep it running throughout: "
+        f"`{changing(component, 'p_min_pu', freed)}; {reset}`"
+    )
