@@ -30,7 +30,7 @@ def limit_rows(case: str, date: str) -> list[Row]:
 
 ONE_BUS = ["caiso", "one bus"]  # a day of the full grid takes three times as long
 PARTS: dict[str, Part] = {
-    "year": (year_rows, each_day(ONE_BUS, YEAR) + each_day(["full grid"], YEAR[::5])),
+    "year": (year_rows, each_day([*ONE_BUS, "full grid"], YEAR)),
     # Each day of lies clears the market a dozen times under each design.
     "lies": (
         lie_rows,

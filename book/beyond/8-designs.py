@@ -298,8 +298,8 @@ say("The step cap needs wide steps too.")
 # %% [markdown]
 # ### One year, three systems
 #
-# These are stored results for 2020: each day on one bus, and every fifth day on the network. The lies, the free ride
-# and the cent come from a smaller sample of days. Dollars are daily means, and a cross counts days.
+# These are stored results for every day of 2020. The lies, the free ride and the cent come
+# from a smaller sample of days. Dollars are daily means, and a cross counts days.
 
 # %% tags=["prose"]
 # The scorecard of each year
