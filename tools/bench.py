@@ -25,7 +25,7 @@ from flexlib.locations import DATA, measured_folder
 from flexlib.study import builtin_day, load_scenario
 from tools import peers
 from tools.bench_grids import compare_grids, grid_targets, rounds_against_two_settlement
-from tools.bench_hard_grids import growth, hard_grid_targets, hard_grids
+from tools.bench_hard_grids import growth, hard_grid_targets, hard_grids, scaled_grids
 from tools.bench_sessions import compare_sessions, session_targets
 from tools.timing import apart, command_seconds, report, timed
 
@@ -145,7 +145,7 @@ def main() -> None:
     grids, quadratic = compare_grids(), compare_grids(quadratic=True)
     designs = apart(rounds_against_two_settlement)
     report(designs)
-    chains, hard = growth(), apart(hard_grids)
+    chains, hard, scaled = growth(), apart(hard_grids), apart(scaled_grids)
     command = apart(command_against_pandas)
     report(command)
     sessions = compare_sessions()
@@ -162,7 +162,7 @@ def main() -> None:
         ),
         ("2,880 intervals: time against 288", ours[30, 2880] / ours[30, 288], 15),
         *grid_targets(grids, designs),
-        *hard_grid_targets(hard),
+        *hard_grid_targets(hard + scaled),
         *session_targets(sessions),
         ("flexlib clear: time against pandas", command["flexlib clear"] / command["pandas"], 4),
         ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
@@ -180,7 +180,8 @@ def main() -> None:
     if store:
         result = {"format": 1, **about, "targets": kept, "runs": rows}
         result |= {"grids": grids, "command": command, "sessions": sessions}
-        result |= {"quadratic": quadratic, "designs": designs, "growth": chains, "hard grids": hard}
+        result |= {"quadratic": quadratic, "designs": designs, "growth": chains}
+        result |= {"hard grids": hard, "scaled grids": scaled}
         STORED.write_text(json.dumps(result, indent=1) + "\n", "utf-8")
 
 

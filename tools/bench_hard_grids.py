@@ -1,4 +1,4 @@
-"""How time grows with a grid's size, and how often a seeded grid is not cleared by the rules."""
+"""How time grows with a grid's size, and how often a hard grid is not cleared by the rules."""
 
 import time
 from functools import partial
@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 import flexlib
-from flexlib.extensions import Grid
+from flexlib.extensions import Grid, from_pypsa
 from tools import networks
-from tools.bench_grids import DAY, two_settlement
+from tools.bench_grids import DAY, FILES, two_settlement
 from tools.seeded_grids import far_apart_grid, shuffled, windy_grid
 from tools.timing import Row, Target, apart, report, timed, waits_for_a_signal
 
@@ -16,6 +16,10 @@ CHAINS = 1, 2, 7, 14  # copies of RTS-GMLC, which has 73 buses
 # Buses, seeds and orders of the bids. Time grows fast here, so the largest have one seed.
 WINDY = (100, 3, 2), (200, 2, 2), (300, 1, 2), (500, 1, 2)
 SMALL_SEEDS, SMALL_ORDERS = 100, 3
+# Factors on the demand of real networks. SciGRID-DE cannot serve 1.06 times its own.
+DEMANDS = {"PyPSA-Eur": (0.6, 0.8, 1.1, 1.3, 1.4, 1.5, 1.6), "SciGRID-DE": (0.6, 0.8, 0.9, 1.03)}
+BANDS = 0.1, 0.3
+Case = tuple[flexlib.Market, Grid]
 MISSES = "failed", "not by the rules", "depends on the order"
 
 
@@ -47,14 +51,17 @@ def _alike(first: flexlib.Outcome, second: flexlib.Outcome) -> bool:
     return True
 
 
-def _survey(what: str, grids: list[tuple[flexlib.Market, Grid]], orders: int) -> Row:
-    """Clear each grid in several orders of its bids, lines and buses, and count what goes amiss."""
+def _in_orders(case: Case, orders: int) -> list[Case]:
+    return [shuffled(*case, seed=order) for order in range(orders)]
+
+
+def _survey(what: str, grids: list[list[Case]]) -> Row:
+    """Clear each grid in each order of its bids, lines and buses, and count what goes amiss."""
     missed, seconds = dict.fromkeys(MISSES, 0), []
     with waits_for_a_signal() as waits:
-        for given in grids:
+        for orders in grids:
             outcomes = []
-            for order in range(orders):
-                market, grid = shuffled(*given, seed=order)
+            for market, grid in orders:
                 start = time.perf_counter()
                 try:
                     outcomes.append(flexlib.clear(market, design="two-settlement", grid=grid))
@@ -76,19 +83,36 @@ def _survey(what: str, grids: list[tuple[flexlib.Market, Grid]], orders: int) ->
 
 
 def hard_grids() -> list[Row]:
-    small = [far_apart_grid(seed) for seed in range(SMALL_SEEDS)]
-    rows = [_survey("2 to 5 buses, offers far apart", small, SMALL_ORDERS)]
+    small = [_in_orders(far_apart_grid(seed), SMALL_ORDERS) for seed in range(SMALL_SEEDS)]
+    rows = [_survey("2 to 5 buses, offers far apart", small)]
     report(rows[-1])
     for buses, seeds, orders in WINDY:
-        grids = [windy_grid(buses, seed) for seed in range(seeds)]
-        rows.append(_survey(f"{buses} buses, windy", grids, orders))
+        grids = [_in_orders(windy_grid(buses, seed), orders) for seed in range(seeds)]
+        rows.append(_survey(f"{buses} buses, windy", grids))
         report(rows[-1])
+    return rows
+
+
+def _scaled(name: str, demand: float, band: float) -> Case:
+    network = networks.quiet_pypsa().Network(FILES[name])
+    network.loads_t["p_set"] *= demand
+    return from_pypsa(network, band, on_note=lambda note: None)
+
+
+def scaled_grids() -> list[Row]:
+    """The real networks that are at hand, each in its own order alone."""
+    rows = []
+    for name, demands in DEMANDS.items():
+        if FILES[name].exists():
+            grids = [[_scaled(name, demand, band)] for demand in demands for band in BANDS]
+            rows.append(_survey(f"{name}, demand × {min(demands)} to {max(demands)}", grids))
+            report(rows[-1])
     return rows
 
 
 def hard_grid_targets(rows: list[Row]) -> list[Target]:
     waits = [row["longest wait"] for row in rows if row["longest wait"] is not None]
     return [
-        ("seeded grids: runs without a result", sum(row["failed"] for row in rows), 0),
-        ("seeded grids: longest wait for Ctrl-C (s)", max(waits, default=None), 2),
+        ("hard grids: runs without a result", sum(row["failed"] for row in rows), 0),
+        ("hard grids: longest wait for Ctrl-C (s)", max(waits, default=None), 2),
     ]
