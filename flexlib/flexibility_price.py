@@ -20,6 +20,8 @@ from flexlib.solving.tolerances import PRICE_TOLERANCE
 if TYPE_CHECKING:
     import cvxpy as cp
 
+THIS_PRICE = "This flexibility price"  # begins each warning about κ
+
 
 @dataclass(frozen=True)
 class Shifts:
@@ -174,11 +176,9 @@ def _on_the_total(kappa: Array, shifts: Shifts) -> tuple[str, ...]:
     noise = max(noise, 1e-6 * abs(shifts.surplus))
     notes = []
     if abs(paid.sum() - shifts.surplus) > noise:
-        notes.append(
-            f"This flexibility price pays {paid.sum():.6g} of {shifts.surplus:.6g} dollars."
-        )
+        notes.append(f"{THIS_PRICE} pays {paid.sum():.6g} of {shifts.surplus:.6g} dollars.")
     if shifts.surplus >= -noise and paid.min() < -noise:
-        notes.append("This flexibility price charges for some shifts, so a load may lose.")
+        notes.append(f"{THIS_PRICE} charges for some shifts, so a load may lose.")
     return tuple(notes)
 
 

@@ -16,6 +16,8 @@ from flexlib.settlement import Outcome
 from flexlib.solving.merit_order import offered
 from flexlib.solving.tolerances import peak, power_tolerance, price_tolerance
 
+DOES_NOT_APPLY = "Theorem 4.3 does not apply"  # begins the warning that a premise is lost
+
 
 def six_steps(
     market: Market,  # step 1: the bids

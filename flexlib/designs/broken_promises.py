@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from flexlib.checks import PROMISE, STATEMENTS, failures, promises_broken_at_sight
+from flexlib.flexibility_price import THIS_PRICE
+from flexlib.mechanism import DOES_NOT_APPLY
 from flexlib.settlement import Outcome
 from flexlib.solving.evidence import Evidence
 
@@ -18,8 +20,15 @@ NO_LOSS = {
 
 
 def notes_at_sight(outcome: Outcome) -> tuple[str, ...]:
-    """A note for each broken promise that the outcome shows without a further solve."""
-    return tuple(_note(claim, outcome) for claim in promises_broken_at_sight(outcome))
+    """Notes on the broken promises that an outcome shows without a further solve; losers first.
+
+    Where the mechanism has named the cause, what follows from it is left to ``verify``.
+    """
+    broken = promises_broken_at_sight(outcome)
+    noted = [claim for claim in broken if claim in NO_LOSS]
+    if not any(note.startswith((DOES_NOT_APPLY, THIS_PRICE)) for note in outcome.notes):
+        noted += [claim for claim in broken if claim not in NO_LOSS]
+    return tuple(_note(claim, outcome) for claim in noted)
 
 
 def notes_on(outcome: Outcome, checks: pd.DataFrame) -> list[str]:

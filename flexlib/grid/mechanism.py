@@ -19,7 +19,7 @@ from flexlib.flexibility_price import Pricing, Shifts, priced
 from flexlib.grid.dispatch import GridDispatch, by_place
 from flexlib.inputs.labelled import labelled_like
 from flexlib.inputs.profiles import Array, Mask
-from flexlib.mechanism import at_lowest_price, surplus_of, with_constraints_9
+from flexlib.mechanism import DOES_NOT_APPLY, at_lowest_price, surplus_of, with_constraints_9
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
 from flexlib.solving.tolerances import TOLERANCE, power_tolerance, price_scale
@@ -48,7 +48,7 @@ def conclude(baseline: Dispatch, interim: Dispatch, pricing: Pricing) -> Outcome
         return _noted(settle(baseline, baseline, pricing), note)
     outcome = settle(baseline, interim, pricing)
     if flaw := _flaw(baseline, interim):
-        return _noted(outcome, f"Theorem 4.3 does not apply: {flaw}. See repair=True.")
+        return _noted(outcome, f"{DOES_NOT_APPLY}: {flaw}. See repair=True.")
     return outcome
 
 

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import pytest
 from extensions.limit_helpers import failing, on_grid
+from extensions.random_grids import random_grid
 
 import flexlib
 from flexlib import Generator, Load, Market
 from flexlib.checks import PROMISE, failures
+from flexlib.designs.broken_promises import notes_on
 from flexlib.extensions import Grid, Line, Network, Storage
 
 UNITS = [Generator("sun", 0, [9, 0, 0]), Generator("gas", 20, 5), Generator("peaker", 50, 9)]
@@ -107,10 +109,16 @@ def test_a_promise_that_fails_has_a_note_that_says_where():
     plant, fleet = Generator("gas", [10, 30], 9), Load("fleet", [4, 2], lower=0, upper=9)
     network = Network([Line("plant", "city", 5)], {"gas": "plant", "fleet": "city"})
     outcome = flexlib.clear(Market([plant], [fleet]), grid=Grid(network))
-    broken = failures(flexlib.verify(outcome), PROMISE)
-    assert {"Lemma B.1", "Lemma B.2", "Theorem 4.3 (iv)"} <= set(broken)
+    cause, loser = outcome.notes
+    assert cause.startswith("Theorem 4.3 does not apply")
+    assert "load 'fleet' loses $80.00" in loser
+    rest = " ".join(notes_on(outcome, flexlib.verify(outcome)))
+    assert "the price at bus 'city' in interval 0 is 20 $/MWh higher" in rest
 
-    noted = dict(note.split(" is not kept here") for note in outcome.notes if "not kept" in note)
-    assert list(noted) == broken
-    assert "the price at bus 'city' in interval 0 is 20 $/MWh higher" in noted["Lemma B.2"]
-    assert "load 'fleet' loses $80.00" in noted["Theorem 4.3 (iv)"]
+
+@pytest.mark.parametrize(("seed", "lemmas"), [(34, ["B.2"]), (74, ["B.1", "B.2"])])
+def test_a_lemma_that_fails_has_a_note_though_the_theorem_holds(seed, lemmas):
+    market, grid = random_grid(seed)
+    outcome = flexlib.clear(market, grid=grid)
+    noted = [note.split(" is not kept")[0] for note in outcome.notes if "is not kept" in note]
+    assert noted == failures(flexlib.verify(outcome), PROMISE) == [f"Lemma {n}" for n in lemmas]
