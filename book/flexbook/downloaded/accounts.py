@@ -30,7 +30,10 @@ def make_whole(outcome: Outcome) -> Outcome:
     >>> outcome = make_whole(clear_rolling(*forecast_counterexample()))
     >>> outcome.loads["side_payment"].round(6).tolist()
     [90.0]
+    >>> make_whole(outcome).loads["side_payment"].round(6).tolist()
+    [90.0]
     """
     whole = forecasts.make_whole(outcome)
     same = {part.name: getattr(whole, part.name) for part in fields(Outcome)}
-    return _WithSidePayments(**same, side_payment=forecasts.refunds(outcome))
+    earlier = outcome.side_payment if isinstance(outcome, _WithSidePayments) else 0.0
+    return _WithSidePayments(**same, side_payment=earlier + forecasts.refunds(outcome))
