@@ -95,20 +95,19 @@ table(listed.sort_index(level=["intervals", "loads"])[[*titles, "repeats"]], {"s
 # %% tags=["prose"]
 # flexlib against PyPSA on each grid
 def against_pypsa(rows):
-    """A row for each grid. Where PyPSA was stopped, the ratio is only a bound."""
+    """A row for each grid."""
     both = pd.DataFrame(rows).pivot(index="grid", columns="tool")
     seconds, megabytes = both["seconds"].astype(float), both["megabytes"]
-    ratios = seconds["flexlib"] / seconds["PyPSA"]
-    finished = both["costs", "PyPSA"].notna()
     columns = {
-        "ratio": ratios.map("{:.2f}".format).where(finished, ratios.map("under {:.2f}".format)),
+        "ratio": seconds["flexlib"] / seconds["PyPSA"],
         "flexlib (s)": seconds["flexlib"],
-        "PyPSA (s)": seconds["PyPSA"].map("{:.3g}".format).where(finished, "stopped"),
+        "PyPSA (s)": seconds["PyPSA"],
         "flexlib (MB)": megabytes["flexlib"],
         "PyPSA (MB)": megabytes["PyPSA"],
         "buses": both["buses", "flexlib"],
     }
-    formats = {"flexlib (s)": ".3g", "flexlib (MB)": ",.0f", "PyPSA (MB)": ",.0f"}
+    formats = {"ratio": ".2f", "flexlib (s)": ".3g", "PyPSA (s)": ".3g"}
+    formats |= {"flexlib (MB)": ",.0f", "PyPSA (MB)": ",.0f"}
     table(pd.DataFrame(columns).sort_values("buses"), formats)
 
 
@@ -127,8 +126,10 @@ if designs := stored.get("designs"):
 # %% [markdown]
 # ### Quadratic costs
 #
-# Here each generator's marginal cost rises by a fifth on the way to its full output. PyPSA, with
-# HiGHS, is stopped once it has taken as long as flexlib. It may do better with another solver.
+# Here each generator's marginal cost rises by a fifth on the way to its full output. HiGHS is slow on
+# such problems, so PyPSA builds its model and we hand that to Clarabel. This gives the two costs, to
+# about six digits. flexlib goes on to an exact optimum and applies its rules. Most of its lead is
+# gone here.
 
 # %% tags=["prose"]
 # The same with quadratic costs
@@ -168,6 +169,20 @@ if "growth" in stored:
     table(hard[["seconds", "runs", "not by the rules"]], {"seconds": ".3g"})
 else:
     say("This run timed no larger grids.")
+
+# %% tags=["prose"]
+# The same on real grids
+if stored.get("scaled grids"):
+    scaled = pd.DataFrame(stored["scaled grids"]).set_index("grids")
+    say(
+        """Real grids can be harder, since their full lines may nearly repeat each other. We scale
+        their demand down and up, and let loads move by 10% or 30%. Of {runs:.0f} runs,
+        {failed:.0f} gave no result, and {noted:.0f} gave an optimum with that note.""",
+        runs=scaled["runs"].sum(),
+        failed=scaled["failed"].sum(),
+        noted=scaled["not by the rules"].sum(),
+    )
+    table(scaled[["seconds", "runs", "not by the rules"]], {"seconds": ".3g"})
 
 # %% [markdown]
 # ## Charging sessions
@@ -251,7 +266,7 @@ table(targets.rename(columns={"target": "target, at most"}), ".3g")
 # Wherever two tools solve the same problem, the benchmark checks that their costs agree. Each
 # measurement has a fresh process and one thread. Except for a command, it starts after the imports
 # and a warm-up. The time is the median of up to five repeats. The memory is the process's peak,
-# imports included. The year's sweep uses all cores. The seeded grids share one process and run once
+# imports included. The year's sweep uses all cores. The seeded and the scaled grids run once
 # each, while a timer notes how long a signal such as Ctrl-C has to wait.
 
 # %% tags=["prose"]
