@@ -147,6 +147,7 @@ def test_after_back_the_controls_and_the_plots_agree(visit):
 
     page.get_by_role("link", name="Read the counterexample").click()
     expect(page.locator("article h1")).to_contain_text("The counterexample")
+    page.wait_for_load_state()  # leaving sooner would cancel its scripts, and so fail the test
     page.go_back()
     as_left()
     click(page, "The free rider")
