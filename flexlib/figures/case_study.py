@@ -12,7 +12,7 @@ from flexlib import moved
 from flexlib.bids import Market, flexible_loads, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
-from flexlib.figures.layers import Layers, layers_of
+from flexlib.figures.layers import Layers, layers_of, on_a_grid
 from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
 from flexlib.solving.tolerances import peak, power_tolerance, price_scale
@@ -59,17 +59,13 @@ def draw_dispatch(
     )
     unused = ((market.capacity - result.generation.to_numpy()) * free).sum(axis=1) / size
     if unused.max() * size > power_tolerance(market):
-        look = NEUTRAL_HATCHED if _on_a_grid(result) else HATCHED
+        look = NEUTRAL_HATCHED if on_a_grid(result) else HATCHED
         axes.stairs(top + unused, edges, baseline=top, fill=True, label="curtailed", **look)
     _draw_bids(axes, edges, result, slice(None), size, band)
     if result.problem.movers.any():
         demand = result.demand.sum(axis=1) / size
         steps(axes, edges, demand, "dispatched demand", color=style.MECHANISM, linewidth=2)
     axes.set(title=title, ylabel=f"Power ({unit})")
-
-
-def _on_a_grid(result: Dispatch) -> bool:
-    return hasattr(result, "_layout")
 
 
 def _draw_layers(axes: Axes, edges: Array, layers: Layers, size: float) -> Array:
@@ -96,8 +92,8 @@ def _draw_bids(
     market = result.market
     bids = market.lower, market.baseline, _reach(market)
     lower, baseline, upper = (mw[:, loads].sum(axis=1) / size for mw in bids)
-    rim = RIMMED if _on_a_grid(result) else {}
-    if band and rim:  # shading would pass for one more fuel
+    rim = RIMMED if on_a_grid(result) else {}
+    if band and on_a_grid(result):  # shading would pass for one more fuel
         for bound in (lower, upper):
             steps(axes, edges, bound, "flexibility band", color=style.BLACK, linewidth=0.7, **rim)
     elif band:  # its shading lies behind the fuels, which keep their colours; its outline in front

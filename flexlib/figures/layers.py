@@ -42,6 +42,11 @@ class Layers(NamedTuple):
     colours: list[str]
 
 
+def on_a_grid(dispatch: Dispatch) -> bool:
+    """Asks without importing the grid's class, which would load its solvers."""
+    return hasattr(dispatch, "_layout")
+
+
 def layers_of(dispatches: Sequence[Dispatch]) -> list[Layers]:
     """The same layers for each dispatch of one market."""
     first = dispatches[0]
@@ -54,14 +59,14 @@ def layers_of(dispatches: Sequence[Dispatch]) -> list[Layers]:
     else:
         tables = [dispatch.generation for dispatch in dispatches]
         colours = style.colours(first.generation)
-    if hasattr(first, "_layout"):
+    if on_a_grid(first):
         return _with_devices(tables, colours, dispatches)
     return [Layers(table, colours) for table in tables]
 
 
-def _fuels(dispatch: Dispatch) -> list[str] | None:
+def _fuels(dispatch: Any) -> list[str] | None:
     """Each offer's fuel, if the dispatch is on a grid that gives any."""
-    if not hasattr(dispatch, "_layout"):
+    if not on_a_grid(dispatch):
         return None
     fuels = dispatch._layout.described("generators")["fuel"]
     units = [offer.unit for offer in dispatch.market.generators]

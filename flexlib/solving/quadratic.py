@@ -21,13 +21,16 @@ DAMPING = 1e-7  # makes a linear system solvable though some of its rows repeat 
 
 
 class Attempt(NamedTuple):
-    """Clarabel's settings. It aims for one accuracy, and may stop at a lesser if it is stuck."""
+    """Clarabel's settings. It aims for one accuracy, and may stop at a lesser if it is stuck.
+
+    To ``refine`` the linear solve of each step can double the time, and is seldom needed.
+    """
 
     regularisation: float
     rescale: bool
     aim: float
     enough: float
-    refine: bool = True  # each step; that takes as long as the steps, and is seldom needed
+    refine: bool = True
 
 
 # More regularisation copes with equalities that repeat, and less with those that nearly do.

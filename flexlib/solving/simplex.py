@@ -39,7 +39,7 @@ class Simplex:
         self.highs.silent()
         self.highs.setOptionValue("presolve", "off")  # it would discard the basis
         self.highs.setOptionValue("small_matrix_value", 1e-12)
-        # Lines' rows are long, so updated factors of the basis soon grow slower than new ones.
+        # Factor the basis afresh every 200 steps: with lines' long rows, updates soon cost more.
         self.highs.setOptionValue("simplex_update_limit", 200)
         self.highs.addVars(size, np.zeros(size), np.zeros(size))
         # What HiGHS holds now, so that only changes need be sent.

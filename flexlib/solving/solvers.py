@@ -16,7 +16,8 @@ TOLERANCES = {
 # Prices are read off the dispatch, so the solvers' usual 1e-8 is the last resort, not the aim.
 ACCURACIES = (1e-13, 1e-11, 1e-10, 1e-9, 1e-8)
 FINEST_FOR_HIGHS = 1e-10
-# The simplex method needs no more, and on Windows idle ones can hang the thread that made them.
+# HiGHS's simplex method uses one thread. On Windows its idle workers can hang the thread that
+# started them, and ``run_aside`` makes a new one for each solve.
 OPTIONS = {"HIGHS": {"threads": 1}, "CLARABEL": {}}
 
 

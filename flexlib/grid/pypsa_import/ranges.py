@@ -44,8 +44,9 @@ def size_of(table: Table, key: str) -> Array:
 def limits(table: Table, size: Array, least: str, most: str) -> tuple[Array, Array]:
     """Two limits per unit, such as ``p_min_pu`` and ``p_max_pu``, in MW or MWh and in order."""
     low, high = table.limit(least, size), table.limit(most, size)
+    ordered = _ordered(low, high)
     lowering = changing(table.component, least, f"clip(upper={dense(table.component, most)})")
-    crossed = table.having(_ordered(low, high) > high)
+    crossed = table.having(ordered > high)
     unbounded = table.having((low == np.inf) | (high == -np.inf))
     infinite = f'n.{table.component.list_name}.{least[0]}_nom == float("inf")'
     found = [
@@ -57,7 +58,7 @@ def limits(table: Table, size: Array, least: str, most: str) -> tuple[Array, Arr
         ),
     ]
     refuse(found, CONTRADICTION)
-    return _ordered(low, high), high
+    return ordered, high
 
 
 def narrowed(
