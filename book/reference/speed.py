@@ -89,7 +89,7 @@ table(listed.sort_index(level=["intervals", "loads"])[[*titles, "repeats"]], {"s
 #
 # flexlib converts a PyPSA network with `from_pypsa` and clears it by two-settlement, with its rules
 # for prices and ties. PyPSA solves the same two dispatches: with fixed loads, and with loads that
-# may move by ±10 %.
+# may move by ±10 %. The *ratio* is flexlib's time over PyPSA's. [The method](#Method) describes each grid.
 
 
 # %% tags=["prose"]
@@ -127,9 +127,9 @@ if designs := stored.get("designs"):
 # ### Quadratic costs
 #
 # Here each generator's marginal cost rises by a fifth on the way to its full output. HiGHS is slow on
-# such problems, so PyPSA builds its model and we hand that to Clarabel. This gives the two costs, to
-# about six digits. flexlib goes on to an exact optimum and applies its rules. Most of its lead is
-# gone here.
+# such problems, so PyPSA builds its model and we hand that to the solver Clarabel. The columns for
+# PyPSA count both steps, which give the two costs to about six digits. flexlib goes on to an exact
+# optimum and applies its rules. Most of its lead is gone here.
 
 # %% tags=["prose"]
 # The same with quadratic costs
@@ -158,8 +158,9 @@ if "growth" in stored:
     )
     table(chains, {"seconds": ".3g", "megabytes": ",.0f"})
     say(
-        """The seeded grids are full of ties. Of {runs:,.0f} runs, {failed:.0f} gave no result,
-        {noted:.0f} gave an optimum with a note that a rule could not be applied, and {moved:.0f}
+        """The seeded grids are full of ties, among which flexlib chooses by
+        [two rules](grid.md#Two-rules). Of {runs:,.0f} runs, {failed:.0f} gave no result,
+        {noted:.0f} gave an optimum with a note that it is *not by the rules*, and {moved:.0f}
         gave another answer in another order of the bids, lines and buses. Times are medians.""",
         runs=hard["runs"].sum(),
         failed=hard["failed"].sum(),
@@ -175,7 +176,7 @@ else:
 if stored.get("scaled grids"):
     scaled = pd.DataFrame(stored["scaled grids"]).set_index("grids")
     say(
-        """Real grids can be harder, since their full lines may nearly repeat each other. We scale
+        """Real grids can be harder, since two full lines may set almost the same limit. We scale
         their demand down and up, and let loads move by 10% or 30%. Of {runs:.0f} runs,
         {failed:.0f} gave no result, and {noted:.0f} gave an optimum with that note.""",
         runs=scaled["runs"].sum(),
