@@ -18,9 +18,15 @@ class Version:
     name: str
     root: Path
 
+    def skip_if_before(self, release):
+        """Skip a test of something that came with a later ``release``."""
+        if RELEASES.index(self.name) < RELEASES.index(release):
+            pytest.skip(f"this came with {release}")
+
     def python(self, *arguments, folder):
         """Run Python in ``folder`` with this version of flexlib, and return what it prints."""
-        variables = os.environ | {"PYTHONPATH": str(self.root), "PYTHONUTF8": "1"}
+        packages = os.pathsep.join(map(str, [self.root, self.root / "book"]))
+        variables = os.environ | {"PYTHONPATH": packages, "PYTHONUTF8": "1"}
         variables["PYPSA_GENERAL__ALLOW_NETWORK_REQUESTS"] = "false"
         command = [sys.executable, *map(str, arguments)]
         run = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
@@ -37,7 +43,7 @@ def today():
 def release(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp(request.param)
     archive = folder / "release.zip"
-    git("archive", "--output", archive, request.param, "flexlib", "data", "book/reference")
+    git("archive", "--output", archive, request.param, "flexlib", "data", "book")
     with zipfile.ZipFile(archive) as files:
         files.extractall(folder)
     version = Version(request.param, folder)

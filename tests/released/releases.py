@@ -4,7 +4,7 @@ import subprocess
 
 from tools.chapters import ROOT
 
-RELEASES = ("5f2dba6", "fa1e7c7")
+RELEASES = ("5f2dba6", "fa1e7c7", "e9c96c4")
 
 
 def git(*arguments):

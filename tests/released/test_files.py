@@ -6,16 +6,23 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-NETWORK = Path(__file__).with_name("network")
+HERE = Path(__file__).parent
 BIDS = "--generators {examples}/generators.csv --loads {examples}/loads.csv"
+COSTLY_BIDS = "--generators {examples}/generators.csv --loads {here}/loads_with_shift_cost.csv"
 COMMANDS = {
     "study": "study {examples}/island.csv --scenario {examples}/scenario.toml",
     "sweep": "sweep {examples}/three-days.csv --workers 1",
     "clear": f"clear {BIDS}",
     "standard": f"clear {BIDS} --design standard",
-    "network": "clear --pypsa {network} --band 0.5 --design two-settlement",
+    "network": "clear --pypsa {here}/network --band 0.5 --design two-settlement",
+    "own design": f"clear {BIDS} --design {{here}}/own_designs.py:half_the_room",
+    "shift cost": f"clear {COSTLY_BIDS}",
+    "all designs": f"clear {COSTLY_BIDS} --design all",
 }
-SINCE_THE_SECOND_RELEASE = {"standard", "network"}
+FIRST_RELEASED_IN = {
+    **dict.fromkeys(["standard", "network"], "fa1e7c7"),
+    **dict.fromkeys(["own design", "shift cost", "all designs"], "e9c96c4"),
+}
 # A check may be added or given a finer scale, and a sentence reworded. Names and verdicts stay.
 MAY_CHANGE = ["margin", "checks_held", "checks_run", "statement", "reason", "notes"]
 
@@ -31,7 +38,8 @@ def assert_holds_all_of(new, old):
     new, old = pd.read_csv(new), pd.read_csv(old)
     assert list(new.columns[: old.shape[1]]) == list(old.columns)
     if "claim" in old:
-        new, old = (table.set_index("claim") for table in (new, old))
+        keys = [key for key in ("design", "claim") if key in old]
+        new, old = (table.set_index(keys) for table in (new, old))
         new = new.loc[old.index]
     kept = old.columns.difference(MAY_CHANGE)
     pd.testing.assert_frame_equal(new[kept], old[kept], check_dtype=False, rtol=1e-9, atol=1e-6)
@@ -39,11 +47,11 @@ def assert_holds_all_of(new, old):
 
 @pytest.mark.parametrize("case", COMMANDS)
 def test_a_command_writes_what_it_wrote(case, release, today, tmp_path):
-    if case in SINCE_THE_SECOND_RELEASE and release.name == "5f2dba6":
-        pytest.skip("the first release had no such flags")
+    if case in FIRST_RELEASED_IN:
+        release.skip_if_before(FIRST_RELEASED_IN[case])
     if case == "network":
         pytest.importorskip("pypsa")
-    paths = {"examples": release.root / "data/examples", "network": NETWORK}
+    paths = {"examples": release.root / "data/examples", "here": HERE}
     old, new = (run(v, COMMANDS[case], tmp_path / v.name, **paths) for v in (release, today))
 
     assert {file.name for file in old.iterdir()} <= {file.name for file in new.iterdir()}
