@@ -19,13 +19,13 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 unexport MPLBACKEND
 
-.PHONY: help book test refresh lint test-browser test-released test-site pdf lab bench results rts sessions lock clean
+.PHONY: help book check test test-sweeps refresh lint test-browser test-released test-site pdf lab bench results rts sessions lock clean
 .NOTPARALLEL:
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
 
-$(addprefix $(WITH)-,book lab test browser pypsa sessions dev): $(WITH)-%: $(LOCK) pyproject.toml
+$(addprefix $(WITH)-,book check lab test browser pypsa sessions dev): $(WITH)-%: $(LOCK) pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(INSTALL) setuptools
@@ -35,9 +35,15 @@ $(addprefix $(WITH)-,book lab test browser pypsa sessions dev): $(WITH)-%: $(LOC
 book: $(WITH)-book ## Rerun every chapter and render the book
 	$(BIN)/python -m tools.book
 
+check: $(WITH)-check ## Does the paper reproduce? Verify the stored Table 1 and Figures 1 to 3
+	@$(BIN)/python -m tools.check
+
 test: $(WITH)-test ## Run the tests and doctests, and verify the stored outputs
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not sweep"
 	$(BIN)/python -m pytest -q -n auto --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
+
+test-sweeps: $(WITH)-test ## Run the long tests: each chapter with other parameters, and seeded sweeps
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m sweep
 
 test-released: $(WITH)-test ## Hold today's library to each release: its chapters, names, flags and files
 	$(BIN)/python -m pytest -q -n auto tests/released
@@ -50,10 +56,11 @@ $(BIOME): tools/biome/package-lock.json
 	cd tools/biome && npm ci --silent --ignore-scripts --no-audit --no-fund
 	@touch $@
 
-lint: $(WITH)-dev $(BIOME) ## Run ruff, mypy and Biome, and check the workflow and the citation file
+lint: $(WITH)-dev $(BIOME) ## Run ruff, mypy, import-linter and Biome, and check the workflow and the citation file
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIOME) ci --error-on-warnings
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff

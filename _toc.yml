@@ -41,6 +41,7 @@ parts:
     chapters:
       - file: book/reference/running
       - file: book/reference/symbols
+      - file: book/reference/code
       - file: book/reference/api
       - file: book/reference/designs
       - file: book/reference/grid

@@ -77,7 +77,7 @@ market = Market(generators, loads, interval_hours=1)
 # plays no part until [the mechanism](04-mechanism.ipynb).
 #
 # This statement runs only where you name a `solver`. By default flexlib finds the same answer by
-# [a faster method](reference/designs.md), so an edit here would not change it. To add a constraint, pass
+# [a faster method](reference/code.md), so an edit here would not change it. To add a constraint, pass
 # [`constraints=`](beyond/0-own-design.ipynb#A-constraint-of-your-own). The
 # [next chapter](03-counterexample.ipynb) writes the whole problem in a cell that you can edit.
 

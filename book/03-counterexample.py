@@ -113,7 +113,7 @@ solved = {a: -flexlib.dispatch(counterexample(a)).bills["load"] for a in alphas}
 assert all(np.isclose(solved[a], formula(a)) for a in alphas)
 assert all(np.isclose(-problem_1(a)[columns.index("bill")], formula(a)) for a in (0, 0.25, 0.75, 1))
 
-# %% tags=["prose"]
+# %% tags=["prose", "figure-1"]
 # Figure 1
 corners = pd.Series({a: formula(a) for a in (0, 0.5, 0.501, 1)})
 show(

@@ -100,7 +100,7 @@ for note in (*day.notes, *outcome.notes):
 # <!-- anchor: figure-2 -->
 # ## Demand moves into the sun
 
-# %% tags=["prose"]
+# %% tags=["prose", "figure-2"]
 # Figure 2
 show(
     figure2(outcome),
@@ -149,7 +149,7 @@ say(
 # <!-- anchor: figure-3 -->
 # ## Prices fall, and flexibility earns the difference
 
-# %% tags=["prose"]
+# %% tags=["prose", "figure-3"]
 # Figure 3
 show(
     figure3(outcome),
@@ -183,7 +183,7 @@ say(
 #
 # These are the day's totals in dollars.
 
-# %%
+# %% tags=["table-1"]
 table_1(outcome.table())
 
 # %% [markdown]

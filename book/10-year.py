@@ -26,7 +26,7 @@ from flexbook.plots.year import calendars, ranking
 from flexbook.surveys import year
 from flexbook.surveys.stored_results import read_results, scenario_digest
 from flexbook.surveys.study_measures import hurt, percentages
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study import builtin_day, load_scenario, run_sweep
 
 stated, stored = load_scenario("stated"), read_results("year")

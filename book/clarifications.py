@@ -35,8 +35,8 @@ from flexbook.surveys import ablations
 from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
 from flexbook.surveys.counted_runs import cleared
 from flexlib import Generator, Load, Market
+from flexlib.merit_order import marginal_cost
 from flexlib.settlement import accounts
-from flexlib.solving.merit_order import marginal_cost
 from flexlib.study import builtin_day, load_scenario, measures, run_study
 
 day, stated = builtin_day(), load_scenario("stated")

@@ -3,10 +3,10 @@ from . import designs as designs
 from .bids import Generator as Generator
 from .bids import Load as Load
 from .bids import Market as Market
-from .checks import verify as verify
-from .designs.clearing import clear as clear
-from .designs.clearing import dispatch as dispatch
+from .clearing import clear as clear
+from .clearing import dispatch as dispatch
 from .designs.comparison import compare as compare
+from .designs.verification import verify as verify
 from .economic_dispatch import Dispatch as Dispatch
 from .errors import InputError as InputError
 from .errors import SolveError as SolveError

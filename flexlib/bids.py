@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from flexlib.errors import InputError, some
 from flexlib.inputs import profiles, time_index
-from flexlib.inputs.participant import Frozen, Participant, require_distinct
+from flexlib.inputs.participant import Frozen, Participant, refuse, require_distinct, who
 from flexlib.inputs.profiles import Array
 
 SLIP = 1e-14  # a bound missed by this share is a rounding error, as 0.1 + 0.2 > 0.3 is
@@ -49,10 +49,10 @@ class Generator(Participant):
         unit: str | None = None,
     ) -> None:
         self._set_profiles(name, cost=cost, capacity=capacity, quadratic=quadratic)
-        self._refuse(self.capacity < 0, "capacity is negative ({} MW)", self.capacity)
-        self._refuse(self.quadratic < 0, "quadratic is negative ({}), not convex,", self.quadratic)
+        refuse(self, self.capacity < 0, "capacity is negative ({} MW)", self.capacity)
+        refuse(self, self.quadratic < 0, "quadratic is negative ({}), not convex,", self.quadratic)
         if unit is not None and not (isinstance(unit, str) and unit.strip()):
-            raise InputError(f"{self._who()}: unit must be a name, not {unit!r}")
+            raise InputError(f"{who(self)}: unit must be a name, not {unit!r}")
         self._set(unit=unit or name)
 
     @classmethod
@@ -73,15 +73,15 @@ class Generator(Participant):
         except (TypeError, ValueError):
             pairs = []
         if not pairs:
-            raise InputError(f"{whole._who()}: steps must list one or more (cost, capacity)")
+            raise InputError(f"{who(whole)}: steps must list one or more (cost, capacity)")
         offers = tuple(
             cls(f"{name}, step {number}", cost, capacity, unit=name)
             for number, (cost, capacity) in enumerate(pairs, 1)
         )
-        profiles.common_length({f"{offer._who()}: cost": offer.cost for offer in offers})
+        profiles.common_length({f"{who(offer)}: cost": offer.cost for offer in offers})
         for before, offer in pairwise(offers):
             falls = "cost ({}) is below that of the step before ({}), not convex,"
-            offer._refuse(offer.cost < before.cost, falls, offer.cost, before.cost)
+            refuse(offer, offer.cost < before.cost, falls, offer.cost, before.cost)
         return offers
 
 
@@ -120,7 +120,7 @@ class Load(Participant):
         self._check_bounds(both_given=len(given) == 2)
         if not isinstance(shift_cost, Real) or not 0 <= shift_cost < np.inf:
             raise InputError(
-                f"{self._who()}: shift_cost must be one number of dollars for each MWh moved, "
+                f"{who(self)}: shift_cost must be one number of dollars for each MWh moved, "
                 f"zero or more, not {shift_cost!r}"
             )
         self._set(shift_cost=float(shift_cost))
@@ -128,13 +128,13 @@ class Load(Participant):
     def _check_bounds(self, *, both_given: bool) -> None:
         """Refuse bounds that leave out the baseline, and widen those that miss it by a slip."""
         usual, lower, upper = self.baseline, self.lower, self.upper
-        self._refuse(usual < 0, "baseline is negative ({} MW)", usual)
-        self._refuse(lower < 0, "lower is negative ({} MW)", lower)
+        refuse(self, usual < 0, "baseline is negative ({} MW)", usual)
+        refuse(self, lower < 0, "lower is negative ({} MW)", lower)
         floor, ceiling = lower * (1 - SLIP), upper * (1 + SLIP)
         if both_given:
-            self._refuse(lower > ceiling, "lower ({} MW) is above upper ({} MW)", lower, upper)
-        self._refuse(usual < floor, "baseline ({} MW) is below lower ({} MW)", usual, lower)
-        self._refuse(usual > ceiling, "baseline ({} MW) is above upper ({} MW)", usual, upper)
+            refuse(self, lower > ceiling, "lower ({} MW) is above upper ({} MW)", lower, upper)
+        refuse(self, usual < floor, "baseline ({} MW) is below lower ({} MW)", usual, lower)
+        refuse(self, usual > ceiling, "baseline ({} MW) is above upper ({} MW)", usual, upper)
         if (usual < lower).any() or (usual > upper).any():
             self._set(
                 lower=profiles.as_profile(np.minimum(lower, usual), "lower"),
@@ -246,8 +246,8 @@ def _labels(index: Iterable[object] | None, tables: dict[str, tuple[Participant,
         lengths["index"] = indexes["index"] = given
     for key, bids in tables.items():
         for bid in bids:
-            who = bid._who()
-            lengths[f"{who}: {key}"], indexes[who] = getattr(bid, key), bid._index
+            name = who(bid)
+            lengths[f"{name}: {key}"], indexes[name] = getattr(bid, key), bid.time_index
     length = profiles.common_length(lengths)
     labels = time_index.common_index(indexes)
     return pd.RangeIndex(length, name="interval") if labels is None else labels
@@ -265,3 +265,14 @@ def position(bids: tuple[Generator, ...] | tuple[Load, ...], name: str) -> int:
 def flexible_loads(market: Market) -> profiles.Mask:
     """The loads that bid a band in some interval."""
     return np.asarray((market.lower < market.upper).any(axis=0))
+
+
+def by_interval(market: Market, values: Array | profiles.Mask, name: str) -> pd.Series:
+    """A value for each interval, under the market's labels."""
+    return pd.Series(values, market.index, name=name)
+
+
+def by_bid(market: Market, values: Array, side: str) -> pd.DataFrame:
+    """A column for each bid on a ``side``, which is ``"generator"`` or ``"load"``."""
+    names = pd.Index([bid.name for bid in getattr(market, f"{side}s")], name=side)
+    return pd.DataFrame(values, market.index, names)

@@ -1,164 +1,248 @@
-"""What can be checked of any outcome: that it is a right result, and that it keeps its promises.
+"""Each claim that can be checked of an outcome, beside its formula.
 
-Each claim has slacks: numbers that are at least zero where the claim holds. An equality has
-the slack −|error|. Slacks are divided by the market's scale of power, price or money.
+A claim's check returns slacks: numbers that are at least zero where the claim holds. An equality
+has the slack −|error|. Slacks are divided by the market's scale of power, price or money.
+``flexlib.verify`` turns them into a table of verdicts.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib.economic_dispatch import LINES
-from flexlib.errors import InputError, require
+from flexlib import settlement
+from flexlib.errors import InputError
+from flexlib.evidence import Evidence
 from flexlib.inputs.profiles import Array
 from flexlib.mechanism import surplus_of
-from flexlib.settlement import Outcome
-from flexlib.solving.evidence import Evidence
-from flexlib.solving.optimality import (
-    fine_price_scale,
-    lines_regret,
-    loads_regret,
-    price_by_the_rule,
-    sellers_regret,
-)
-from flexlib.solving.tolerances import TOLERANCE
+from flexlib.tolerances import TOLERANCE
 
-HOLDS, FAILS = "holds", "FAILS"
-RESULT, PROMISE, NOT_PROMISED = "result", "promise", "not promised"
+# Where a claim on the result fails, the outcome is wrong. Where a promise fails, the outcome is
+# right, and the design does not keep that promise in this setting.
+RESULT, PROMISE = "result", "promise"
+
+Check = Callable[[Evidence], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """The check of one that ``needs_a_solve`` takes about as long as to clear the market."""
+
+    name: str
+    statement: str
+    slacks: Check
+    kind: str
+    needs_a_solve: bool
+
+
+def claim(
+    name: str, statement: str, kind: str = PROMISE, *, needs_a_solve: bool = False
+) -> Callable[[Check], Claim]:
+    """Make a claim out of the check that follows."""
+    return lambda slacks: Claim(name, statement, slacks, kind, needs_a_solve)
+
+
+def _join(*slacks: ArrayLike) -> Array:
+    return np.concatenate([np.ravel(some) for some in slacks], dtype=float)
+
+
+def _by_name(*claims: Claim) -> dict[str, Claim]:
+    return {one.name: one for one in claims}
+
 
 # What the paper claims of its mechanism.
-CLAIMS = {
-    "Bids": "every bound, ramp, store and energy need is kept",
-    "Constraints (9)": "demand rises only into spare cheap output",
-    "Theorem 2.1": "cost: problem (1) ≤ mechanism ≤ baseline",
-    "Theorem 3.2": "generators follow problem (1), shifted or not",
-    "Lemma B.1": "no load's interim bill exceeds its baseline bill",
-    "Lemma B.2": "no interim price exceeds the baseline price",
-    "Definition 4.1": "the surplus is as defined, and not negative",
-    "Price signs": "the flexibility price has the sign of the shift",
-    "Price total": "flexibility payments add up to the surplus",
-    "Theorem 4.3 (i)": "the market clears",
-    "Theorem 4.3 (ii)": "the operator neither gains nor loses",
-    "Theorem 4.3 (iii)": "generators follow and make no loss",
-    "Theorem 4.3 (iv)": "no load pays more than its baseline bill",
-    "Theorem 4.3 (v)": "the price drop goes to the loads that shift",
-}
-# What any design may promise besides.
-PROMISES = {
-    "Cost falls": "the cost is at most the baseline's",
-    "Whole saving": "the cost is that of problem (1)",
-    "Budget balances": "the operator keeps nothing but the lines' rent, and pays in nothing",
-    "Gains add up": "the parties' gains and the rent add up to the saving",
-    "One price": "each seller is paid the final price for all that it sells",
-    "No load loses": "no load is worse off than at the baseline",
-    "No generator loses": "no generator's profit falls",
-    "No store loses": "no store's profit falls",
-    "No link loses": "no link's profit falls",
-    "No free ride": "a load that stays put gains nothing",
-    "Rent does not fall": "the operator keeps its baseline rent",
-    "Congestion rent": "the operator keeps the rent, and never loses",
-}
-# Where one of these fails, the result is wrong, whatever the design.
-RESULTS = {
-    "Market clears": "each bus is in balance, and each line within its limit",
-    "Added constraints": "both dispatches keep every added constraint",
-    "Best responses": "nobody has a better plan at the prices",
-    "Prices": "each dispatch is the cheapest for its demand, and its prices support it",
-    "Accounts": "each account follows the design's formula",
-}
-STATEMENTS = CLAIMS | PROMISES | RESULTS
-# To check one of these promises takes about as long as to clear the market.
-NEED_A_SOLVE = ("Theorem 2.1", "Theorem 3.2", "Theorem 4.3 (iii)", "Whole saving")
 
 
-def slacks(claim: str, e: Evidence) -> Array:
-    """The slacks of one of ``STATEMENTS``."""
-    outcome, baseline, interim = e.outcome, e.baseline, e.interim
-    match claim:
-        case "Bids":
-            unshifted = np.abs(baseline.demand.to_numpy() - e.market.baseline).max()
-            return -_join(unshifted, *(list(found.own.values()) for found in e.breaches)) / e.power
-        case "Constraints (9)":
-            rising = baseline._at_loads(e.cheap) > 0
-            room = e.spare_cheap_output() - (e.shift * rising).sum(axis=1)
-            return _join(room, np.where(rising, e.shift, -e.shift)) / e.power
-        case "Theorem 2.1":
-            return np.diff([e.standard.cost, interim.cost, baseline.cost]) / e.money
-        case "Theorem 3.2":
-            return -_join(e.baseline_regret, sellers_regret(e.standard))
-        case "Lemma B.1":
-            return (baseline.bills - interim.bills).to_numpy() / e.money
-        case "Lemma B.2":
-            return e.price_drop / e.price
-        case "Definition 4.1":
-            error = outcome.surplus - surplus_of(baseline, interim)
-            return _join(outcome.surplus, -abs(error)) / e.money
-        case "Price signs":
-            is_one_bus = e.kappa.ndim == 1  # else loads at different buses see different prices
-            shift = e.shift.sum(axis=1, keepdims=True) if is_one_bus else e.shift
-            return baseline._at_loads(e.kappa) * shift / (e.price * e.power)
-        case "Price total":
-            return -_join(abs(e.loads["flexibility_payment"].sum() - outcome.surplus)) / e.money
-        case "Theorem 4.3 (i)" | "Market clears":
-            regrouped = np.abs((e.demand - interim.demand.to_numpy()).sum(axis=1))  # (11f)
-            shared = (list(found.shared.values()) for found in e.breaches)
-            return -_join(regrouped, *shared) / e.power
-        case "Theorem 4.3 (ii)":
-            return -_join(abs(outcome.balance)) / e.money
-        case "Theorem 4.3 (iii)":
-            return _join(-e.interim_regret, e.profits() / e.money)
-        case "Theorem 4.3 (iv)" | "No load loses":
-            return e.gain_slacks("loads")
-        case "Theorem 4.3 (v)":
-            gain = e.gain_over_interim
-            return _join(-gain[~e.moved], gain[e.moved].sum()) / e.money
-
-        case "Cost falls":
-            return _join(outcome.saving) / e.money
-        case "Whole saving":
-            return _join(e.standard.cost - interim.cost) / e.money
-        case "Budget balances" | "Gains add up":
-            return -_join(abs(e.unspent)) / e.money
-        case "One price":
-            return -np.abs(_join(*outcome._earned().values()) - interim.revenues) / e.money
-        case "No generator loses":
-            return e.gain_slacks("generators")
-        case "No store loses":
-            return e.gain_slacks("storage")
-        case "No link loses":
-            return e.gain_slacks("links")
-        case "No free ride":
-            return _join(0, -e.gain_slacks("loads")[~e.moved])
-        case "Rent does not fall":
-            return _join(outcome.operator["rent"] - outcome.operator["baseline_rent"]) / e.money
-        case "Congestion rent":
-            return _join(outcome.operator["rent"], -abs(e.unspent)) / e.money
-
-        case "Added constraints":
-            excess = (
-                constraint.excess(dispatch.generation.to_numpy(), dispatch.demand.to_numpy())
-                for dispatch in (baseline, e.final)
-                for constraint in baseline.problem.constraints
-            )
-            return -_join(*excess) / e.power
-        case "Best responses":
-            return -_join(e.interim_regret, loads_regret(interim), lines_regret(interim))
-        case "Prices":
-            sellers = _join(e.baseline_regret, e.interim_regret)
-            return -_join(sellers, lines_regret(baseline), lines_regret(interim))
-        case "Accounts":
-            return _against_the_formula(e)
-    raise KeyError(claim)
+@claim("Bids", "every bound, ramp, store and energy need is kept", RESULT)
+def bids_are_kept(e: Evidence) -> Array:
+    baseline_shift = np.abs(e.baseline.demand.to_numpy() - e.market.baseline).max()
+    return -_join(baseline_shift, *(list(found.own.values()) for found in e.breaches)) / e.power
 
 
-def _join(*parts: ArrayLike) -> Array:
-    return np.concatenate([np.ravel(part) for part in parts], dtype=float)
+@claim("Constraints (9)", "demand rises only into spare cheap output")
+def constraints_9(e: Evidence) -> Array:
+    rising = e.baseline.buses.at_loads(e.cheap) > 0
+    room = e.spare_cheap_output() - (e.shift * rising).sum(axis=1)  # (9a)
+    return _join(room, np.where(rising, e.shift, -e.shift)) / e.power  # (9b), (9c)
 
 
-def _against_the_formula(e: Evidence) -> Array:
+@claim("Theorem 2.1", "cost: problem (1) ≤ mechanism ≤ baseline", needs_a_solve=True)
+def theorem_2_1(e: Evidence) -> Array:
+    return np.diff([e.standard.cost, e.interim.cost, e.baseline.cost]) / e.money
+
+
+@claim("Theorem 3.2", "generators follow problem (1), shifted or not", needs_a_solve=True)
+def theorem_3_2(e: Evidence) -> Array:
+    return -_join(e.baseline_regret, e.standard.optimality.sellers_regret())
+
+
+@claim("Lemma B.1", "no load's interim bill exceeds its baseline bill")
+def lemma_b_1(e: Evidence) -> Array:
+    return (e.baseline.bills - e.interim.bills).to_numpy() / e.money
+
+
+@claim("Lemma B.2", "no interim price exceeds the baseline price")
+def lemma_b_2(e: Evidence) -> Array:
+    return e.price_drop / e.price
+
+
+@claim("Definition 4.1", "the surplus is as defined, and not negative")
+def definition_4_1(e: Evidence) -> Array:
+    error = e.outcome.surplus - surplus_of(e.baseline, e.interim)
+    return _join(e.outcome.surplus, -abs(error)) / e.money
+
+
+@claim("Price signs", "the flexibility price has the sign of the shift")
+def price_signs(e: Evidence) -> Array:
+    is_one_bus = e.kappa.ndim == 1  # else loads at different buses see different prices
+    shift = e.shift.sum(axis=1, keepdims=True) if is_one_bus else e.shift
+    return e.baseline.buses.at_loads(e.kappa) * shift / (e.price * e.power)
+
+
+@claim("Price total", "flexibility payments add up to the surplus")
+def price_total(e: Evidence) -> Array:
+    return -_join(abs(e.loads["flexibility_payment"].sum() - e.outcome.surplus)) / e.money
+
+
+@claim("Theorem 4.3 (i)", "the market clears", RESULT)
+def theorem_4_3_i(e: Evidence) -> Array:
+    change_in_total = np.abs((e.demand - e.interim.demand.to_numpy()).sum(axis=1))  # (11f)
+    return -_join(change_in_total, *(list(found.shared.values()) for found in e.breaches)) / e.power
+
+
+@claim("Theorem 4.3 (ii)", "the operator neither gains nor loses")
+def theorem_4_3_ii(e: Evidence) -> Array:
+    return -_join(abs(e.outcome.balance)) / e.money
+
+
+@claim("Theorem 4.3 (iii)", "generators follow and make no loss", needs_a_solve=True)
+def theorem_4_3_iii(e: Evidence) -> Array:
+    return _join(-e.interim_regret, e.profits() / e.money)
+
+
+@claim("Theorem 4.3 (iv)", "no load pays more than its baseline bill")
+def theorem_4_3_iv(e: Evidence) -> Array:
+    return e.gain_slacks("loads")
+
+
+@claim("Theorem 4.3 (v)", "the price drop goes to the loads that shift")
+def theorem_4_3_v(e: Evidence) -> Array:
+    gain = e.gain_over_interim
+    return _join(-gain[~e.moved], gain[e.moved].sum()) / e.money
+
+
+CLAIMS = _by_name(
+    *(bids_are_kept, constraints_9, theorem_2_1, theorem_3_2, lemma_b_1, lemma_b_2),
+    *(definition_4_1, price_signs, price_total),
+    *(theorem_4_3_i, theorem_4_3_ii, theorem_4_3_iii, theorem_4_3_iv, theorem_4_3_v),
+)
+
+
+# What any design may promise besides. None of these is the paper's.
+
+
+@claim("Cost falls", "the cost is at most the baseline's")
+def cost_falls(e: Evidence) -> Array:
+    return _join(e.outcome.saving) / e.money
+
+
+@claim("Whole saving", "the cost is that of problem (1)", needs_a_solve=True)
+def whole_saving(e: Evidence) -> Array:
+    return _join(e.standard.cost - e.interim.cost) / e.money
+
+
+@claim("Budget balances", "the operator keeps nothing but the lines' rent, and pays in nothing")
+def budget_balances(e: Evidence) -> Array:
+    return -_join(abs(e.unspent)) / e.money
+
+
+@claim("Gains add up", "the parties' gains and the rent add up to the saving")
+def gains_add_up(e: Evidence) -> Array:
+    return budget_balances.slacks(e)
+
+
+@claim("One price", "each seller is paid the final price for all that it sells")
+def one_price(e: Evidence) -> Array:
+    earned = _join(*settlement.revenues_by_side(e.outcome).values())
+    return -np.abs(earned - e.interim.revenues.to_numpy()) / e.money
+
+
+@claim("No load loses", "no load is worse off than at the baseline")
+def no_load_loses(e: Evidence) -> Array:
+    return e.gain_slacks("loads")
+
+
+@claim("No generator loses", "no generator's profit falls")
+def no_generator_loses(e: Evidence) -> Array:
+    return e.gain_slacks("generators")
+
+
+@claim("No store loses", "no store's profit falls")
+def no_store_loses(e: Evidence) -> Array:
+    return e.gain_slacks("storage")
+
+
+@claim("No link loses", "no link's profit falls")
+def no_link_loses(e: Evidence) -> Array:
+    return e.gain_slacks("links")
+
+
+@claim("No free ride", "a load that stays put gains nothing")
+def no_free_ride(e: Evidence) -> Array:
+    return _join(0, -e.gain_slacks("loads")[~e.moved])
+
+
+@claim("Rent does not fall", "the operator keeps its baseline rent")
+def rent_does_not_fall(e: Evidence) -> Array:
+    rents = e.outcome.operator
+    return _join(rents["rent"] - rents["baseline_rent"]) / e.money
+
+
+@claim("Congestion rent", "the operator keeps the rent, and never loses")
+def congestion_rent(e: Evidence) -> Array:
+    return _join(e.outcome.operator["rent"], -abs(e.unspent)) / e.money
+
+
+PROMISES = _by_name(
+    *(cost_falls, whole_saving, budget_balances, gains_add_up, one_price),
+    *(no_load_loses, no_generator_loses, no_store_loses, no_link_loses, no_free_ride),
+    *(rent_does_not_fall, congestion_rent),
+)
+
+
+# What makes a result right, whatever the design.
+
+
+@claim("Market clears", "each bus is in balance, and each line within its limit", RESULT)
+def market_clears(e: Evidence) -> Array:
+    return theorem_4_3_i.slacks(e)
+
+
+@claim("Added constraints", "both dispatches keep every added constraint", RESULT)
+def added_constraints(e: Evidence) -> Array:
+    excess = (
+        constraint.excess(dispatch.generation.to_numpy(), dispatch.demand.to_numpy())
+        for dispatch in (e.baseline, e.final)
+        for constraint in e.baseline.problem.constraints
+    )
+    return -_join(0, *excess) / e.power
+
+
+@claim("Best responses", "nobody has a better plan at the prices", RESULT)
+def best_responses(e: Evidence) -> Array:
+    interim = e.interim.optimality
+    return -_join(e.interim_regret, interim.loads_regret(), interim.lines_regret())
+
+
+@claim("Prices", "each dispatch is the cheapest for its demand, and its prices support it", RESULT)
+def prices_support(e: Evidence) -> Array:
+    lines = (dispatch.optimality.lines_regret() for dispatch in (e.baseline, e.interim))
+    return -_join(e.baseline_regret, e.interim_regret, *lines)
+
+
+@claim("Accounts", "each account follows the design's formula", RESULT)
+def accounts_follow(e: Evidence) -> Array:
     """Settle the outcome's two dispatches again, and compare."""
     found = e.outcome
     assert found.formula is not None
@@ -166,10 +250,10 @@ def _against_the_formula(e: Evidence) -> Array:
         due = replace(found.formula(found), demand=found.demand)
     except InputError:  # the dispatches are such that the design cannot settle them
         return _join(np.nan)
-    gains_due, steps = due._gains(), (e.baseline, e.interim)
-    fine = fine_price_scale(e.baseline)
+    gains_due, fine = settlement.gains_by_side(due), e.baseline.optimality.fine_price_scale
     errors: list[ArrayLike] = [
-        TOLERANCE * (e.gains[side] - gains_due[side]) / found._least_loss(side) for side in e.gains
+        TOLERANCE * (e.gains[side] - gains_due[side]) / settlement.least_losses(found, side)
+        for side in e.gains
     ]
     errors += [
         (e.loads["energy_bill"] - due.loads["energy_bill"]) / e.money,
@@ -177,86 +261,15 @@ def _against_the_formula(e: Evidence) -> Array:
         (found.surplus - due.surplus) / e.money,
         (e.kappa - due.flexibility_price.to_numpy()) / fine,
         e.cheap != due.cheap.to_numpy(),
-        # Several prices may support a dispatch, and the accounts use the one that the rule takes.
-        *((step.price.to_numpy() - price_by_the_rule(step)) / fine for step in steps),
     ]
+    # Several prices may support a dispatch, and the accounts use the one that the rule takes.
+    for dispatch in (e.baseline, e.interim):
+        errors.append((dispatch.price.to_numpy() - dispatch.optimality.price_by_the_rule()) / fine)
     return -np.abs(_join(*errors))
 
 
-def verify(outcome: Outcome) -> pd.DataFrame:
-    """Check an outcome of any design, on any grid: a row for each claim, with its ``statement``.
+RESULTS = _by_name(
+    market_clears, added_constraints, best_responses, prices_support, accounts_follow
+)
 
-    The ``verdict`` is ``"holds"``, or ``"FAILS"`` where the ``margin`` is below −10⁻⁶ or not a
-    number. That margin is the claim's least slack, as a fraction of the market's scale: peak
-    demand, the largest baseline price, or their product over the horizon. A party's gain has a
-    scale of its own, so that the check fails exactly where ``losers`` lists it. Prices have a finer
-    one where the largest dwarfs the offers that run. Zero means tight.
-
-    Where a claim of the ``kind`` ``"result"`` fails, the outcome is wrong. Where a ``"promise"``
-    fails, the outcome is right, and the design does not keep that promise in this setting.
-
-    >>> from flexlib import Generator, Load, Market, clear
-    >>> market = Market([Generator("gas", [1, 2], 3)], [Load("fleet", 2, lower=0, upper=4)])
-    >>> verify(clear(market))["verdict"].unique().tolist()
-    ['holds']
-    """
-    require(outcome, Outcome, "verify takes the result of clear()")
-    return verdicts(Evidence(outcome))
-
-
-def claims_of(outcome: Outcome) -> list[str]:
-    """What is checked of an outcome: its promises, and that it is a right result."""
-    promises = CLAIMS if outcome.promises is None else outcome.promises
-    claims = {"Bids", "Prices", *promises}
-    if "Theorem 4.3 (i)" not in claims:
-        claims.add("Market clears")
-    if "Theorem 4.3 (ii)" in claims and LINES in outcome.interim._sellers:
-        claims.add("Congestion rent")
-    if "links" not in outcome.interim._sellers:
-        claims.discard("No link loses")
-    if outcome.baseline.problem.constraints:
-        claims.add("Added constraints")
-    if outcome.formula is not None:
-        claims.add("Accounts")
-    return [claim for claim in STATEMENTS if claim in claims]
-
-
-def promises_broken_at_sight(outcome: Outcome) -> list[str]:
-    """The promises that fail in ``verify``, but for those that ``NEED_A_SOLVE``."""
-    claims, evidence = claims_of(outcome), Evidence(outcome)
-    promises = [c for c in claims if _kind(c, claims) == PROMISE and c not in NEED_A_SOLVE]
-    return [claim for claim in promises if slacks(claim, evidence).min() < -TOLERANCE]
-
-
-def verdicts(
-    evidence: Evidence,
-    restated: Mapping[str, ArrayLike] | None = None,
-    claims: Iterable[str] | None = None,
-) -> pd.DataFrame:
-    """The table of ``verify``, or of other ``claims``. Some may have their slacks ``restated``."""
-    restated, found = restated or {}, {}
-    for claim in claims_of(evidence.outcome) if claims is None else claims:
-        own = restated[claim] if claim in restated else slacks(claim, evidence)
-        found[claim] = STATEMENTS[claim], own
-    kinds = [_kind(claim, found) for claim in found]
-    return judged(found).assign(kind=kinds)
-
-
-def _kind(claim: str, claims: Iterable[str]) -> str:
-    if claim in (*RESULTS, "Bids", "Theorem 4.3 (i)"):
-        return RESULT
-    if claim == "Theorem 4.3 (ii)" and "Congestion rent" in claims:
-        return NOT_PROMISED  # full lines earn a rent under any design, and the paper has no lines
-    return PROMISE
-
-
-def judged(claims: Mapping[str, tuple[str, ArrayLike]]) -> pd.DataFrame:
-    """Margins and verdicts, from each claim's statement and slacks."""
-    rows = [(statement, float(np.min(found)) + 0.0) for statement, found in claims.values()]
-    table = pd.DataFrame(rows, pd.Index(list(claims), name="claim"), ["statement", "margin"])
-    return table.assign(verdict=np.where(table["margin"] >= -TOLERANCE, HOLDS, FAILS))
-
-
-def failures(checks: pd.DataFrame, *kinds: str) -> list[str]:
-    """The claims of these ``kinds`` that fail in a table from ``verify``."""
-    return list(checks.index[(checks["verdict"] != HOLDS) & checks["kind"].isin(kinds)])
+ALL_CLAIMS = CLAIMS | PROMISES | RESULTS

@@ -1,8 +1,8 @@
 """The standard market (§2.2): problem (1) in CVXPY, and its result.
 
 The statement here is the definition. It is solved where a ``solver`` is named. By default
-``solving.one_bus`` finds the same answer without it, so an edit here does not change that answer:
-to add a constraint, pass ``constraints=``.
+``solving`` finds the same answer without it, so an edit here does not change that answer: to add
+a constraint, pass ``constraints=``.
 """
 
 from __future__ import annotations
@@ -15,19 +15,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import moved
-from flexlib.bids import Market
-from flexlib.inputs.labelled import by_bid, by_interval, shaped_like
+from flexlib.accounts import LINES, Accounts
+from flexlib.bids import Market, by_bid, by_interval
+from flexlib.buses import Buses
+from flexlib.inputs.labelled import shaped_like
 from flexlib.inputs.profiles import Array
-from flexlib.prices import Prices
+from flexlib.notes import Note
+from flexlib.optimality import Optimality
 from flexlib.problem import Problem
-from flexlib.solving.merit_order import hourly_cost
-from flexlib.solving.tolerances import peak
+from flexlib.tolerances import peak
 
 if TYPE_CHECKING:
     import cvxpy as cp
-
-LINES = "lines"  # on a grid, the sellers whose revenue is the operator's
 
 
 def economic_dispatch(problem: Problem) -> Statement:
@@ -78,16 +77,6 @@ class Statement:
     constraints: dict[str, cp.Constraint]
     unit: float
 
-    def solve(self, solver: str) -> None:
-        """Leave an optimum in the variables."""
-        import cvxpy as cp
-
-        from flexlib.solving import solvers
-
-        if solver == "HIGHS" and not self.cost.is_affine():
-            solver = "CLARABEL"  # HiGHS's quadratic solver often stalls on ties
-        solvers.solve(cp.Minimize(self.cost), list(self.constraints.values()), solver)
-
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
@@ -101,7 +90,7 @@ class Dispatch:
     generation: pd.DataFrame
     demand: pd.DataFrame
     price: pd.Series
-    notes: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    notes: tuple[Note, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def market(self) -> Market:
@@ -112,7 +101,7 @@ class Dispatch:
     def cost(self) -> float:
         """The total cost, in dollars: that of generation (1a), and any of devices and shifting."""
         shifting = self.shift_costs.sum() if self.market.shift_cost.any() else 0.0
-        return float(sum(costs.sum() for costs in self._costs().values()) + shifting)
+        return float(sum(costs.sum() for costs in self.accounts.costs().values()) + shifting)
 
     @property
     def energy_shifted(self) -> pd.Series:
@@ -132,7 +121,8 @@ class Dispatch:
 
     def bills_at(self, price: ArrayLike) -> pd.Series:
         """What each load would pay at another ``price``, shaped as this dispatch's own."""
-        return self._by_load(self._worth_to_loads(price, self.demand.to_numpy()), "bill")
+        price = shaped_like(self.price, price, "the price")
+        return self._by_load(self.accounts.bills(price, self.demand.to_numpy()), "bill")
 
     @property
     def revenues(self) -> pd.Series:
@@ -145,21 +135,23 @@ class Dispatch:
 
     def revenues_at(self, price: ArrayLike) -> pd.Series:
         """What each seller would earn at another ``price``, shaped as this dispatch's own."""
-        return self._by_seller(self._revenues(price), "revenue")
+        price = shaped_like(self.price, price, "the price")
+        return self.accounts.by_seller(self.accounts.revenues(price), "revenue")
 
     @property
     def costs(self) -> pd.Series:
         """Each seller's cost by its offer, in dollars, with the index of ``revenues``."""
-        return self._by_seller(self._costs(), "cost")
+        return self.accounts.by_seller(self.accounts.costs(), "cost")
 
     @property
     def rent(self) -> float:
         """The congestion rent: each flow times the rise in price along its line, in dollars."""
-        return float(np.sum(self._revenues(self.price).get(LINES, 0.0))) + 0.0
+        return float(np.sum(self.accounts.revenues(self.price.to_numpy()).get(LINES, 0.0))) + 0.0
 
     def price_range(self) -> pd.DataFrame:
         """The ``least`` and the ``greatest`` optimal price of each interval; maybe infinite."""
-        bounds = {"least": self._prices.least(), "greatest": self._prices.greatest()}
+        prices = self.optimality.duals()
+        bounds = {"least": prices.least(), "greatest": prices.greatest()}
         return pd.DataFrame(bounds, self.market.index)
 
     @cached_property
@@ -170,84 +162,43 @@ class Dispatch:
         ``demand_lower`` and ``demand_upper`` η. Those of constraints (9), zero where these do
         not apply, are ``cheap_capacity`` (β), ``only_up`` (γ⁺) and ``only_down`` (γ⁻).
         """
-        return self._named(self._prices.multipliers(self.price.to_numpy()))
+        return named_duals(self, self.optimality.duals().multipliers(self.price.to_numpy()))
 
-    def _named(self, signed: dict[str, Array]) -> dict[str, pd.Series | pd.DataFrame]:
-        """Multipliers that are negative at an upper limit, with the paper's names and signs."""
-        problem, market = self.problem, self.market
-        at_lower = {name: values.clip(0) + 0.0 for name, values in signed.items()}
-        at_upper = {name: (-values).clip(0) + 0.0 for name, values in signed.items()}
-        no_fall, no_rise = problem.lower > market.lower, problem.upper < market.upper
-        return {
-            "balance": self.price,
-            "energy": self._by_load(-signed["energy"], "energy"),
-            "generation_lower": by_bid(market, at_lower["generation"], "generator"),
-            "generation_upper": by_bid(market, at_upper["generation"], "generator"),
-            "demand_lower": by_bid(market, at_lower["demand"] * ~no_fall, "load"),
-            "demand_upper": by_bid(market, at_upper["demand"] * ~no_rise, "load"),
-            "cheap_capacity": by_interval(market, at_upper["cheap_capacity"], "cheap_capacity"),
-            "only_up": by_bid(market, at_lower["demand"] * no_fall, "load"),
-            "only_down": by_bid(market, at_upper["demand"] * no_rise, "load"),
-        }
+    # A dispatch beyond the paper's model, such as one on a grid, has its own of the next three.
+
+    @property
+    def buses(self) -> Buses:
+        return Buses()
 
     @cached_property
-    def _prices(self) -> Prices:
-        return Prices(self.problem, self.generation.to_numpy(), self.demand.to_numpy())
+    def accounts(self) -> Accounts:
+        return Accounts(self.market, self.buses, self.generation)
 
-    # A dispatch with several prices in an interval, or with other sellers, overrides the next five.
-
-    def _at_loads(self, values: ArrayLike) -> Array:
-        """What each load sees of ``values``, which are shaped as the price."""
-        return np.asarray(values)[:, None]
-
-    def _at_offers(self, values: ArrayLike) -> Array:
-        """What each generator's offer sees of them."""
-        return np.asarray(values)[:, None]
-
-    @cached_property
-    def _sellers(self) -> dict[str, pd.Index]:
-        """By side, the names of those who have an account."""
-        units = dict.fromkeys(bid.unit for bid in self.market.generators)
-        return {"generators": pd.Index(list(units), name="generator")}
-
-    def _revenues(self, price: ArrayLike) -> dict[str, Array]:
-        seen = self._at_offers(self._as_price(price))
-        return {"generators": self._by_unit(self._in_dollars(seen, self.generation.to_numpy()))}
-
-    def _costs(self) -> dict[str, Array]:
-        hourly = hourly_cost(self.market, self.generation.to_numpy())
-        return {"generators": self._by_unit(hourly.sum(axis=0) * self.market.interval_hours)}
-
-    def _as_price(self, price: ArrayLike) -> Array:
-        return shaped_like(self.price, price, "the price")
-
-    def _worth_to_loads(self, price: ArrayLike, power: Array) -> Array:
-        """What each load's ``power`` in MW comes to at ``price``, in dollars."""
-        return self._in_dollars(self._at_loads(self._as_price(price)), power)
-
-    def _in_dollars(self, price: Array, power: Array) -> Array:
-        """Each column of MW at its own column of ``price``, or at the only one."""
-        hourly = price[:, 0] @ power if price.shape[1] == 1 else (price * power).sum(axis=0)
-        return hourly * self.market.interval_hours
-
-    def _by_unit(self, dollars: Array) -> Array:
-        """Each unit's dollars, from each offer's. A stepped unit has several."""
-        units = self._sellers["generators"]
-        if len(units) == len(dollars):
-            return dollars
-        owners = units.get_indexer([bid.unit for bid in self.market.generators])
-        return np.bincount(owners, dollars).astype(float)
+    @property
+    def optimality(self) -> Optimality:
+        arrays = (table.to_numpy() for table in (self.generation, self.demand, self.price))
+        return Optimality(self.problem, *arrays)
 
     def _by_load(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, self.demand.columns, name=name)
 
-    def _by_seller(self, by_side: dict[str, Array], name: str) -> pd.Series:
-        return pd.Series(np.concatenate(list(by_side.values())), self._seller_index, name=name)
 
-    @cached_property
-    def _seller_index(self) -> pd.MultiIndex:
-        pairs = [(side, name) for side, names in self._sellers.items() for name in names]
-        return pd.MultiIndex.from_tuples(pairs, names=["side", "name"])
-
-
-__getattr__ = moved.forward(__name__)
+def named_duals(
+    dispatch: Dispatch, signed: dict[str, Array]
+) -> dict[str, pd.Series | pd.DataFrame]:
+    """From multipliers that are negative at an upper limit to the paper's names and signs."""
+    problem, market = dispatch.problem, dispatch.market
+    at_lower = {name: values.clip(0) + 0.0 for name, values in signed.items()}
+    at_upper = {name: (-values).clip(0) + 0.0 for name, values in signed.items()}
+    no_fall, no_rise = problem.lower > market.lower, problem.upper < market.upper
+    return {
+        "balance": dispatch.price,
+        "energy": pd.Series(-signed["energy"], dispatch.demand.columns, name="energy"),
+        "generation_lower": by_bid(market, at_lower["generation"], "generator"),
+        "generation_upper": by_bid(market, at_upper["generation"], "generator"),
+        "demand_lower": by_bid(market, at_lower["demand"] * ~no_fall, "load"),
+        "demand_upper": by_bid(market, at_upper["demand"] * ~no_rise, "load"),
+        "cheap_capacity": by_interval(market, at_upper["cheap_capacity"], "cheap_capacity"),
+        "only_up": by_bid(market, at_lower["demand"] * no_fall, "load"),
+        "only_down": by_bid(market, at_upper["demand"] * no_rise, "load"),
+    }

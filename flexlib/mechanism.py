@@ -1,66 +1,73 @@
-"""The mechanism (§4.1): its six steps, with constraints (9) and problem (11)."""
+"""The mechanism (§4.1): its six steps, with constraints (9) and problem (11).
+
+These steps run for every market. A grid, a cost of shifting or an added constraint changes only
+how a problem is solved. On one bus, a *zone* below is simply an interval. ``buses`` says what it
+is on a network; that reading is this book's, since the paper has no network.
+"""
 
 from collections.abc import Callable
-from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexlib import moved
 from flexlib.bids import Market
+from flexlib.buses import Zones
 from flexlib.economic_dispatch import Dispatch, demand_constraints
 from flexlib.flexibility_price import Pricing, Shifts, priced
-from flexlib.inputs.labelled import by_bid, by_interval
+from flexlib.inputs.labelled import labelled_like
 from flexlib.inputs.profiles import Array, Mask
+from flexlib.notes import Note
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
-from flexlib.solving.merit_order import offered
-from flexlib.solving.tolerances import peak, power_tolerance, price_tolerance
+from flexlib.tolerances import TOLERANCE, peak, power_tolerance
 
-DOES_NOT_APPLY = "Theorem 4.3 does not apply"  # begins the warning that a premise is lost
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 def six_steps(
     market: Market,  # step 1: the bids
     solve: Callable[[Problem], Dispatch],
     pricing: Pricing,
-    solver: str | None = None,
 ) -> Outcome:
     """The mechanism. ``solve`` dispatches a problem, and ``pricing`` chooses κ."""
     baseline = solve(Problem.inflexible(market))  # step 2
     interim = solve(interim_problem(baseline))  # step 3
-    outcome = settle(baseline, interim, pricing)  # step 4
+    if nothing_shifts(interim) and not _same_result(interim, baseline):
+        interim = baseline  # on a grid, a mere offer to shift can move prices; that earns nothing
 
-    # Step 5. Every feasible point of (11) is optimal, and its tie rule is that of step 3, so the
-    # interim demand already solves it. With a solver named, it is solved all the same.
-    if solver is not None:
-        total = interim.demand.sum(axis=1).to_numpy()
-        price, kappa = baseline.price.to_numpy(), outcome.flexibility_price.to_numpy()
-        demand = demand_dispatch(interim.problem, total, price, kappa, solver)
-        outcome = replace(outcome, demand=by_bid(market, demand, "load"))
-    return outcome  # step 6: its accounts are the settlement
+    # Step 4 sets κ. Step 5 has nothing left to do: the interim demand solves (11), as
+    # `demand_dispatch` explains. Step 6 is the settlement, which is the outcome's accounts.
+    return settle(baseline, interim, pricing)
 
 
-def at_lowest_price(market: Market, price: Array) -> tuple[Mask, Array]:
-    """Where ``price`` is at its lowest, c_min, and the MW that each generator offers at c_min."""
-    c_min, equal = np.full(len(price), price.min()), price_tolerance(price)
-    # A constant cost that is equal but for rounding counts in full. A rising one adds nothing.
-    offers = np.where(market.quadratic > 0, offered(market, c_min), offered(market, c_min + equal))
-    return price <= price.min() + equal, offers
+# Step 3
+
+
+def cheap_intervals(baseline: Dispatch) -> Mask:
+    """𝒯: where the baseline price is at its lowest, c_min."""
+    price = baseline.price.to_numpy()
+    return price <= price.min() + baseline.optimality.price_tolerance()
+
+
+def headroom(baseline: Dispatch, zones: Zones) -> Array:
+    """In each zone, the MW that are offered at c_min less those that run at the baseline."""
+    offered = baseline.optimality.offered_at(baseline.price.to_numpy().min())
+    spare = zones.total(baseline.buses.output(offered - baseline.generation.to_numpy()))
+    return np.where(zones.is_cheap & (spare <= power_tolerance(baseline.market)), 0.0, spare)
 
 
 def cheap_supply(baseline: Dispatch) -> tuple[Mask, Array]:
-    """𝒯, the intervals at the lowest baseline price c_min, and P^cap, the MW offered at c_min."""
-    market = baseline.market
-    cheap, offers = at_lowest_price(market, baseline.price.to_numpy())
-    supply, demand = offers.sum(axis=1), market.baseline.sum(axis=1)
-    none_spare = cheap & (supply <= demand + power_tolerance(market))
-    return cheap, np.where(none_spare, demand, supply)
+    """𝒯, and P^cap: the most demand, in MW, that each interval could serve at c_min."""
+    cheap = cheap_intervals(baseline)
+    zones = Zones(cheap)
+    return cheap, baseline.market.baseline.sum(axis=1) + headroom(baseline, zones)[zones.cheapest]
 
 
 def interim_problem(baseline: Dispatch) -> Problem:
-    """Step 3: problem (1) with constraints (9), which the baseline price sets."""
+    """Problem (1) with constraints (9), which the baseline price sets."""
     cheap, supply = cheap_supply(baseline)
-    return with_constraints_9(baseline.market, cheap[:, None], supply)
+    return with_constraints_9(baseline.market, baseline.buses.at_loads(cheap) > 0, supply)
 
 
 def with_constraints_9(market: Market, cheap: Mask, supply: Array) -> Problem:
@@ -77,34 +84,45 @@ def with_constraints_9(market: Market, cheap: Mask, supply: Array) -> Problem:
     )
 
 
-def settle(baseline: Dispatch, interim: Dispatch, pricing: Pricing) -> Outcome:
-    """Step 4: the surplus S, and the flexibility price κ that pays it out."""
-    market, hours = baseline.market, baseline.market.interval_hours
-    cheap, supply = cheap_supply(baseline)
-    before, after = market.baseline.sum(axis=1), interim.demand.to_numpy().sum(axis=1)
-    moves = np.abs(after - before) > power_tolerance(market)
-    shifted = (after - before) * moves * hours
+def nothing_shifts(dispatch: Dispatch) -> bool:
+    """Whether every load keeps to its baseline."""
+    market = dispatch.market
+    shift = np.abs(dispatch.demand.to_numpy() - market.baseline)
+    return bool(shift.max() <= power_tolerance(market) and not shifters(dispatch).any())
 
-    surplus, kappa, notes = 0.0, np.zeros(len(shifted)), tuple[str, ...]()
-    if shifted.min() < 0 < shifted.max():
-        surplus = surplus_of(baseline, interim)
-        shifts = Shifts(
-            surplus=surplus,
-            shifted=shifted,
-            demand=after * hours,
-            headroom=(supply - before) * hours,
-            baseline_price=baseline.price.to_numpy(),
-            interim_price=interim.price.to_numpy(),
-            interval=np.arange(len(shifted)),
-        )
-        kappa, notes = priced(pricing, shifts, moves)
+
+def shifters(dispatch: Dispatch) -> Mask:
+    """The loads that move, each by the measure of its own size."""
+    baseline = dispatch.market.baseline
+    shift = np.abs(dispatch.demand.to_numpy() - baseline)
+    return shift.max(axis=0) > TOLERANCE * baseline.max(axis=0)
+
+
+def _same_result(first: Dispatch, second: Dispatch) -> bool:
+    prices = np.abs(first.price.to_numpy() - second.price.to_numpy()).max()
+    outputs = np.abs(first.generation.to_numpy() - second.generation.to_numpy()).max()
+    return prices <= first.optimality.price_tolerance() and outputs <= power_tolerance(first.market)
+
+
+# Step 4
+
+
+def settle(baseline: Dispatch, interim: Dispatch, pricing: Pricing) -> Outcome:
+    """The surplus S, and the flexibility price κ that pays it out."""
+    cheap = cheap_intervals(baseline)
+    zones = Zones(cheap)
+    shifts = shifts_between(baseline, interim, zones)
+
+    surplus, kappa, notes = 0.0, np.zeros(len(zones.interval)), tuple[Note, ...]()
+    if shifts.shifted.min() < 0 < shifts.shifted.max():
+        surplus, (kappa, notes) = shifts.surplus, priced(pricing, shifts)
     return Outcome(
         baseline,
         interim,
         demand=interim.demand,
-        flexibility_price=by_interval(market, kappa + 0.0, "flexibility_price"),
+        flexibility_price=labelled_like(baseline.price, zones.spread(kappa), "flexibility_price"),
         surplus=surplus,
-        cheap=by_interval(market, cheap, "cheap"),
+        cheap=labelled_like(baseline.price, cheap, "cheap"),
         notes=notes,
     )
 
@@ -115,25 +133,44 @@ def surplus_of(baseline: Dispatch, interim: Dispatch) -> float:
     return float(interim.bills_at(fall).to_numpy().sum()) + 0.0
 
 
-def demand_dispatch(
-    problem: Problem, total: Array, price: Array, flexibility_price: Array, solver: str
-) -> Array:
-    """Step 5, problem (11): share each interval's ``total`` among the loads. Returns MW."""
+def shifts_between(baseline: Dispatch, interim: Dispatch, zones: Zones) -> Shifts:
+    """What κ is made from, with an entry for each zone: on one bus, for each interval."""
+    market, hours = baseline.market, baseline.market.interval_hours
+    before = baseline.buses.demand(market.baseline)
+    after = baseline.buses.demand(interim.demand.to_numpy())
+
+    shifted = zones.total(after - before)
+    shifted[np.abs(shifted) <= power_tolerance(market)] = 0
+    return Shifts(
+        surplus=surplus_of(baseline, interim),
+        shifted=shifted * hours,
+        demand=zones.total(after) * hours,
+        headroom=headroom(baseline, zones) * hours,
+        baseline_price=zones.mean(baseline.price, after, before),
+        interim_price=zones.mean(interim.price, after, before),
+        interval=zones.interval,
+    )
+
+
+# Step 5
+
+
+def demand_dispatch(outcome: Outcome) -> "cp.Problem":
+    """Problem (11) on one bus: share each interval's interim demand among the loads.
+
+    (11f) fixes each interval's total, and that makes (11a) a constant. So every feasible point is
+    optimal, and the tie rule decides. It is the rule of step 3, so it takes the interim demand.
+    The one variable is in units of the peak demand, as in ``economic_dispatch``.
+    """
     import cvxpy as cp
 
-    from flexlib.solving import by_solver, solvers
-
-    baseline, unit = problem.market.baseline, peak(problem.market)
+    baseline, unit = outcome.market.baseline, peak(outcome.market)
+    price, kappa = outcome.baseline.price.to_numpy(), outcome.flexibility_price.to_numpy()
     d = cp.Variable(baseline.shape, name="demand")
 
-    utility = cp.sum(flexibility_price @ (d - baseline / unit) - price @ d)  # (11a)
+    utility = cp.sum(kappa @ (d - baseline / unit) - price @ d)  # (11a)
     constraints = [
-        *demand_constraints(problem, d, unit).values(),  # (11b) to (11e)
-        d.sum(axis=1) == total / unit,  # (11f)
+        *demand_constraints(outcome.interim.problem, d, unit).values(),  # (11b) to (11e)
+        d.sum(axis=1) == outcome.interim.demand.to_numpy().sum(axis=1) / unit,  # (11f)
     ]
-    solvers.solve(cp.Maximize(utility), constraints, solver)
-    # (11f) makes (11a) constant, so every feasible point is optimal and the tie rule decides.
-    return by_solver.pro_rata(problem, problem.lower, problem.upper, total, total)
-
-
-__getattr__ = moved.forward(__name__)
+    return cp.Problem(cp.Maximize(utility), constraints)

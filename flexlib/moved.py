@@ -2,26 +2,28 @@
 
 Nothing in the project imports by these paths, and a new home is loaded only when one is used.
 
-- A module or package that is gone is stood in for by ``Forwarder``. That comes last among Python's
-  finders, so it is asked only for what could not be found.
-- A module that remains but has lost names ends in ``__getattr__ = moved.forward(__name__)``, which
-  Python calls only for a name that the module lacks.
+``Forwarder`` answers for the modules that ``MOVED`` lists, and for no others. One that is gone gets
+a stand-in. One that remains gets a ``__getattr__``, which Python calls only for a name that the
+module lacks. So no other module need know of its past.
 """
 
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
 # "old.module": the modules in which to look for its names, in order.
 # "old.module:name": ["new.module:new_name"], for one name that has changed.
 MOVED = {
     # Modules of flexlib that remain, but have lost names.
-    "flexlib.economic_dispatch": ["flexlib.designs.clearing", "flexlib.solving.one_bus"],
-    "flexlib.mechanism": ["flexlib.designs.clearing"],
-    "flexlib.problem": ["flexlib.solving.tolerances", "flexlib.bids"],
+    "flexlib.checks": ["flexlib.designs.verification"],
+    "flexlib.economic_dispatch": ["flexlib.clearing", "flexlib.solving.one_bus"],
+    "flexlib.mechanism": ["flexlib.clearing"],
+    "flexlib.problem": ["flexlib.tolerances", "flexlib.bids"],
+    "flexlib.readers.bids": ["flexlib.readers.bids.market"],
+    "flexlib.readers.generation": ["flexlib.readers.generation.readings"],
     "flexlib.extensions.honesty": ["flexbook.surveys.false_bids"],
     "flexlib.extensions.rolling": ["flexbook.forecasts"],
     "flexlib.extensions.stable_price": ["flexbook.surveys.price_scores"],
@@ -31,7 +33,7 @@ MOVED = {
     "flexlib.study.measures": ["flexbook.surveys.study_measures"],
     # Modules of flexlib that are gone.
     "flexlib.claims.ablations": ["flexbook.surveys.ablations"],
-    "flexlib.claims.checks": ["flexlib.checks"],
+    "flexlib.claims.checks": ["flexlib.checks", "flexlib.designs.verification"],
     "flexlib.claims.ledger": ["flexbook.downloaded.glue"],
     "flexlib.claims.markets": ["flexbook.examples.markets"],
     "flexlib.claims.proofs": ["flexbook.surveys.proofs"],
@@ -40,6 +42,7 @@ MOVED = {
         "flexlib.economic_dispatch",
         "flexlib.mechanism",
     ],
+    "flexlib.designs.clearing": ["flexlib.clearing", "flexlib.designs.comparison"],
     "flexlib.extensions.counterexamples": ["flexbook.examples.counterexamples"],
     "flexlib.extensions.forecasts": ["flexlib.extensions.rolling"],
     "flexlib.extensions.grid": ["flexlib.extensions.grids"],
@@ -49,7 +52,7 @@ MOVED = {
     "flexlib.extensions.limit_cases": ["flexbook.examples.grids"],
     "flexlib.extensions.network": ["flexlib.grid.network"],
     "flexlib.extensions.price_scores": ["flexbook.surveys.price_scores"],
-    "flexlib.extensions.pypsa_import": ["flexlib.grid.pypsa_import"],
+    "flexlib.extensions.pypsa_import": ["flexlib.extensions.grids"],
     "flexlib.extensions.ramping": ["flexlib.extensions.grids", "flexlib.grid.ramps"],
     "flexlib.extensions.storage": ["flexlib.grid.storage"],
     "flexlib.extensions.variants": [
@@ -72,8 +75,11 @@ MOVED = {
     "flexlib.figures.sensitivity": ["flexbook.plots.sensitivity"],
     "flexlib.figures.theory": ["flexbook.plots.theory"],
     "flexlib.figures.year": ["flexbook.plots.year"],
-    "flexlib.merit_order": ["flexlib.solving.merit_order"],
+    "flexlib.grid.pypsa_import": ["flexlib.extensions.grids"],
+    "flexlib.locations": ["flexlib.inputs.locations"],
     "flexlib.profiles": ["flexlib.inputs.profiles", "flexlib.inputs.time_index"],
+    "flexlib.solving.merit_order": ["flexlib.merit_order"],
+    "flexlib.solving.tolerances": ["flexlib.tolerances"],
     "flexlib.study.designs": ["flexlib.study.measures"],
     "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
     "flexlib.study.stored": ["flexbook.surveys.stored_results"],
@@ -160,19 +166,33 @@ class _StandIn(ModuleType):
         return sorted(renamed.union(*map(dir, homes)))
 
 
+class _WithLostNames(SourceFileLoader):
+    """Loads a module that remains, and forwards the names that it has lost."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        vars(module)["__getattr__"] = forward(module.__name__)
+
+
 class Forwarder(MetaPathFinder, Loader):
     """Finds the modules that ``MOVED`` lists, and the packages that held them."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if path is None:  # flexlib and flexbook themselves are either installed or not
+        # flexlib and flexbook themselves are either installed or not.
+        if path is None or not name.startswith(("flexlib.", "flexbook.")):
             return None
         modules = {old.partition(":")[0] for old in MOVED}
         is_package = any(module.startswith(f"{name}.") for module in modules)
-        if name in modules or is_package:
+        if name not in modules and not is_package:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:  # gone, though its folder may still hold bytecode
             return ModuleSpec(name, self, is_package=is_package)
-        return None
+        if name in modules and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _WithLostNames(name, spec.origin)
+        return spec
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
         return _StandIn(spec.name)
@@ -182,6 +202,6 @@ class Forwarder(MetaPathFinder, Loader):
 
 
 def install() -> None:
-    """Put a ``Forwarder`` after Python's other finders, unless one is there."""
+    """Put a ``Forwarder`` before Python's other finders, unless one is there."""
     if not any(isinstance(finder, Forwarder) for finder in sys.meta_path):
-        sys.meta_path.append(Forwarder())
+        sys.meta_path.insert(0, Forwarder())

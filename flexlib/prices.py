@@ -13,9 +13,9 @@ once. Carrying the caps backwards gives the greatest.
 import numpy as np
 
 from flexlib.inputs.profiles import Array
+from flexlib.merit_order import marginal_cost
 from flexlib.problem import Problem
-from flexlib.solving.merit_order import marginal_cost
-from flexlib.solving.tolerances import POWER_TOLERANCE, power_tolerance
+from flexlib.tolerances import POWER_TOLERANCE, power_tolerance
 
 
 class Prices:
@@ -34,7 +34,7 @@ class Prices:
         own_tolerance = POWER_TOLERANCE * market.baseline.max(axis=0)
         self.can_fall = demand > problem.lower + own_tolerance
         self.can_rise = demand < problem.upper - own_tolerance
-        self.least_for_loads = self._carried(self.floor, forwards=True)
+        self.least_for_loads = self.carried(self.floor, forwards=True)
 
     def least(self) -> Array:
         """The least optimal price; -inf where nothing runs and no load holds the price up."""
@@ -42,7 +42,7 @@ class Prices:
 
     def greatest(self) -> Array:
         """The greatest optimal price; +inf where one more MW could not be served."""
-        for_loads = -self._carried(-np.where(self.tight, np.inf, self.cap), forwards=False)
+        for_loads = -self.carried(-np.where(self.tight, np.inf, self.cap), forwards=False)
         return np.minimum(for_loads, self.cap)
 
     def chosen(self) -> Array:
@@ -66,7 +66,7 @@ class Prices:
             "cheap_capacity": price - for_loads[:, 0],
         }
 
-    def _carried(self, price: Array, *, forwards: bool) -> Array:
+    def carried(self, price: Array, *, forwards: bool) -> Array:
         """Raise each price to the highest one from which a chain of moves leads to its interval."""
         movers = self.problem.movers
         leaving, entering = self.can_fall[:, movers], self.can_rise[:, movers]

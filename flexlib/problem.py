@@ -6,20 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexlib import moved
 from flexlib.bids import Market
 from flexlib.errors import require
 from flexlib.inputs.participant import Frozen
-from flexlib.inputs.profiles import Array, Mask
-from flexlib.solving.tolerances import WIDEST_BAND, peak
+from flexlib.inputs.profiles import Array, Mask, read_only
+from flexlib.tolerances import WIDEST_BAND, peak
 
 if TYPE_CHECKING:
-    from flexlib.solving.added_constraints import AddedConstraint
+    from flexlib.inputs.added_constraints import AddedConstraint
+
+LIMITS = ("ceiling", "upper", "lower", "capped")
 
 
 @dataclass(frozen=True, eq=False)
 class Problem(Frozen):
-    """Problem (1), with room for constraints (9). All arrays are in MW.
+    """Problem (1), with room for constraints (9). All arrays are in MW, and read-only.
 
     ``lower`` and ``upper`` bound each load: (1e), narrowed by (9b) and (9c) where those apply.
     They hold the baseline between them, or else they fix all demand. ``ceiling`` bounds each
@@ -39,6 +40,8 @@ class Problem(Frozen):
         reach = np.maximum(WIDEST_BAND * peak(self.market), 2 * self.market.baseline.sum(axis=0))
         if (self.upper > reach).any():
             self._set(upper=np.minimum(self.upper, reach))
+        limits = {name: getattr(self, name) for name in LIMITS}
+        self._set(**{name: read_only(limit) for name, limit in limits.items() if limit is not None})
 
     @classmethod
     def standard(cls, market: Market) -> "Problem":
@@ -67,9 +70,9 @@ class Problem(Frozen):
         """The loads that can shift: they have room to go down somewhere and up somewhere."""
         baseline = self.market.baseline
         if self.is_fixed:
-            return np.zeros(len(self.market.loads), dtype=bool)
+            return read_only(np.zeros(len(self.market.loads), dtype=bool))
         down, up = (self.lower < baseline).any(axis=0), (self.upper > baseline).any(axis=0)
-        return np.asarray(down & up)
+        return read_only(np.asarray(down & up))
 
     @property
     def is_the_papers(self) -> bool:
@@ -85,11 +88,5 @@ class Problem(Frozen):
         """Whether the two have the same market and the same limits."""
         if self.market is not other.market or self.constraints != other.constraints:
             return False
-        limits = ((getattr(self, name), getattr(other, name)) for name in _LIMITS)
+        limits = ((getattr(self, name), getattr(other, name)) for name in LIMITS)
         return all(ours is theirs or np.array_equal(ours, theirs) for ours, theirs in limits)
-
-
-_LIMITS = ("ceiling", "upper", "lower", "capped")
-
-
-__getattr__ = moved.forward(__name__)

@@ -10,14 +10,18 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from flexlib.accounts import LINES
 from flexlib.bids import Market
-from flexlib.economic_dispatch import LINES, Dispatch
+from flexlib.economic_dispatch import Dispatch
+from flexlib.inputs.labelled import aligned, shaped_like
+from flexlib.inputs.participant import Frozen
 from flexlib.inputs.profiles import Array
-from flexlib.solving.tolerances import least_loss, money_scale, peak, price_scale
+from flexlib.notes import Note, as_note
+from flexlib.tolerances import least_loss, money_tolerance, peak, price_scale
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(Frozen):
     """What a ``design`` makes of a market, on one bus or on any grid.
 
     ``baseline`` is the dispatch without flexibility (step 2), and ``interim`` the one that is
@@ -26,7 +30,8 @@ class Outcome:
     bus. A design without a uniform κ has zeros for it.
 
     ``notes`` says why nothing shifted, when constraints (9) forgo most of the saving, which
-    fallback a flexibility price used, and who loses against a promise.
+    fallback a flexibility price used, and who loses against a promise. Each is a string that also
+    has a ``kind``.
     """
 
     baseline: Dispatch = field(repr=False)
@@ -35,7 +40,7 @@ class Outcome:
     flexibility_price: pd.Series = field(repr=False)
     surplus: float
     cheap: pd.Series = field(repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     design: str = "paper"
     _: KW_ONLY
     # Where a design departs from the paper's settlement:
@@ -47,6 +52,19 @@ class Outcome:
     promises: tuple[str, ...] | None = field(default=None, repr=False)
     formula: Callable[["Outcome"], "Outcome"] | None = field(default=None, repr=False)
     standard: Dispatch | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        """A design may give its tables in any order, since they are read by their labels."""
+        demand, price = self.baseline.demand, self.baseline.price
+        labels = {"demand": demand.axes, "bills": [demand.columns]}
+        labels |= dict.fromkeys(("flexibility_price", "cheap", "energy_price"), price.axes)
+        if self.revenues is not None:
+            labels["revenues"] = [self.baseline.accounts.seller_index]
+        self._set(
+            **{name: aligned(axes, getattr(self, name), name) for name, axes in labels.items()}
+        )
+        notes = [self.notes] if isinstance(self.notes, str) else self.notes
+        self._set(notes=tuple(map(as_note, notes)))
 
     @property
     def market(self) -> Market:
@@ -63,11 +81,10 @@ class Outcome:
         """
         final, baseline = replace(self.interim, demand=self.demand), self.baseline
         price = baseline.price if self.energy_price is None else self.energy_price
-        demand = self.demand.to_numpy()
-        energy_bill = baseline._worth_to_loads(price, demand)
-        if self.bills is None:
-            shift = demand - self.market.baseline
-            payment = baseline._worth_to_loads(self.flexibility_price, shift)
+        energy_bill = final.bills_at(price).to_numpy()
+        if self.bills is None:  # Definition 4.2
+            kappa = shaped_like(baseline.price, self.flexibility_price, "flexibility_price")
+            payment = baseline.accounts.bills(kappa, self.demand.to_numpy() - self.market.baseline)
         else:
             payment = energy_bill - self.bills.to_numpy()
         columns = {
@@ -103,14 +120,14 @@ class Outcome:
     @property
     def operator(self) -> pd.Series:
         """The ``baseline_rent`` and the ``rent`` that the lines earn the operator, in dollars."""
-        lines = self._columns(LINES)
+        lines = sellers_accounts(self, LINES)
         rents = {"baseline_rent": lines["baseline_revenue"].sum(), "rent": lines["revenue"].sum()}
         return pd.Series(rents, name="operator") + 0.0
 
     @property
     def balance(self) -> float:
         """What the operator collects less what it pays out, in dollars. It includes the rent."""
-        return float(self.operator["rent"] + self._unspent())
+        return float(self.operator["rent"] + unspent(self))
 
     @property
     def rebate(self) -> pd.Series:
@@ -130,7 +147,7 @@ class Outcome:
         Where a network has ``links``, they come before the operator.
         """
         gains = {"loads": 0.0, "generators": 0.0, "storage": 0.0}
-        gains |= {side: each.sum() for side, each in self._gains().items()}
+        gains |= {side: each.sum() for side, each in gains_by_side(self).items()}
         gains["operator"] = self.balance - self.operator["baseline_rent"]
         return pd.Series(gains, name="gain") + 0.0
 
@@ -141,7 +158,8 @@ class Outcome:
         It has the ``side``, the ``name`` and the ``loss`` in dollars. A loss counts from a cent,
         or from a millionth of the worth of the party's energy if that is less.
         """
-        rows = [(side, *row) for side, lost in self._losses().items() for row in lost.items()]
+        losses = losses_by_side(self)
+        rows = [(side, *row) for side, lost in losses.items() for row in lost.items()]
         losers = pd.DataFrame(rows, columns=["side", "name", "loss"]).astype({"loss": float})
         return losers.sort_values("loss", ascending=False, kind="stable", ignore_index=True)
 
@@ -165,71 +183,78 @@ class Outcome:
         table["change_percent"] = 100 * (table["flexible"] - table["baseline"]) / size
         return table.rename_axis("total") + 0.0
 
-    def _earned(self) -> dict[str, Array]:
-        """By side, each seller's revenue under this design."""
-        if self.revenues is None:
-            return self.interim._revenues(self.interim.price)
-        sellers = self.interim._sellers
-        ends = np.cumsum([len(names) for names in sellers.values()])
-        return dict(zip(sellers, np.split(self.revenues.to_numpy(), ends[:-1]), strict=True))
-
-    def _columns(self, side: str) -> dict[str, Array]:
-        """The accounts of one side's sellers; empty ones if there are none."""
-        before, nobody = self.baseline, np.zeros(0)
-        stages = {
-            "baseline_": (before._revenues(before.price), before._costs()),
-            "": (self._earned(), self.interim._costs()),
-        }
-        columns: dict[str, Array] = {}
-        for stage, (revenues, costs) in stages.items():
-            account = _account(revenues.get(side, nobody), costs.get(side, nobody))
-            columns |= {stage + name: dollars for name, dollars in account.items()}
-        return columns
-
     def _accounts(self, side: str) -> pd.DataFrame:
-        return _table(self._columns(side), self.interim._sellers.get(side, pd.Index([], name=side)))
+        names = self.interim.accounts.sellers.get(side, pd.Index([], name=side))
+        return _table(sellers_accounts(self, side), names)
 
-    def _gains(self) -> dict[str, Array]:
-        """By side, what each party gains over the baseline. The lines are the operator's."""
-        loads = self.loads
-        saved = loads["baseline_bill"] - loads["net_bill"] - loads.get("shift_cost", 0)
-        gains = {"loads": saved.to_numpy()}
-        for side in self.interim._sellers:
-            if side != LINES:
-                columns = self._columns(side)
-                gains[side] = columns["profit"] - columns["baseline_profit"]
-        return gains
 
-    def _losses(self) -> dict[str, pd.Series]:
-        """For each side that has losers, their losses by name."""
-        names, losses = {"loads": self.demand.columns, **self.interim._sellers}, {}
-        for side, gains in self._gains().items():
-            if (lost := gains < -self._least_loss(side)).any():
-                losses[side] = pd.Series(-gains[lost], names[side][lost])
-        return losses
+def revenues_by_side(outcome: Outcome) -> dict[str, Array]:
+    """Each seller's revenue under the outcome's design."""
+    final = outcome.interim.accounts
+    if outcome.revenues is None:
+        return final.revenues(outcome.interim.price.to_numpy())
+    ends = np.cumsum([len(names) for names in final.sellers.values()])
+    return dict(zip(final.sellers, np.split(outcome.revenues.to_numpy(), ends[:-1]), strict=True))
 
-    def _least_loss(self, side: str) -> Array:
-        """What each party on a side must lose to count as a loser."""
-        market = self.market
-        prices = np.append(self.baseline.price, self.interim.price)
-        # A seller's output is exact only to a share of the whole market's, whatever its own size.
-        power = market.baseline.sum(axis=0) if side == "loads" else peak(market) * len(market.index)
-        stake = np.maximum(power, 1e-9 * peak(market)) * market.interval_hours * price_scale(prices)
-        return least_loss(stake)
 
-    def _unspent(self) -> float:
-        """What loads pay beyond what sellers and lines earn. Rounding error counts as nothing."""
-        earned = sum(revenues.sum() for revenues in self._earned().values())
-        unspent = float(self.loads["net_bill"].sum() - earned)
-        noise = 1e-10 * money_scale(self.market, self.baseline.price.to_numpy())
-        return 0.0 if abs(unspent) <= noise else unspent
+def sellers_accounts(outcome: Outcome, side: str) -> dict[str, Array]:
+    """The columns of one side's accounts; empty ones if it has no sellers."""
+    before, nobody = outcome.baseline.accounts, np.zeros(0)
+    stages = {
+        "baseline_": (before.revenues(outcome.baseline.price.to_numpy()), before.costs()),
+        "": (revenues_by_side(outcome), outcome.interim.accounts.costs()),
+    }
+    columns: dict[str, Array] = {}
+    for stage, (revenues, costs) in stages.items():
+        account = _account(revenues.get(side, nobody), costs.get(side, nobody))
+        columns |= {stage + name: dollars for name, dollars in account.items()}
+    return columns
+
+
+def gains_by_side(outcome: Outcome) -> dict[str, Array]:
+    """What each party gains over the baseline. The lines are the operator's, and are left out."""
+    loads = outcome.loads
+    saved = loads["baseline_bill"] - loads["net_bill"] - loads.get("shift_cost", 0)
+    gains = {"loads": saved.to_numpy()}
+    for side in outcome.interim.accounts.sellers:
+        if side != LINES:
+            columns = sellers_accounts(outcome, side)
+            gains[side] = columns["profit"] - columns["baseline_profit"]
+    return gains
+
+
+def losses_by_side(outcome: Outcome) -> dict[str, pd.Series]:
+    """For each side that has losers, their losses by name."""
+    names, losses = {"loads": outcome.demand.columns, **outcome.interim.accounts.sellers}, {}
+    for side, gains in gains_by_side(outcome).items():
+        if (lost := gains < -least_losses(outcome, side)).any():
+            losses[side] = pd.Series(-gains[lost], names[side][lost])
+    return losses
+
+
+def least_losses(outcome: Outcome, side: str) -> Array:
+    """What each party on a side must lose to count as a loser."""
+    market = outcome.market
+    prices = np.append(outcome.baseline.price, outcome.interim.price)
+    # A seller's output is exact only to a share of the whole market's, whatever its own size.
+    power = market.baseline.sum(axis=0) if side == "loads" else peak(market) * len(market.index)
+    stake = np.maximum(power, 1e-9 * peak(market)) * market.interval_hours * price_scale(prices)
+    return least_loss(stake)
+
+
+def unspent(outcome: Outcome) -> float:
+    """What loads pay beyond what sellers and lines earn. Rounding error counts as nothing."""
+    earned = sum(revenues.sum() for revenues in revenues_by_side(outcome).values())
+    left = float(outcome.loads["net_bill"].sum() - earned)
+    is_rounding = abs(left) <= money_tolerance(outcome.market, outcome.baseline.price.to_numpy())
+    return 0.0 if is_rounding else left
 
 
 def accounts(dispatch: Dispatch) -> pd.DataFrame:
     """Each generator's revenue, cost and profit at a dispatch's own prices, in dollars."""
-    revenue, cost = dispatch._revenues(dispatch.price), dispatch._costs()
+    revenue, cost = dispatch.accounts.revenues(dispatch.price.to_numpy()), dispatch.accounts.costs()
     account = _account(revenue["generators"], cost["generators"])
-    return _table(account, dispatch._sellers["generators"])
+    return _table(account, dispatch.accounts.sellers["generators"])
 
 
 def _account(revenue: Array, cost: Array) -> dict[str, Array]:

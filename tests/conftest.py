@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from flexlib.locations import measured_folder
+from flexlib.inputs.locations import measured_folder
 
 # PyPSA asks GitHub for its newest release when it opens a file. Child processes inherit this.
 os.environ["PYPSA_GENERAL__ALLOW_NETWORK_REQUESTS"] = "false"

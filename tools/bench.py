@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexlib.locations import DATA, measured_folder
+from flexlib.inputs.locations import DATA, measured_folder
 from flexlib.study import builtin_day, load_scenario
 from tools import peers
 from tools.bench_grids import compare_grids, grid_targets, rounds_against_two_settlement

@@ -41,7 +41,7 @@ def _pypsa(fixed: flexlib.Market, flexible: flexlib.Market) -> list[float]:
     return [peers.pypsa_dispatch(fixed)[0] - peers.pypsa_dispatch(flexible)[0]]
 
 
-def _work(tool: str, count: int, days: int) -> partial[list[float]]:
+def work_for(tool: str, count: int, days: int) -> partial[list[float]]:
     sessions = fitted_sessions(count, builtin_day().date, days)
     if tool == "flexlib":
         return partial(_flexlib, sessions, days)
@@ -52,8 +52,8 @@ def _work(tool: str, count: int, days: int) -> partial[list[float]]:
 
 def measure(tool: str, count: int) -> dict[str, Any]:
     """flexlib starts from the table of sessions. PyPSA is handed the built markets."""
-    _work(tool, 20, days=1)()
-    return {"tool": tool, "sessions": count, **timed(_work(tool, count, DAYS))}
+    work_for(tool, 20, days=1)()
+    return {"tool": tool, "sessions": count, **timed(work_for(tool, count, DAYS))}
 
 
 def compare_sessions(sizes: tuple[int, ...] = SIZES) -> list[dict[str, Any]]:

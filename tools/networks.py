@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from flexlib.locations import measured_folder
+from flexlib.inputs.locations import measured_folder
 
 # Each copy of RTS-GMLC is tied to the next between these buses, by a line like its own ties.
 TIES = (("121", "325"), ("223", "107"))
 TIE = {"x": 0.1, "s_nom": 500.0}
-WINDY_FILE = Path(__file__).parents[1] / "tests" / "pypsa_import" / "grid200.nc"
+WINDY_FILE = Path(__file__).parents[1] / "tests" / "readers" / "pypsa" / "grid200.nc"
 
 
 def quiet_pypsa() -> Any:

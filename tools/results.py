@@ -29,7 +29,7 @@ import pandas as pd
 from flexbook.surveys.sensitivity import compare, with_fuel
 from flexbook.surveys.stored_results import FOLDER, scenario_digest
 from flexlib.errors import InputError
-from flexlib.locations import DATA, measured_folder
+from flexlib.inputs.locations import DATA, measured_folder
 from flexlib.study import Day, Scenario, load_scenario, measures, read_day, run_study, run_sweep
 from flexlib.study.calibrate import INPUTS, calibrated_text, fit_inputs, with_inputs
 from flexlib.study.day import digest

@@ -23,7 +23,7 @@ from tqdm import tqdm
 from flexbook.charging import acn, model, results, scores
 from flexbook.charging.markets import RENEWABLE_SCALE, on_caiso
 from flexbook.surveys.stored_results import FOLDER
-from flexlib.locations import measured_folder
+from flexlib.inputs.locations import measured_folder
 from flexlib.study import read_day
 from flexlib.study.day import digest
 from flexlib.study.workers import process_pool

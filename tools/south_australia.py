@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 
 import flexlib
-from flexlib.locations import DATA, measured_folder
+from flexlib.inputs.locations import DATA, measured_folder
 from flexlib.readers import read_generation
 from flexlib.study import Day, load_scenario, measures, run_study
 from flexlib.study.day import digest

@@ -86,7 +86,7 @@ jobs:
           python -m tools.lock --lowest > lowest.txt
           python -m pip install -r lowest.txt -e ".[book]" hypothesis pytest pytest-xdist
       - name: Test the library
-        run: python -m pytest -q -n auto flexlib tests/{claims,cli,core,extensions,readers,study}
+        run: python -m pytest -q -n auto flexlib tests/{cli,designs,extensions,figures,grid,inputs,paper,readers,solving,study}
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'schedule'

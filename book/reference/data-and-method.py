@@ -26,7 +26,7 @@ from flexbook.display import say, table
 from flexbook.display.prose import number
 from flexbook.surveys.sensitivity import with_fuel
 from flexbook.surveys.stored_results import read_results
-from flexlib.solving import tolerances
+from flexlib import tolerances
 from flexlib.study import build_market, builtin_day, load_scenario, market, measures, run_study
 from flexlib.study.fit import CURVES, read_fit
 

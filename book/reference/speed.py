@@ -28,7 +28,7 @@ import pandas as pd
 from flexbook.display import say, show, table
 from flexlib import InputError
 from flexlib.figures import style
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 stored = json.loads(Path(benchmark_file or DATA / "results" / "benchmark.json").read_text("utf-8"))
 runs = pd.DataFrame(stored["runs"]).set_index(["intervals", "tool", "loads"]).sort_index()

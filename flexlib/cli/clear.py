@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 from flexlib import extensions
 from flexlib.bids import Market
-from flexlib.checks import verify
+from flexlib.clearing import clear
 from flexlib.cli import note, printable
 from flexlib.cli.designs import ALL, design_file, design_from
 from flexlib.cli.output import describe_file, results_folder, write_record
 from flexlib.cli.results import write_comparison, write_outcome
 from flexlib.cli.summary import describe_market, print_comparison, print_outcome
 from flexlib.designs.broken_promises import notes_on
-from flexlib.designs.clearing import clear, clear_each
-from flexlib.designs.comparison import side_by_side
+from flexlib.designs.comparison import clear_each, side_by_side
 from flexlib.designs.names import NAMED
+from flexlib.designs.verification import verify
 from flexlib.errors import InputError
 from flexlib.readers import read_market
 

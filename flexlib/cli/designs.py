@@ -4,7 +4,8 @@ import runpy
 from argparse import Namespace
 from pathlib import Path
 
-from flexlib.designs.design import Design, look_up
+from flexlib.designs.catalogue import look_up
+from flexlib.designs.design import Design
 from flexlib.designs.names import NAMED, SPELLINGS
 from flexlib.errors import InputError, kind_of
 

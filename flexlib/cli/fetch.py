@@ -14,8 +14,8 @@ from flexlib.cli import note, printable
 from flexlib.cli.download import FetchError, NoAnswer, download
 from flexlib.cli.output import results_folder, writing
 from flexlib.errors import InputError
-from flexlib.locations import measured_folder
-from flexlib.readers.timeline import part_day_note
+from flexlib.inputs.locations import measured_folder
+from flexlib.readers.times.timeline import part_day_note
 from flexlib.study.sources import read_day
 
 # After this many days in a row are refused or unanswered, the rest are not asked for.

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from flexlib.grid.lookup import layout_of
 from flexlib.settlement import Outcome
 
 
@@ -24,7 +25,7 @@ def settlements(outcome: Outcome) -> dict[str, pd.DataFrame]:
 
 def _with_bus_and_fuel(accounts: pd.DataFrame, side: str, final: Any) -> pd.DataFrame:
     """They come last, so that the columns of money keep their places."""
-    layout = getattr(final, "_layout", None)
+    layout = layout_of(final)
     if layout is None or not (layout.has_network or layout.grid.fuels):
         return accounts
     return accounts.join(layout.described(side).set_axis(accounts.index).fillna(""))
@@ -32,7 +33,7 @@ def _with_bus_and_fuel(accounts: pd.DataFrame, side: str, final: Any) -> pd.Data
 
 def schedules(outcome: Any) -> dict[tuple[str, str], dict[str, pd.DataFrame]]:
     """For each kind of device, by its file and what one is called: that file's columns."""
-    layout = getattr(outcome.interim, "_layout", None)
+    layout = layout_of(outcome.interim)
     stages = {"baseline_": outcome.baseline, "": outcome.interim}
     found = {}
     for part in layout.devices if layout else []:

@@ -18,7 +18,7 @@ from flexlib.cli.output import write_csv, writing
 from flexlib.errors import InputError
 from flexlib.figures import figure2, figure3, figure_of_designs, style
 from flexlib.figures.grid_map import figure_of_network, has_map
-from flexlib.readers.horizon import find_horizon
+from flexlib.readers.bids.horizon import find_horizon
 from flexlib.settlement import Outcome
 
 

@@ -3,13 +3,13 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
-from flexlib.checks import verify
 from flexlib.cli import inputs, note, printable
 from flexlib.cli.output import results_folder, write_record, write_text
 from flexlib.cli.results import write_outcome
 from flexlib.cli.summary import describe_market, print_outcome
 from flexlib.designs.broken_promises import notes_on
-from flexlib.readers.limits import check_market_size
+from flexlib.designs.verification import verify
+from flexlib.readers.tables.limits import check_market_size
 from flexlib.study import Day, Scenario, load_scenario, run_study
 from flexlib.study.measures import curtailed_energy, redispatched_share
 from flexlib.study.scenario import default_costs, scenario_text

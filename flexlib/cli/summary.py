@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Market, flexible_loads
-from flexlib.checks import NOT_PROMISED, PROMISE, RESULT, failures
+from flexlib.checks import PROMISE, RESULT
 from flexlib.cli.results import has_more_accounts
+from flexlib.designs.verification import NOT_PROMISED, failures
 from flexlib.settlement import Outcome
 
 LARGE = 1e4  # dollars, from which cents are left out

@@ -14,11 +14,11 @@ from flexlib.cli.output import results_folder, write_csv, write_record, write_te
 from flexlib.designs.names import title
 from flexlib.designs.papers_notes import FORGONE
 from flexlib.errors import InputError, SolveError, some
-from flexlib.solving.tolerances import CENT
 from flexlib.study.measures import CHECKS_FAILED, FAILED, OK, PREFIXES, REFUSED
 from flexlib.study.scenario import Scenario, scenario_text
 from flexlib.study.sweep import find_files, listing, run_sweep
 from flexlib.study.workers import process_pool
+from flexlib.tolerances import CENT
 
 DAYS, RESUME = "days.csv", ".resume"
 MOST_LISTED = 10

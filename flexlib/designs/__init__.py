@@ -1,8 +1,8 @@
 """Market designs: ways to turn bids into a dispatch, and into what each party pays or earns.
 
 A design is a function that is handed an ``Operator`` and returns what that settles. Ours and a
-reader's are the same kind of thing. To add one here, write a file like ``standard`` and name it
-in ``names``.
+reader's are the same kind of thing. To add one here, write a file like ``standard`` and list it
+in ``catalogue`` and ``names``.
 """
 
 import lazy_loader

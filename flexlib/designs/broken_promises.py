@@ -1,103 +1,128 @@
 """Say in words which promises an outcome breaks, and who loses how much."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from flexlib.checks import PROMISE, STATEMENTS, failures, promises_broken_at_sight
-from flexlib.flexibility_price import THIS_PRICE
-from flexlib.mechanism import DOES_NOT_APPLY
-from flexlib.settlement import Outcome
-from flexlib.solving.evidence import Evidence
+from flexlib import checks
+from flexlib.checks import ALL_CLAIMS, PROMISE, Claim
+from flexlib.designs.verification import claims_of, failures, kind_among
+from flexlib.evidence import Evidence
+from flexlib.notes import Note, NoteKind
+from flexlib.settlement import Outcome, losses_by_side
+from flexlib.tolerances import TOLERANCE
 
-# The promises that nobody on a side loses: that side, and what one of its parties is called.
-NO_LOSS = {
-    "Theorem 4.3 (iv)": ("loads", "load"),
-    "No load loses": ("loads", "load"),
-    "No generator loses": ("generators", "generator"),
-    "No store loses": ("storage", "store"),
-    "No link loses": ("links", "link"),
-}
+# The notes that name a cause, from which several broken promises may follow.
+CAUSES = {NoteKind.LOST_PREMISE, NoteKind.FLAWED_PRICE}
 
 
-def notes_at_sight(outcome: Outcome) -> tuple[str, ...]:
-    """Notes on the broken promises that an outcome shows without a further solve; losers first.
+def notes_without_a_solve(outcome: Outcome) -> tuple[Note, ...]:
+    """Notes on the broken promises that are quick to check; those on losers come first.
 
     Where the mechanism has named the cause, what follows from it is left to ``verify``.
     """
-    broken = promises_broken_at_sight(outcome)
-    noted = [claim for claim in broken if claim in NO_LOSS]
-    if not any(note.startswith((DOES_NOT_APPLY, THIS_PRICE)) for note in outcome.notes):
-        noted += [claim for claim in broken if claim not in NO_LOSS]
-    return tuple(_note(claim, outcome) for claim in noted)
+    claims = claims_of(outcome)
+    quick = [c for c in claims if kind_among(c, claims) == PROMISE and not c.needs_a_solve]
+    evidence = Evidence(outcome)
+    broken = [claim for claim in quick if claim.slacks(evidence).min() < -TOLERANCE]
+    noted = [claim for claim in broken if claim in WHO_LOSES]
+    if not any(note.kind in CAUSES for note in outcome.notes):
+        noted += [claim for claim in broken if claim not in WHO_LOSES]
+    return tuple(_note(claim, evidence) for claim in noted)
 
 
-def notes_on(outcome: Outcome, checks: pd.DataFrame) -> list[str]:
-    """A note for each promise that fails in ``checks``, unless the outcome has it already."""
-    notes = (_note(claim, outcome) for claim in failures(checks, PROMISE))
+def notes_on(outcome: Outcome, table: pd.DataFrame) -> list[Note]:
+    """A note for each promise that fails in a table from ``verify``, unless the outcome has it."""
+    notes = (_note(ALL_CLAIMS[name], Evidence(outcome)) for name in failures(table, PROMISE))
     return [note for note in notes if note not in outcome.notes]
 
 
-def _note(claim: str, outcome: Outcome) -> str:
-    return f"{claim} is not kept here{_by_how_much(claim, outcome)}. It says: {STATEMENTS[claim]}."
+def _note(claim: Claim, evidence: Evidence) -> Note:
+    detail = BY_HOW_MUCH[claim](evidence) if claim in BY_HOW_MUCH else None
+    text = f"{claim.name} is not kept here" + (f": {detail}" if detail else "")
+    return Note(f"{text}. It says: {claim.statement}.", NoteKind.BROKEN_PROMISE)
 
 
-def _who_loses(losses: pd.Series, party: str) -> str:
+def _who_loses(side: str, party: str, e: Evidence) -> str | None:
+    if (losses := losses_by_side(e.outcome).get(side)) is None:
+        return None
     worst = f"{party} {losses.idxmax()!r} loses {_dollars(losses.max())}"
     if len(losses) == 1:
         return worst
     return f"{len(losses):,} {party}s lose {_dollars(losses.sum())} in all, and {worst} of that"
 
 
-def _highest_rise(rises: pd.Series | pd.DataFrame) -> str:
-    by_place = pd.DataFrame(rises)
-    interval, bus = np.unravel_index(by_place.to_numpy().argmax(), by_place.shape)
-    where = f"at bus {by_place.columns[bus]!r} " if rises.ndim == 2 else ""
-    rise, when = by_place.iloc[interval, bus], by_place.index[interval]
+def _highest_interim_bill(e: Evidence) -> str:
+    rise = e.interim.bills - e.baseline.bills
+    return f"load {rise.idxmax()!r} has an interim bill {_dollars(rise.max())} higher"
+
+
+def _highest_price(e: Evidence) -> str:
+    rises = pd.DataFrame(e.interim.price - e.baseline.price)
+    interval, bus = np.unravel_index(rises.to_numpy().argmax(), rises.shape)
+    where = f"at bus {rises.columns[bus]!r} " if e.baseline.price.ndim == 2 else ""
+    rise, when = rises.iloc[interval, bus], rises.index[interval]
     return f"the price {where}in interval {when} is {rise:.6g} $/MWh higher"
 
 
-def _by_how_much(claim: str, outcome: Outcome) -> str:
-    baseline, interim = outcome.baseline, outcome.interim
-    if claim in NO_LOSS and (side := NO_LOSS[claim][0]) in (lost := outcome._losses()):
-        return f": {_who_loses(lost[side], NO_LOSS[claim][1])}"
-    match claim:
-        case "Lemma B.1":
-            rise = interim.bills - baseline.bills
-            return f": load {rise.idxmax()!r} has an interim bill {_dollars(rise.max())} higher"
-        case "Lemma B.2":
-            return f": {_highest_rise(interim.price - baseline.price)}"
-        case "Definition 4.1":
-            return f": the surplus is {_dollars(outcome.surplus)}"
-        case "Price total":
-            paid = outcome.loads["flexibility_payment"].sum()
-            return f": {_dollars(paid)} is paid, of a surplus of {_dollars(outcome.surplus)}"
-        case "Theorem 4.3 (ii)" | "Budget balances" | "Gains add up" | "Congestion rent":
-            balance, rent = _dollars(outcome.balance), outcome.operator["rent"]
-            against = f", and the lines' rent {_dollars(rent)}" if rent else ""
-            return f": the operator's balance is {balance}{against}"
-        case "No free ride":
-            evidence = Evidence(outcome)
-            gains = pd.Series(evidence.gains["loads"], outcome.demand.columns)[~evidence.moved]
-            return f": load {gains.idxmax()!r} stays put, and gains {_dollars(gains.max())}"
-        case "Theorem 4.3 (v)":
-            evidence = Evidence(outcome)
-            gains = evidence.gain_over_interim
-            stayers, shifters = gains[~evidence.moved].sum(), gains[evidence.moved].sum()
-            return (
-                f": against the interim prices, loads that stay put gain {_dollars(stayers)}, and "
-                f"those that shift {_dollars(shifters)}"
-            )
-        case "Theorem 4.3 (iii)" if (profit := outcome.generators["profit"]).min() < 0:
-            return f": generator {profit.idxmin()!r} makes a loss of {_dollars(-profit.min())}"
-        case "Cost falls":
-            return f": the cost rises by {_dollars(-outcome.saving)}"
-    return ""
+def _paid_of_the_surplus(e: Evidence) -> str:
+    paid = e.loads["flexibility_payment"].sum()
+    return f"{_dollars(paid)} is paid, of a surplus of {_dollars(e.outcome.surplus)}"
+
+
+def _operators_balance(e: Evidence) -> str:
+    rent = e.outcome.operator["rent"]
+    against = f", and the lines' rent {_dollars(rent)}" if rent else ""
+    return f"the operator's balance is {_dollars(e.outcome.balance)}{against}"
+
+
+def _free_rider(e: Evidence) -> str:
+    gains = pd.Series(e.gains["loads"], e.outcome.demand.columns)[~e.moved]
+    return f"load {gains.idxmax()!r} stays put, and gains {_dollars(gains.max())}"
+
+
+def _who_gets_the_price_drop(e: Evidence) -> str:
+    stayers, shifters = e.gain_over_interim[~e.moved].sum(), e.gain_over_interim[e.moved].sum()
+    return (
+        f"against the interim prices, loads that stay put gain {_dollars(stayers)}, and those "
+        f"that shift {_dollars(shifters)}"
+    )
+
+
+def _generator_at_a_loss(e: Evidence) -> str | None:
+    if not (profit := e.outcome.generators["profit"]).min() < 0:
+        return None
+    return f"generator {profit.idxmin()!r} makes a loss of {_dollars(-profit.min())}"
 
 
 def _dollars(amount: float) -> str:
-    sign = "−" if amount < 0 else ""
-    return (
-        f"{sign}${abs(amount):,.2f}"
-        if abs(amount) >= 0.01 or not amount
-        else f"{sign}${abs(amount):.2g}"
-    )
+    sign, size = "−" if amount < 0 else "", abs(amount)
+    return f"{sign}${size:.2g}" if 0 < size < 0.01 else f"{sign}${size:,.2f}"
+
+
+Detail = Callable[[Evidence], str | None]
+
+WHO_LOSES: dict[Claim, Detail] = {
+    checks.theorem_4_3_iv: partial(_who_loses, "loads", "load"),
+    checks.no_load_loses: partial(_who_loses, "loads", "load"),
+    checks.no_generator_loses: partial(_who_loses, "generators", "generator"),
+    checks.no_store_loses: partial(_who_loses, "storage", "store"),
+    checks.no_link_loses: partial(_who_loses, "links", "link"),
+}
+BY_HOW_MUCH: dict[Claim, Detail] = {
+    **WHO_LOSES,
+    checks.lemma_b_1: _highest_interim_bill,
+    checks.lemma_b_2: _highest_price,
+    checks.definition_4_1: lambda e: f"the surplus is {_dollars(e.outcome.surplus)}",
+    checks.price_total: _paid_of_the_surplus,
+    checks.theorem_4_3_ii: _operators_balance,
+    checks.theorem_4_3_iii: _generator_at_a_loss,
+    checks.theorem_4_3_v: _who_gets_the_price_drop,
+    checks.cost_falls: lambda e: f"the cost rises by {_dollars(-e.outcome.saving)}",
+    checks.budget_balances: _operators_balance,
+    checks.gains_add_up: _operators_balance,
+    checks.congestion_rent: _operators_balance,
+    checks.no_free_ride: _free_rider,
+}

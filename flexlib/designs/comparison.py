@@ -1,21 +1,29 @@
 """Designs side by side, each held to the same measures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from flexlib.bids import Market
-from flexlib.checks import PROMISE, RESULT, failures, verify
+from flexlib.checks import PROMISE, RESULT
 from flexlib.designs.broken_promises import notes_on
-from flexlib.designs.clearing import Designs, clear_each
+from flexlib.designs.catalogue import DESIGNS, AnyDesign, look_up
+from flexlib.designs.design import Design
+from flexlib.designs.dispatcher import Progress
+from flexlib.designs.running import Operator
+from flexlib.designs.verification import failures, verify
+from flexlib.errors import InputError
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import money_scale
+from flexlib.tolerances import money_tolerance
 
 if TYPE_CHECKING:
     from flexlib.grid.grid import Grid
-    from flexlib.solving.added_constraints import Constraints
+    from flexlib.inputs.added_constraints import Constraints
+
+Designs = Iterable[AnyDesign] | Mapping[str, AnyDesign] | None
 
 
 def compare(
@@ -52,6 +60,38 @@ def compare(
     return side_by_side(outcomes, {name: verify(outcome) for name, outcome in outcomes.items()})
 
 
+def clear_each(
+    market: Market,
+    designs: Designs = None,
+    *,
+    grid: "Grid | None" = None,
+    constraints: "Constraints | None" = None,
+    progress: Progress = None,
+) -> dict[str, Outcome]:
+    """The outcomes behind :func:`flexlib.compare`, by name. They share their dispatches."""
+    operator = Operator(market, grid, constraints, progress=progress)
+    chosen = _listed(designs, on_a_grid=operator.has_limits)
+    outcomes = {design.name: operator.run(design) for design in chosen}
+    return {name: replace(found, standard=operator.dispatch()) for name, found in outcomes.items()}
+
+
+def _listed(designs: Designs, *, on_a_grid: bool) -> list[Design]:
+    if designs is None:
+        return [design for design in DESIGNS.values() if design.on_grids or not on_a_grid]
+    if isinstance(designs, Mapping):
+        chosen = [replace(look_up(design), name=name) for name, design in designs.items()]
+    elif isinstance(designs, Iterable) and not isinstance(designs, str):
+        chosen = [look_up(design) for design in designs]
+    else:
+        chosen = [look_up(designs)]
+    if not chosen:
+        raise InputError("designs must list at least one design")
+    names = [design.name for design in chosen]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two designs are named {twice[0]!r}: give a dict that names each")
+    return chosen
+
+
 def side_by_side(
     outcomes: Mapping[str, Outcome], checks: Mapping[str, pd.DataFrame]
 ) -> pd.DataFrame:
@@ -68,7 +108,7 @@ def side_by_side(
 def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
     assert outcome.standard is not None
     baseline, losers = outcome.baseline, outcome.losers["side"]
-    noise = 1e-11 * money_scale(outcome.market, baseline.price.to_numpy())
+    noise = money_tolerance(outcome.market, baseline.price.to_numpy())
 
     def dollars(amount: float) -> float:
         return float(amount) if abs(amount) > noise else 0.0

@@ -1,21 +1,18 @@
-"""The idea of a design, and how a name or a function becomes one."""
+"""The idea of a design: a rule, with a name and promises."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
-from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any
 
-from flexlib.checks import STATEMENTS
-from flexlib.designs.names import NAMED, SPELLINGS
+from flexlib.checks import ALL_CLAIMS, accounts_follow
 from flexlib.errors import InputError, require
 from flexlib.inputs.participant import Frozen
 from flexlib.settlement import Outcome
 
-if TYPE_CHECKING:
-    from flexlib.designs.operator import Operator
+Rule = Callable[[Any], Outcome]  # of an Operator
 
-Rule = Callable[["Operator"], Outcome]
+# The accounts are checked wherever an outcome has a formula, and cannot be checked without one.
+MAY_BE_PROMISED = [name for name, claim in ALL_CLAIMS.items() if claim is not accounts_follow]
 
 
 @dataclass(frozen=True)
@@ -48,35 +45,7 @@ class Design(Frozen):
         require(self.promises, Iterable, f"design {self.name!r}: promises must be a list of claims")
         promises = (self.promises,) if isinstance(self.promises, str) else tuple(self.promises)
         for promise in promises:
-            if not isinstance(promise, str) or promise not in STATEMENTS or promise == "Accounts":
-                known = ", ".join(repr(claim) for claim in STATEMENTS if claim != "Accounts")
+            if not isinstance(promise, str) or promise not in MAY_BE_PROMISED:
+                known = ", ".join(map(repr, MAY_BE_PROMISED))
                 raise InputError(f"design {self.name!r}: {promise!r} is not one of {known}")
         self._set(promises=promises)
-
-
-AnyDesign = str | Design | Rule
-
-
-def look_up(given: AnyDesign) -> Design:
-    """The design that the user named or gave."""
-    if isinstance(given, Design):
-        return given
-    if callable(given):
-        name = getattr(given, "__name__", "<lambda>")
-        return Design("own design" if name == "<lambda>" else name, given)
-    if isinstance(given, str) and (name := SPELLINGS.get(given, given)) in NAMED:
-        return import_module(f"flexlib.designs.{NAMED[name].module}").DESIGN
-    raise InputError(
-        f"design must be one of {', '.join(NAMED)}, a function or a Design, not {given!r}"
-    )
-
-
-def is_named(design: Design) -> bool:
-    """Whether a design is the one that its name stands for in ``names``."""
-    return design.name in NAMED and look_up(design.name) is design
-
-
-def is_ours(design: Design) -> bool:
-    """Whether a design's rule comes with flexlib, under whatever name and settings."""
-    function = design.rule.func if isinstance(design.rule, partial) else design.rule
-    return str(getattr(function, "__module__", "")).startswith("flexlib.designs.")

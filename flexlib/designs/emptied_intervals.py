@@ -9,13 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexlib.buses import by_place
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import some
+from flexlib.notes import Note, NoteKind
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import money_scale, power_tolerance, price_tolerance
+from flexlib.tolerances import money_tolerance, power_tolerance, price_tolerance
 
 
-def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> tuple[str, ...]:
+def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> tuple[Note, ...]:
     """A note if the cheapest offer, as the price of each emptied interval, would change a bill.
 
     ``settle`` gives the design's outcome for the same dispatch at other prices.
@@ -25,7 +27,7 @@ def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> 
     emptied = (market.baseline.sum(axis=1) > nothing) & (
         final.demand.to_numpy().sum(axis=1) + final.generation.to_numpy().sum(axis=1) <= nothing
     )
-    price = final.price.to_numpy().reshape(len(emptied), -1)  # a column for each bus
+    price = by_place(final.price)
     offer = np.where(market.capacity > 0, market.cost, np.inf).min(axis=1)
     below = emptied & np.isfinite(offer) & (price.min(axis=1) < offer - price_tolerance(price))
     if not below.any():
@@ -35,7 +37,7 @@ def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> 
     other = settle(replace(final, price=at_offer))
     cheaper = outcome.loads["net_bill"] - other.loads["net_bill"]
     earned = other.generators["revenue"] - outcome.generators["revenue"]
-    noise = 1e-9 * money_scale(market, at_offer.to_numpy())
+    noise = money_tolerance(market, at_offer.to_numpy())
     if abs(total := cheaper.sum()) > noise:
         effect = f"the loads would pay ${abs(total):,.2f} {'less' if total > 0 else 'more'}"
     elif (moved := max(cheaper.abs().sum() / 2, earned.abs().sum())) > noise:
@@ -45,8 +47,9 @@ def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> 
 
     first, count = int(np.argmax(below)), int(below.sum())
     where = "interval" if count == 1 else "intervals"
-    return (
+    text = (
         f"The shift empties {where} {some(market.index[below], 3)}, so no offer sets the price. "
         f"The rule gives {price[first].min():g} $/MWh{'' if count == 1 else ' in the first'}, "
-        f"where the cheapest offer is {offer[first]:g} $/MWh. At the cheapest offer, {effect}.",
+        f"where the cheapest offer is {offer[first]:g} $/MWh. At the cheapest offer, {effect}."
     )
+    return (Note(text, NoteKind.EMPTIED_INTERVAL),)

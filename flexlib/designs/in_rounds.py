@@ -11,9 +11,9 @@ from dataclasses import replace
 from functools import partial
 from numbers import Integral
 
-from flexlib.designs.accounts import settled_in_turn
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
+from flexlib.designs.settling import settled_in_turn
 from flexlib.designs.two_settlement import PROMISES
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
@@ -52,10 +52,10 @@ def dispatches_in_rounds(operator: Operator, count: int) -> list[Dispatch]:
 
 def _in_rounds(operator: Operator, count: int) -> Outcome:
     dispatches = dispatches_in_rounds(operator, count)
-    return replace(settled_in_turn(dispatches), formula=partial(_again, dispatches[1:-1]))
+    return replace(settled_in_turn(dispatches), formula=partial(formula, dispatches[1:-1]))
 
 
-def _again(between: list[Dispatch], outcome: Outcome) -> Outcome:
+def formula(between: list[Dispatch], outcome: Outcome) -> Outcome:
     return settled_in_turn([outcome.baseline, *between, outcome.interim])
 
 

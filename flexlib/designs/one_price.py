@@ -6,9 +6,9 @@ cut the shift of problem (1) by tenths until it does not. On one bus, take the s
 instead if that is cheaper. The fall in the total bill goes to the loads that shift.
 """
 
-from flexlib.designs.accounts import fall_in_bills, rounding_error, sharing_the_fall
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
+from flexlib.designs.settling import fall_in_bills, rounding_error, sharing_the_fall
 from flexlib.designs.step_cap import PROMISES, within_steps
 from flexlib.economic_dispatch import Dispatch
 from flexlib.settlement import Outcome
@@ -16,12 +16,9 @@ from flexlib.settlement import Outcome
 
 def one_price(operator: Operator) -> Outcome:
     baseline, final = operator.baseline, _largest_share(operator)
-    if (
-        final.cost > operator.dispatch().cost + rounding_error(baseline)
-        and not operator._has_limits
-    ):
+    if not operator.has_limits and _is_cheaper(operator.dispatch(), final, baseline):
         capped = within_steps(operator)
-        if capped.cost < final.cost and _bill_does_not_rise(baseline, capped):
+        if _is_cheaper(capped, final, baseline) and _bill_does_not_rise(baseline, capped):
             final = capped
     return sharing_the_fall(baseline, final)
 
@@ -35,6 +32,10 @@ def _largest_share(operator: Operator) -> Dispatch:
         if _bill_does_not_rise(baseline, trial):
             return trial
     return baseline
+
+
+def _is_cheaper(first: Dispatch, second: Dispatch, baseline: Dispatch) -> bool:
+    return first.cost < second.cost - rounding_error(baseline)
 
 
 def _bill_does_not_rise(baseline: Dispatch, final: Dispatch) -> bool:

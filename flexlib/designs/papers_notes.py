@@ -1,30 +1,35 @@
-"""Notes on an outcome of the paper's mechanism: why it shifts nothing, or saves little."""
+"""Notes on the mechanism's outcome: why it shifts nothing, saves little, or may fail."""
 
 import numpy as np
 
 from flexlib.designs.operator import Operator
+from flexlib.designs.repair import lost_premise
 from flexlib.economic_dispatch import Dispatch
-from flexlib.mechanism import cheap_supply
+from flexlib.mechanism import cheap_supply, interim_problem, nothing_shifts
+from flexlib.merit_order import cost_floor
+from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
-from flexlib.solving.merit_order import cost_floor
-from flexlib.solving.tolerances import (
-    POWER_TOLERANCE,
-    money_scale,
-    power_tolerance,
-    price_tolerance,
-)
+from flexlib.tolerances import money_tolerance, price_tolerance
 
 FORGONE = "Constraints (9) forgo most of the saving on offer"
 
 
-def on_no_shift(outcome: Outcome) -> tuple[str, ...]:
-    """A note if no demand shifts on one bus, with the reason."""
-    market = outcome.market
-    shift = (outcome.interim.demand.to_numpy() - market.baseline).sum(axis=1)
-    if min(shift.max(), -shift.min()) > power_tolerance(market):
+def is_the_papers_model(operator: Operator) -> bool:
+    """Whether nothing but the bids limits a dispatch, and no load bids a cost of shifting."""
+    if operator.has_limits or operator.market.shift_cost.any():
+        return False
+    return not operator.baseline.problem.constraints
+
+
+def on_no_shift(operator: Operator, outcome: Outcome) -> tuple[Note, ...]:
+    """A note if no demand shifts, with the reason."""
+    if not nothing_shifts(outcome.interim):
         return ()
-    return (f"Nothing shifts, so the outcome is the baseline: {_obstacle(outcome.baseline)}.",)
+    why = "no load can lower the cost within constraints (9) and the limits"
+    if is_the_papers_model(operator):
+        why = _obstacle(outcome.baseline)
+    return (Note(f"Nothing shifts, so the outcome is the baseline: {why}.", NoteKind.NO_SHIFT),)
 
 
 def _obstacle(baseline: Dispatch) -> str:
@@ -34,33 +39,39 @@ def _obstacle(baseline: Dispatch) -> str:
         return "no load offers to move both down and up"
     if cheap.all():
         return "every interval has the same baseline price"
-    if not (supply > market.baseline.sum(axis=1))[cheap].any():
+    if not (supply > market.baseline.sum(axis=1)).any():
         return "no spare output is offered at the lowest baseline price"
     return "no load can both leave a dearer interval and enter a cheap one with spare output"
 
 
-def forgoes_most(baseline: Dispatch, interim: Dispatch, least_cost: float) -> bool:
-    """Whether ``interim`` keeps less than half the saving of a dispatch at ``least_cost``."""
-    noise = 10 * POWER_TOLERANCE * money_scale(baseline.market, baseline.price.to_numpy())
-    saved = max(0.0, baseline.cost - interim.cost)
-    return baseline.cost - least_cost > 2 * saved + noise
+def on_lost_premise(outcome: Outcome) -> tuple[Note, ...]:
+    """A warning if the shift has raised prices so that a load may lose."""
+    if not (why := lost_premise(outcome.baseline, outcome.interim)):
+        return ()
+    return (Note(f"Theorem 4.3 does not apply: {why}. See repair=True.", NoteKind.LOST_PREMISE),)
 
 
-def on_forgone_saving(operator: Operator, interim: Dispatch) -> tuple[str, ...]:
-    """A note if constraints (9), under which ``interim`` was found, lose most of the saving."""
-    market, baseline = operator.market, operator.baseline
+def forgoes_most(outcome: Outcome, least_cost: float) -> bool:
+    """Whether an outcome has less than half the saving of a dispatch at ``least_cost``."""
+    rounding = money_tolerance(outcome.market, outcome.baseline.price.to_numpy())
+    return outcome.baseline.cost - least_cost > 2 * max(0.0, outcome.saving) + rounding
+
+
+def on_forgone_saving(operator: Operator, outcome: Outcome) -> tuple[Note, ...]:
+    """A note if constraints (9) lose most of the saving."""
+    market, baseline = outcome.market, outcome.baseline
     # A bound on the least cost often spares the solve of problem (1).
-    if operator._is_the_papers_model and not forgoes_most(baseline, interim, cost_floor(market)):
+    if not operator.has_limits and not forgoes_most(outcome, cost_floor(market)):
         return ()
     least_cost = operator.dispatch().cost
-    if not forgoes_most(baseline, interim, least_cost):
+    if not forgoes_most(outcome, least_cost):
         return ()
 
-    price, ceiling = baseline.price.to_numpy(), interim.problem.ceiling
+    price, ceiling = baseline.price.to_numpy(), interim_problem(baseline).ceiling
     cheap = np.isfinite(ceiling)
     spare = (ceiling - market.baseline.sum(axis=1))[cheap].sum() * market.interval_hours
-    note = (
-        f"{FORGONE}: the mechanism saves ${max(0.0, baseline.cost - interim.cost):,.2f}, and "
+    text = (
+        f"{FORGONE}: the mechanism saves ${max(0.0, outcome.saving):,.2f}, and "
         f"problem (1) would save ${baseline.cost - least_cost:,.2f}. They let demand rise only "
         f"into output that is spare at the lowest baseline price, {price.min():g} $/MWh: "
         f"{spare:,.6g} MWh, in {cheap.sum()} of {len(price)} intervals."
@@ -68,5 +79,5 @@ def on_forgone_saving(operator: Operator, interim: Dispatch) -> tuple[str, ...]:
     unused = market.cost[baseline.generation.to_numpy() < market.capacity]
     next_offer = unused[unused > price.min() + price_tolerance(price)].min(initial=np.inf)
     if (gap := next_offer - price.min()) < np.ptp(price) / 20:
-        note += f" A near tie does not count: the next offer is only {gap:.3g} $/MWh higher."
-    return (note,)
+        text += f" A near tie does not count: the next offer is only {gap:.3g} $/MWh higher."
+    return (Note(text, NoteKind.FORGONE_SAVING),)

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from flexlib.designs.accounts import settled
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
+from flexlib.designs.settling import settled
 from flexlib.economic_dispatch import Dispatch
 from flexlib.settlement import Outcome
 
@@ -16,10 +16,10 @@ def standard_market(operator: Operator) -> Outcome:
 def _settle(baseline: Dispatch, final: Dispatch) -> Outcome:
     outcome = settled(baseline, final, final.bills)
     # Energy itself is billed at the final price, so nothing is paid for flexibility.
-    return replace(outcome, energy_price=final.price, surplus=0.0, formula=_again)
+    return replace(outcome, energy_price=final.price, surplus=0.0, formula=formula)
 
 
-def _again(outcome: Outcome) -> Outcome:
+def formula(outcome: Outcome) -> Outcome:
     return _settle(outcome.baseline, outcome.interim)
 
 

@@ -4,12 +4,12 @@ Not part of the paper. No price can then rise, and no load is moved to dearer in
 in the total bill goes to the loads that shift. On a grid an interval has no one step.
 """
 
-from flexlib.designs.accounts import rounding_error, sharing_the_fall
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
+from flexlib.designs.settling import rounding_error, sharing_the_fall
 from flexlib.economic_dispatch import Dispatch
+from flexlib.merit_order import offered
 from flexlib.settlement import Outcome
-from flexlib.solving.merit_order import offered
 
 PROMISES = ("Cost falls", "Budget balances", "One price", "No load loses", "No free ride")
 
@@ -21,7 +21,7 @@ def step_cap(operator: Operator) -> Outcome:
 def within_steps(operator: Operator) -> Dispatch:
     """The cheapest dispatch under the step cap, priced as if its demand were fixed."""
     market, baseline = operator.market, operator.baseline
-    price = baseline.price.to_numpy()
+    price = baseline.price.to_numpy().ravel()
     end_of_step = offered(market, price).sum(axis=1).clip(min=market.baseline.sum(axis=1))
     capped = operator.dispatch(ceiling=end_of_step)
 

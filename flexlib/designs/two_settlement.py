@@ -6,9 +6,9 @@ baseline is one of their plans. So nobody loses. Generators no longer get one pr
 
 from dataclasses import replace
 
-from flexlib.designs.accounts import settled_in_turn
 from flexlib.designs.design import Design
 from flexlib.designs.operator import Operator
+from flexlib.designs.settling import settled_in_turn
 from flexlib.economic_dispatch import Dispatch
 from flexlib.inputs.labelled import labelled_like
 from flexlib.settlement import Outcome
@@ -32,10 +32,10 @@ def _settle(baseline: Dispatch, final: Dispatch) -> Outcome:
     fall = baseline.price.to_numpy() - final.price.to_numpy()
     kappa = labelled_like(baseline.price, fall + 0.0, "flexibility_price")
     outcome = settled_in_turn([baseline, final])
-    return replace(outcome, flexibility_price=kappa, bills=None, formula=_again)
+    return replace(outcome, flexibility_price=kappa, bills=None, formula=formula)
 
 
-def _again(outcome: Outcome) -> Outcome:
+def formula(outcome: Outcome) -> Outcome:
     return _settle(outcome.baseline, outcome.interim)
 
 

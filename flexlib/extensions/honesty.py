@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from flexlib import moved
 from flexlib.bids import Load, Market, position
-from flexlib.designs.clearing import dispatch, with_settings
-from flexlib.designs.design import AnyDesign, Design
-from flexlib.designs.operator import Operator
+from flexlib.clearing import dispatch, with_settings
+from flexlib.designs.catalogue import AnyDesign
+from flexlib.designs.design import Design
+from flexlib.designs.own_price import FlexibilityPrice, pricing_for
+from flexlib.designs.running import Operator
 from flexlib.designs.standard import DESIGN as STANDARD
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
-from flexlib.flexibility_price import FlexibilityPrice, look_up
 from flexlib.inputs.profiles import Array
-from flexlib.solving.tolerances import power_tolerance
+from flexlib.tolerances import power_tolerance
 
 if TYPE_CHECKING:
     from flexlib.grid.grid import Grid
-    from flexlib.solving.added_constraints import Constraints
+    from flexlib.inputs.added_constraints import Constraints
 
 INCREMENTAL = "incremental"
 
@@ -53,7 +53,7 @@ def misreport_gains(
     """
     require(market, Market, "expected a Market")
     require(bids, Mapping, "bids must map a label to each Load that is tried")
-    look_up(flexibility_price, market.index)
+    pricing_for(flexibility_price, market.index)
     if design in (INCREMENTAL, "standard"):  # these two accept a flexibility price, and ignore it
         flexibility_price = "l2"
     chosen = None if design == INCREMENTAL else with_settings(design, flexibility_price, False)
@@ -134,6 +134,3 @@ def with_bid(market: Market, bid: Load) -> Market:
 def _replaced(market: Market, bid: Load) -> Market:
     loads = [bid if load.name == bid.name else load for load in market.loads]
     return Market(market.generators, loads, market.interval_hours, market.index)
-
-
-__getattr__ = moved.forward(__name__)

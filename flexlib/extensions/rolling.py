@@ -12,19 +12,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib import moved
-from flexlib.bids import Generator, Load, Market, position
+from flexlib.bids import Generator, Load, Market, by_bid, by_interval, position
+from flexlib.designs.own_price import FlexibilityPrice, pricing_for
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
-from flexlib.flexibility_price import FlexibilityPrice, look_up
-from flexlib.inputs.labelled import by_bid, by_interval
 from flexlib.inputs.profiles import Array
 from flexlib.mechanism import interim_problem, settle
+from flexlib.merit_order import cheapest_generation, marginal_cost
+from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
-from flexlib.solving.merit_order import cheapest_generation, marginal_cost
 from flexlib.solving.one_bus import solve
-from flexlib.solving.tolerances import power_tolerance, price_scale, price_tolerance
+from flexlib.tolerances import power_tolerance, price_scale, price_tolerance
 
 
 def clear_rolling(
@@ -57,7 +56,7 @@ def clear_rolling(
     if market.shift_cost.any():
         raise InputError("rolling clearing does not model a load's shift_cost")
     pricing, expected = (
-        look_up(flexibility_price, market.index),
+        pricing_for(flexibility_price, market.index),
         expected_capacity(market, forecast),
     )
     baseline = solve(Problem.inflexible(market))  # each interval's price needs only the present
@@ -76,7 +75,7 @@ def clear_rolling(
     if moves.any():
         return outcome
     still = "No run shifts the total demand, so the prices are the baseline's."
-    return replace(outcome, notes=(still,))
+    return replace(outcome, notes=(Note(still, NoteKind.NO_SHIFT),))
 
 
 def expected_capacity(market: Market, forecast: Mapping[str, ArrayLike]) -> Array:
@@ -151,6 +150,3 @@ def _replan(
         return within(day.lower, day.upper, unlimited)
     except InputError as error:
         raise InputError(f"the forecast put off more than can be served: {error}") from None
-
-
-__getattr__ = moved.forward(__name__)

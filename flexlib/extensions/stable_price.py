@@ -6,8 +6,8 @@ energy. The pivot m sets the signs and changes no bill, since each load's shifts
 
 import numpy as np
 
-from flexlib import moved
 from flexlib.flexibility_price import Priced, Rule, Shifts, least_max_norm
+from flexlib.notes import Note, NoteKind
 
 
 def _value_price(shifts: Shifts) -> Priced:
@@ -15,10 +15,12 @@ def _value_price(shifts: Shifts) -> Priced:
     into, out_of = price[up], price[~up]
     # Constraints (9) move demand to cheaper intervals. Rolling on a wrong forecast may not.
     if into.max() > out_of.min() or into.min() >= out_of.max():
-        return least_max_norm(shifts)[0], (
+        note = Note(
             "Some demand moved to an interval that was no cheaper, so the value price pays the "
             "same for each shifted MWh instead.",
+            NoteKind.FALLBACK_PRICE,
         )
+        return least_max_norm(shifts)[0], (note,)
     middle = np.average(price, weights=np.abs(shifted))  # half of S for each direction
     pivot = np.clip(middle, into.max(), out_of.min())
     return shifts.surplus * (pivot - price) / ((pivot - price) @ shifted), ()
@@ -33,6 +35,3 @@ VALUE_PRICE = Rule(_value_price)
 >>> outcome.flexibility_price.round(6).tolist()
 [-15.0, 15.0]
 """
-
-
-__getattr__ = moved.forward(__name__)

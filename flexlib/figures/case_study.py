@@ -8,14 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
-from flexlib import moved
 from flexlib.bids import Market, flexible_loads, position
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
 from flexlib.figures.layers import Layers, layers_of, on_a_grid
 from flexlib.inputs.profiles import Array
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import peak, power_tolerance, price_scale
+from flexlib.tolerances import peak, power_tolerance, price_scale
 
 HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": style.GREEN, "hatch": "////", "lw": 0}
 SHADED: dict[str, Any] = {"facecolor": "#E2E2E2", "edgecolor": "#555555", "lw": 0.6, "zorder": 0.9}
@@ -157,7 +156,7 @@ def _for_the_mean_load(outcome: Outcome, price: ArrayLike) -> Array:
     if np.ndim(price) == 1:
         return np.asarray(price)
     energy = outcome.demand.to_numpy().sum(axis=0)
-    return np.average(outcome.interim._at_loads(price), 1, energy if energy.any() else None)
+    return np.average(outcome.interim.buses.at_loads(price), 1, energy if energy.any() else None)
 
 
 @style.styled()
@@ -180,6 +179,3 @@ def figure3(outcome: Outcome) -> Figure:
         style.flatten_noise(axes, scale)
     style.legend(figure)
     return figure
-
-
-__getattr__ = moved.forward(__name__)

@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 
 from flexlib.errors import InputError, require
 from flexlib.figures import style
-from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import TOLERANCE, peak, power_tolerance
+from flexlib.settlement import Outcome, gains_by_side, least_losses
+from flexlib.tolerances import TOLERANCE, peak, power_tolerance
 
 if TYPE_CHECKING:
     from flexlib.grid.dispatch import GridDispatch
@@ -58,7 +58,7 @@ def figure_of_network(outcome: Outcome) -> Figure:
     if not has_map(outcome):
         raise InputError("a map needs a network with coordinates for two or more buses")
     final = cast("GridDispatch", outcome.interim)
-    network = final._layout.network
+    network = final.layout.network
     places = pd.DataFrame.from_dict(dict(network.coordinates), "index", columns=["x", "y"])
     branches = _branches(final)
     left_out = {
@@ -98,10 +98,10 @@ def figure_of_network(outcome: Outcome) -> Figure:
 def _gains(outcome: Outcome, final: GridDispatch, *sides: str) -> pd.Series:
     """By bus, what the parties of these ``sides`` gain together."""
     each = []
-    for side, gains in outcome._gains().items():
+    for side, gains in gains_by_side(outcome).items():
         if side in sides:
-            is_noise = (np.abs(gains) <= outcome._least_loss(side)).all()
-            each.append(pd.Series(0.0 if is_noise else gains, final._layout.described(side)["bus"]))
+            is_noise = (np.abs(gains) <= least_losses(outcome, side)).all()
+            each.append(pd.Series(0.0 if is_noise else gains, final.layout.described(side)["bus"]))
     return pd.concat(each).groupby(level=0).sum().rename("gain")
 
 
@@ -110,7 +110,7 @@ def _branches(final: GridDispatch) -> pd.DataFrame:
 
     One that can never carry anything is ``closed``.
     """
-    layout, slack = final._layout, TOLERANCE * peak(final.market)
+    layout, slack = final.layout, TOLERANCE * peak(final.market)
     flow, lines, links = final.flow.to_numpy(), layout.network.lines, layout.network.links
     full = [(np.abs(flow) >= layout.capacity - slack) & (layout.capacity > 0)]
     most = [np.broadcast_to(layout.capacity, flow.shape)]

@@ -8,7 +8,8 @@ import pandas as pd
 
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
-from flexlib.solving.tolerances import power_tolerance
+from flexlib.grid.lookup import layout_of
+from flexlib.tolerances import power_tolerance
 
 MOST_LAYERS = 12
 BAND_COLOURS = [style.GREEN, style.SKY, style.BLUE, style.PURPLE, style.ORANGE, "#4D4D4D"]
@@ -43,8 +44,7 @@ class Layers(NamedTuple):
 
 
 def on_a_grid(dispatch: Dispatch) -> bool:
-    """Asks without importing the grid's class, which would load its solvers."""
-    return hasattr(dispatch, "_layout")
+    return layout_of(dispatch) is not None
 
 
 def layers_of(dispatches: Sequence[Dispatch]) -> list[Layers]:
@@ -68,7 +68,7 @@ def _fuels(dispatch: Any) -> list[str] | None:
     """Each offer's fuel, if the dispatch is on a grid that gives any."""
     if not on_a_grid(dispatch):
         return None
-    fuels = dispatch._layout.described("generators")["fuel"]
+    fuels = dispatch.layout.described("generators")["fuel"]
     units = [offer.unit for offer in dispatch.market.generators]
     return list(fuels.fillna("no fuel given")[units]) if fuels.notna().any() else None
 
@@ -123,7 +123,7 @@ def _with_devices(
 
 def _devices(dispatch: Any) -> pd.DataFrame:
     """The MW that dams give, by fuel, and that other stores and the links give or take."""
-    fuels = dispatch._layout.described("storage")["fuel"].to_numpy()
+    fuels = dispatch.layout.described("storage")["fuel"].to_numpy()
     pumps = np.array([np.any(store.charge_power) for store in dispatch.storage], dtype=bool)
     is_dam = ~pumps & pd.notna(fuels)
     given = dispatch.discharge - dispatch.charge

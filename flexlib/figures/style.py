@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from flexlib.bids import Market
 from flexlib.inputs.profiles import Array
-from flexlib.solving.tolerances import TOLERANCE
+from flexlib.tolerances import TOLERANCE
 
 SHEET = Path(__file__).with_name("book.mplstyle")
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from flexlib import economic_dispatch as paper
 from flexlib.grid.layout import Layout
-from flexlib.grid.parts import at_most
 from flexlib.problem import Problem
+from flexlib.solving.sparse.parts import at_most
 
 
 def economic_dispatch(

@@ -1,56 +1,33 @@
 """A grid: what limits a market besides its bids. Not part of the paper."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-import flexlib
 from flexlib.bids import Market
 from flexlib.errors import InputError, require
-from flexlib.flexibility_price import FlexibilityPrice
-from flexlib.grid import optimality  # noqa: F401  (lets flexlib.verify judge a grid's dispatch)
-from flexlib.grid.dispatch import GridDispatch
 from flexlib.grid.network import Name, Network
 from flexlib.grid.ramps import Ramps, up_and_down
 from flexlib.grid.size import require_small_enough
 from flexlib.grid.storage import Storage
 from flexlib.inputs.participant import Frozen, require_distinct
-from flexlib.settlement import Outcome
-
-Progress = Callable[[str], object] | None
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Grid(Frozen):
-    """What limits a market besides its bids. Each part is optional, and they combine.
-
-    ``ramps`` maps a generator's name to the MW by which it may move in an hour, or to a tuple
-    (up, down); the first interval is free. ``minimum`` maps a name to the MW that it must give,
-    as a number or one for each interval. ``Grid()`` is the paper's model.
-
-    ``fuels`` gives participants a fuel, under keys as in a network's ``bus_of``. It changes no
-    result: figures group by it, and settlement files list it.
-
-    >>> from flexlib import Generator, Load, clear
-    >>> units = [Generator("sun", 0, [9, 0]), Generator("gas", 20, 9)]
-    >>> market = Market(units, [Load("fleet", [2, 4], lower=2, upper=[3.5, 4])])
-    >>> grid = Grid(storage=[Storage("battery", power=1, energy=4)])
-    >>> outcome = clear(market, design="two-settlement", grid=grid)
-    >>> outcome.interim.output["gas"].tolist(), outcome.gains["loads"].item()
-    ([0.0, 1.5], 30.0)
-    """
+    """What limits a market besides its bids. ``extensions.Grid`` describes each argument."""
 
     network: Network | None
     ramps: Ramps
     storage: tuple[Storage, ...]
     minimum: Mapping[str, ArrayLike]
     fuels: Mapping[Name, str]
-    _is_plain: bool = field(repr=False)  # whether it is the paper's model
+    _is_empty: bool = field(repr=False)
 
     def __init__(
         self,
@@ -73,49 +50,29 @@ class Grid(Frozen):
             require(fuel, str, f"the fuel of {name!r} must be a name")
         for name, rate in self.ramps.items():
             up_and_down(name, rate)
-        has_limits = network is not None or ramps is not None or self.storage or self.minimum
-        self._set(_is_plain=not has_limits)
+        is_given = network is not None or ramps is not None or self.storage or self.minimum
+        self._set(_is_empty=not is_given)
 
-    def dispatch(self, market: Market, *, solver: str | None = None) -> GridDispatch:
-        """``flexlib.dispatch`` on this grid."""
-        return cast(GridDispatch, flexlib.dispatch(market, grid=self, solver=solver))
+    @property
+    def is_empty(self) -> bool:
+        """Whether it was given no network, ramps, stores or least outputs at all."""
+        return self._is_empty
 
-    def clear(
-        self,
-        market: Market,
-        design: Any = "paper",
-        *,
-        flexibility_price: FlexibilityPrice = "l2",
-        repair: bool = False,
-        solver: str | None = None,
-        progress: Progress = None,
-    ) -> Outcome:
-        """``flexlib.clear`` on this grid."""
-        return flexlib.clear(
-            market,
-            flexibility_price,
-            design=design,
-            grid=self,
-            repair=repair,
-            solver=solver,
-            progress=progress,
-        )
+    @property
+    def has_limits(self) -> bool:
+        """Whether it differs from the paper's model. A network of a single bus does not."""
+        several_buses = self.network is not None and len(self.network.buses) > 1
+        return bool(several_buses or self.ramps or self.storage or self.minimum)
 
-    def compare(self, market: Market, *, progress: Progress = None) -> dict[str, Outcome]:
-        """``flexlib.designs.clear_each`` on this grid: the paper's, standard and two-settlement."""
-        designs = ["paper", "standard", "two-settlement"]
-        return flexlib.designs.clear_each(market, designs, grid=self, progress=progress)
 
-    def _require_small_enough(self, market: Market) -> None:
-        if self._is_plain:
-            return
-        counts = {"offers": len(market.generators), "loads": len(market.loads)}
-        counts["stores"] = len(self.storage)
-        if self.network is not None:
-            counts |= {
-                kind: len(getattr(self.network, kind)) for kind in ("buses", "lines", "links")
-            }
-        require_small_enough(counts, len(market.index))
+def require_not_too_large(grid: Grid, market: Market) -> None:
+    if grid.is_empty:
+        return
+    counts = {"offers": len(market.generators), "loads": len(market.loads)}
+    counts["stores"] = len(grid.storage)
+    if grid.network is not None:
+        counts |= {kind: len(getattr(grid.network, kind)) for kind in ("buses", "lines", "links")}
+    require_small_enough(counts, len(market.index))
 
 
 def _by_name(given: Any, wanted: str) -> Mapping[str, Any]:

@@ -1,28 +1,44 @@
 """A grid's limits, checked against one market and laid out as arrays. Not part of the paper."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from flexlib.bids import Market
+from flexlib.buses import Buses, by_place
 from flexlib.errors import InputError, require
+from flexlib.grid.grid import Grid
 from flexlib.grid.links import Links
 from flexlib.grid.network import Name, Network
-from flexlib.grid.parts import Devices, Part, Variable, by_interval, marks
 from flexlib.grid.power_flow import PowerFlow
 from flexlib.grid.ramps import RampLimits
-from flexlib.grid.shifting import ShiftCosts
 from flexlib.grid.storage import Stores
 from flexlib.inputs.profiles import Array
-from flexlib.solving.tolerances import power_tolerance
+from flexlib.solving.sparse.parts import Devices, Part, Variable, by_interval, marks
+from flexlib.solving.sparse.shifting import ShiftCosts
+from flexlib.tolerances import power_tolerance
 
-if TYPE_CHECKING:
-    from flexlib.grid.grid import Grid
+
+class GridBuses(Buses):
+    """``offers`` and ``loads`` have a row for each bid, with a one at its bus."""
+
+    def __init__(self, offers: sparse.csr_array, loads: sparse.csr_array) -> None:
+        self.offers, self.loads = offers, loads
+
+    def at_loads(self, values: ArrayLike) -> Array:
+        return by_place(values) @ self.loads.T
+
+    def at_offers(self, values: ArrayLike) -> Array:
+        return by_place(values) @ self.offers.T
+
+    def demand(self, by_load: Array) -> Array:
+        return by_load @ self.loads
+
+    def output(self, by_offer: Array) -> Array:
+        return by_offer @ self.offers
 
 
 class Layout:
@@ -30,7 +46,7 @@ class Layout:
 
     ``steps`` maps offers to ``units``. ``offers`` and ``loads`` map each to its bus. ``parts`` has
     the kinds of device and limit that are present, ``devices`` those of them that have accounts,
-    and ``variables`` every decision by name.
+    and ``variables`` every decision by name. It is the ``Model`` that the sparse programme takes.
     """
 
     def __init__(self, market: Market, grid: Grid) -> None:
@@ -57,6 +73,7 @@ class Layout:
         _require_known("fuels", grid.fuels, names | {"link": [x.name for x in self.network.links]})
         at_buses = _placed(grid.network, names)
         self.offers, self.loads = at_buses["generator"], at_buses["load"]
+        self.buses = GridBuses(self.offers, self.loads) if self.has_network else Buses()
 
         self.ramps = RampLimits(grid.ramps, market, self.units, self.steps)
         self.minimum = self._least_output()
@@ -66,8 +83,9 @@ class Layout:
         if self.network.links:
             self.devices.append(Links(self.network.links, market, self.network.buses))
         self.parts: list[Part] = [self.ramps, *self.devices]
-        if market.shift_cost.any():
-            self.parts.append(ShiftCosts(market))
+        self.shift_costs = ShiftCosts(market) if market.shift_cost.any() else None
+        if self.shift_costs is not None:
+            self.parts.append(self.shift_costs)
 
         self.variables = {
             "generation": Variable(market.capacity, self.minimum, market.cost, self.offers),  # (1d)

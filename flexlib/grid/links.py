@@ -13,8 +13,8 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.errors import InputError
-from flexlib.grid.parts import Named, Rows, Variable, marks, profiles_of, times
-from flexlib.inputs.participant import Participant
+from flexlib.inputs.participant import Participant, refuse
+from flexlib.solving.sparse.parts import Named, Rows, Variable, marks, profiles_of, times
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -54,8 +54,8 @@ class Link(Participant):
             cost=self.cost,
         )
         low, high, share = map(np.asarray, (self.minimum, self.capacity, self.efficiency))
-        self._refuse(low > high, "minimum ({} MW) is above capacity ({} MW)", low, high)
-        self._refuse(share < 0, "efficiency is negative ({})", share)
+        refuse(self, low > high, "minimum ({} MW) is above capacity ({} MW)", low, high)
+        refuse(self, share < 0, "efficiency is negative ({})", share)
 
 
 class Links:

@@ -13,8 +13,8 @@ from scipy.sparse.linalg import splu
 
 from flexlib.errors import InputError
 from flexlib.grid.network import Network
-from flexlib.grid.parts import Named, at_most, marks
 from flexlib.inputs.profiles import Array
+from flexlib.solving.sparse.parts import Named, at_most, marks
 
 if TYPE_CHECKING:
     import cvxpy as cp

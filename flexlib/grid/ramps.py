@@ -12,8 +12,15 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.errors import InputError
-from flexlib.grid.parts import Named, Rows, Variable, at_most, in_each_interval, interval_before
 from flexlib.inputs.profiles import Array
+from flexlib.solving.sparse.parts import (
+    Named,
+    Rows,
+    Variable,
+    at_most,
+    in_each_interval,
+    interval_before,
+)
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -5,10 +5,10 @@ import pandas as pd
 
 from flexlib.errors import some
 from flexlib.grid.layout import Layout
-from flexlib.grid.programme import Programme
 from flexlib.inputs.profiles import Array, Mask
 from flexlib.problem import Problem
-from flexlib.solving.polyhedron import ZERO
+from flexlib.solving.sparse.polyhedron import ZERO
+from flexlib.solving.sparse.programme import Programme
 
 LAST_RESORT = 1e3  # the cost of spilling, or of falling short where no load is, against 1 at a load
 
@@ -20,16 +20,16 @@ def shortage(problem: Problem, grid: Layout) -> str:
     cost = relaxed.vector(short=np.where(has_load, 1, LAST_RESORT), spilt=LAST_RESORT)
     found = relaxed.cheapest(problem, cost)
     if found is None:
-        return _contradiction(relaxed, problem)
+        return _contradiction(relaxed, problem, grid)
     gap = found.point[relaxed.at["short"]] - found.point[relaxed.at["spilt"]]
     if np.abs(gap).max() < 1e-3 * ZERO:
         return "the cost has no floor: give a capacity to all that is paid to run"
-    return _imbalance(relaxed, problem, gap * relaxed.unit, np.abs(found.multipliers) > ZERO)
+    return _imbalance(relaxed, grid, gap * relaxed.unit, np.abs(found.multipliers) > ZERO)
 
 
-def _imbalance(relaxed: Programme, problem: Problem, gap: Array, binding: Mask) -> str:
+def _imbalance(relaxed: Programme, grid: Layout, gap: Array, binding: Mask) -> str:
     """``gap`` has the MW that are missing in each interval at each bus, or are left over."""
-    market, grid = problem.market, relaxed.grid
+    market = grid.market
     kinds = {
         "the lines' limits on": _among(relaxed, "flow", grid.network.labels, binding),
         "the ramp limits of": _among(relaxed, "ramp", grid.units, binding),
@@ -49,9 +49,9 @@ def _imbalance(relaxed: Programme, problem: Problem, gap: Array, binding: Mask) 
     )
 
 
-def _contradiction(relaxed: Programme, problem: Problem) -> str:
+def _contradiction(relaxed: Programme, problem: Problem, grid: Layout) -> str:
     """Limits that no balance at the buses could satisfy."""
-    grid, clashing = relaxed.grid, relaxed.simplex.conflict(relaxed.feasible(problem))
+    clashing = relaxed.simplex.conflict(relaxed.feasible(problem))
     if lines := _among(relaxed, "flow", grid.network.labels, clashing):
         interval = problem.market.index[_marked(relaxed, "flow", clashing).any(axis=1).argmax()]
         return (

@@ -14,10 +14,10 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.errors import InputError
-from flexlib.grid.parts import Named, Rows, Variable, interval_before, profiles_of, times
-from flexlib.inputs.participant import Participant
+from flexlib.inputs.participant import Participant, refuse, who
 from flexlib.inputs.profiles import Array, Mask
-from flexlib.solving.tolerances import power_tolerance
+from flexlib.solving.sparse.parts import Named, Rows, Variable, interval_before, profiles_of, times
+from flexlib.tolerances import power_tolerance
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -73,26 +73,26 @@ class Storage(Participant):
     def _check_flows(self) -> None:
         for key in ("power", "energy", "charge_power"):
             limit = getattr(self, key)
-            self._refuse(limit < 0, key + " is negative ({})", limit)
+            refuse(self, limit < 0, key + " is negative ({})", limit)
         kept, given = np.asarray(self.charge_efficiency), np.asarray(self.discharge_efficiency)
         loss = np.asarray(self.standing_loss)
-        self._refuse((kept < 0) | (kept > 1), "charge_efficiency is {}, outside [0, 1],", kept)
-        self._refuse(
-            (given <= 0) | (given > 1), "discharge_efficiency is {}, outside (0, 1],", given
+        refuse(self, (kept < 0) | (kept > 1), "charge_efficiency is {}, outside [0, 1],", kept)
+        refuse(
+            self, (given <= 0) | (given > 1), "discharge_efficiency is {}, outside (0, 1],", given
         )
-        self._refuse((loss < 0) | (loss > 1), "standing_loss is {}, outside [0, 1],", loss)
+        refuse(self, (loss < 0) | (loss > 1), "standing_loss is {}, outside [0, 1],", loss)
 
     def _check_levels(self) -> None:
         full, low, high = map(np.asarray, (self.energy, self.min_level, self.max_level))
         if full.ndim:
-            raise InputError(f"{self._who()}: energy must be one number of MWh")
-        self._refuse(high > full, "max_level ({} MWh) is above energy ({} MWh)", high, full)
-        self._refuse(low > high, "min_level ({} MWh) is above max_level ({} MWh)", low, high)
+            raise InputError(f"{who(self)}: energy must be one number of MWh")
+        refuse(self, high > full, "max_level ({} MWh) is above energy ({} MWh)", high, full)
+        refuse(self, low > high, "min_level ({} MWh) is above max_level ({} MWh)", low, high)
         initial, empty = self.initial, min(0.0, low.min())
         is_a_level = isinstance(initial, Real) and empty <= float(initial) <= full
         if str(initial) != "cyclic" and not is_a_level:
             raise InputError(
-                f"{self._who()}: initial must be 'cyclic' or {empty:g} to {full:g} MWh, "
+                f"{who(self)}: initial must be 'cyclic' or {empty:g} to {full:g} MWh, "
                 f"not {initial!r}"
             )
 

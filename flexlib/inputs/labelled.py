@@ -1,25 +1,15 @@
 """Between plain arrays and the labelled pandas objects that users see and give."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from flexlib.bids import Market
 from flexlib.errors import InputError, kind_of, some
 from flexlib.inputs.profiles import Array, Mask
 
 Labelled: TypeAlias = pd.Series | pd.DataFrame
-
-
-def by_interval(market: Market, values: Array | Mask, name: str) -> pd.Series:
-    return pd.Series(values, market.index, name=name)
-
-
-def by_bid(market: Market, values: Array, side: str) -> pd.DataFrame:
-    """``side`` is ``"generator"`` or ``"load"``."""
-    names = pd.Index([bid.name for bid in getattr(market, f"{side}s")], name=side)
-    return pd.DataFrame(values, market.index, names)
 
 
 def labelled_like(model: Labelled, values: Array | Mask, name: str) -> Labelled:
@@ -27,6 +17,21 @@ def labelled_like(model: Labelled, values: Array | Mask, name: str) -> Labelled:
     if isinstance(model, pd.DataFrame):
         return pd.DataFrame(values, model.index, model.columns)
     return pd.Series(np.reshape(values, len(model)), model.index, name=name)
+
+
+def aligned(labels: Sequence[pd.Index], table: Any, what: str) -> Any:
+    """A Series or DataFrame in the order of ``labels``, one index for each axis, all of which it
+    must have. Anything else is left as it is.
+
+    >>> aligned([pd.Index(["a", "b"])], pd.Series({"b": 2, "a": 1}), "bills").tolist()
+    [1, 2]
+    """
+    if isinstance(table, Labelled):
+        for axis, (ours, theirs) in enumerate(zip(labels, table.axes, strict=False)):
+            if not theirs.equals(ours):
+                _require_labels(ours, theirs, what)
+                table = table.reindex(ours, axis=axis)
+    return table
 
 
 def shaped_like(model: Labelled, given: Any, what: str) -> Array:
@@ -41,11 +46,7 @@ def shaped_like(model: Labelled, given: Any, what: str) -> Array:
     if isinstance(given, dict):
         given = pd.Series(given) if model.ndim == 1 else pd.DataFrame(given, model.index)
     if isinstance(given, Labelled) and given.ndim <= model.ndim:
-        for axis, (ours, theirs) in enumerate(zip(model.axes, given.axes, strict=False)):
-            if not theirs.equals(ours):
-                _require_labels(ours, theirs, what)
-                given = given.reindex(ours, axis=axis)
-        given = given.to_numpy()  # many times sooner than NumPy's own conversion
+        given = aligned(model.axes, given, what).to_numpy()  # far sooner than NumPy's conversion
     try:
         if given is None or np.iscomplexobj(given):
             raise TypeError

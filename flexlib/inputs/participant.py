@@ -21,38 +21,41 @@ class Frozen:
 
 
 class Participant(Frozen):
-    """``_index`` is the time index of the pandas Series that it was given, if any."""
+    """``time_index`` is that of the pandas Series that it was given, if any."""
 
     name: str
-    _index: pd.Index | None
+    time_index: pd.Index | None
 
     def _set_profiles(self, name: str, **given: ArrayLike) -> None:
         """Keep the name, and each of ``given`` as a read-only array of finite numbers."""
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a {type(self).__name__.lower()} needs a name, not {name!r}")
         self._set(name=name)
-        labels = {key: f"{self._who()}: {key}" for key in given}
+        labels = {key: f"{who(self)}: {key}" for key in given}
         arrays = {key: profiles.as_profile(value, labels[key]) for key, value in given.items()}
         profiles.common_length({labels[key]: array for key, array in arrays.items()})
         indexes = {
             labels[key]: value.index for key, value in given.items() if isinstance(value, pd.Series)
         }
-        self._set(_index=common_index(indexes), **arrays)
+        self._set(time_index=common_index(indexes), **arrays)
         for key, array in arrays.items():
-            self._refuse(~np.isfinite(array), key + " is {}, not a finite number,", array)
+            refuse(self, ~np.isfinite(array), key + " is {}, not a finite number,", array)
 
-    def _who(self) -> str:
-        return f"{type(self).__name__.lower()} {self.name!r}"
 
-    def _refuse(self, wrong: Mask, fault: str, *amounts: Array) -> None:
-        """Raise for the first interval that is ``wrong``. ``fault`` has a {} for each amount."""
-        if not wrong.any():
-            return
-        at, where = int(np.argmax(wrong)), "every interval"
-        if wrong.ndim:
-            where = f"interval {at if self._index is None else self._index[at]}"
-        shown = (f"{amount[at] if amount.ndim else amount:.12g}" for amount in amounts)
-        raise InputError(f"{self._who()}: {fault.format(*shown)} in {where}")
+def who(party: Participant) -> str:
+    """What a message calls a participant, such as ``load 'fleet'``."""
+    return f"{type(party).__name__.lower()} {party.name!r}"
+
+
+def refuse(party: Participant, wrong: Mask, fault: str, *amounts: Array) -> None:
+    """Raise for the first interval that is ``wrong``. ``fault`` has a {} for each amount."""
+    if not wrong.any():
+        return
+    at, where = int(np.argmax(wrong)), "every interval"
+    if wrong.ndim:
+        where = f"interval {at if party.time_index is None else party.time_index[at]}"
+    shown = (f"{amount[at] if amount.ndim else amount:.12g}" for amount in amounts)
+    raise InputError(f"{who(party)}: {fault.format(*shown)} in {where}")
 
 
 def require_distinct(who: str, names: list[str]) -> None:

@@ -1,6 +1,7 @@
 """Turn what a user gives as a number or a time series into checked, read-only arrays."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,14 @@ def as_profile(value: object, what: str) -> Array:
         ) from None
     profile.flags.writeable = False
     return profile
+
+
+def read_only(values: NDArray[Any]) -> NDArray[Any]:
+    """``values`` if they cannot be written to, and else a copy that cannot."""
+    if values.flags.writeable:
+        values = values.copy(order="K")
+        values.flags.writeable = False
+    return values
 
 
 def ratio(top: Array, bottom: Array) -> Array:

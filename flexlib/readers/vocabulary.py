@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 LISTS = tomllib.loads((DATA / "resources.toml").read_text(encoding="utf-8"))
 

@@ -10,12 +10,14 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from flexlib.bids import Market
 from flexlib.errors import SolveError
 from flexlib.inputs.profiles import Array
+from flexlib.optimality import Optimality
 from flexlib.prices import Prices
 from flexlib.problem import Problem
 from flexlib.solving import cuts, ties
-from flexlib.solving.tolerances import POWER_TOLERANCE, peak, price_scale, price_tolerance
+from flexlib.tolerances import POWER_TOLERANCE, peak, price_scale, price_tolerance
 
 EXACT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
@@ -44,13 +46,13 @@ def best_response(price: Array, low: Array, high: Array, cost: Array) -> tuple[A
     Returns what each part costs it and the MW that it takes of each, with the parts up to the
     baseline in the first rows and those beyond in the rest; and the price of its dearest MWh.
     """
-    parts = np.vstack([np.broadcast_to(price[:, None], low.shape), price[:, None] + cost])
-    order, need = np.argsort(parts, axis=0), -low.sum(axis=0)
+    prices = np.vstack([np.broadcast_to(price[:, None], low.shape), price[:, None] + cost])
+    order, need = np.argsort(prices, axis=0), -low.sum(axis=0)
     sizes = np.take_along_axis(np.vstack([-low, high]), order, axis=0)
-    taken = np.empty(parts.shape)
+    taken = np.empty(prices.shape)
     filled = np.minimum(sizes.cumsum(axis=0), need)
     np.put_along_axis(taken, order, np.diff(filled, axis=0, prepend=0), axis=0)
-    return parts, taken, np.where(taken > 0, parts, -np.inf).max(axis=0)
+    return prices, taken, np.where(taken > 0, prices, -np.inf).max(axis=0)
 
 
 def _optimal_price(network: cuts.Network, cost: Array) -> Array:
@@ -106,7 +108,7 @@ class CostlyPrices(Prices):
         self.borne = np.where(shift < -noise, 0.0, market.shift_cost)
         super().__init__(problem, generation, demand)
 
-    def _carried(self, price: Array, *, forwards: bool) -> Array:
+    def carried(self, price: Array, *, forwards: bool) -> Array:
         movers = self.problem.movers
         leaving = np.where(self.can_fall, self.saved, -np.inf)[:, movers]
         entering = np.where(self.can_rise, -self.borne, -np.inf)[:, movers]
@@ -129,3 +131,20 @@ class CostlyPrices(Prices):
         # At the baseline the cost has a kink, which takes up any gain from zero to that cost.
         on_shifting = np.clip(worth - for_loads, self.saved, self.borne)
         return without_cost | {"energy": worth, "demand": for_loads + on_shifting - worth}
+
+
+def kind_of_prices(market: Market) -> type[Prices]:
+    return CostlyPrices if market.shift_cost.any() else Prices
+
+
+class CostlyOptimality(Optimality):
+    """``Optimality`` where a load's best response weighs its cost of shifting."""
+
+    def duals(self) -> Prices:
+        return CostlyPrices(self.problem, self.generation, self.demand)
+
+    def loads_regret(self) -> Array:
+        market, shift = self.market, self.demand - self.market.baseline
+        low, high = market.lower - market.baseline, market.upper - market.baseline
+        prices, best, _ = best_response(self.price, low, high, market.shift_cost)
+        return self.regret(prices, best - np.vstack([shift.clip(max=0) - low, shift.clip(0)]))

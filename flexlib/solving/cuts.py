@@ -8,9 +8,9 @@ dearer and the cheaper group each load sits at a bound, so both groups go on ind
 import numpy as np
 
 from flexlib.inputs.profiles import Array, Mask
+from flexlib.merit_order import kinks, offered
 from flexlib.problem import Problem
-from flexlib.solving.merit_order import kinks, offered
-from flexlib.solving.tolerances import peak
+from flexlib.tolerances import peak
 
 
 class Network:
@@ -23,7 +23,7 @@ class Network:
         self.high = np.ascontiguousarray(problem.upper[:, problem.movers] - baseline)
         self.shift = np.zeros(baseline.shape)
         self.total = market.baseline.sum(axis=1)
-        self.crumb = 1e-14 * peak(market)
+        self.negligible = 1e-14 * peak(market)  # MW
 
     def room(self, price: Array) -> Array:
         """The total shift that each interval can take at its price."""
@@ -58,7 +58,7 @@ class Network:
         while True:
             # Layers by distance from spare room: intervals, the loads that can enter them, ...
             layers = []
-            nearer = excess < -self.crumb
+            nearer = excess < -self.negligible
             far_intervals, far_loads = ~nearer, np.ones_like(unplaced, dtype=np.bool_)
             while (loads := far_loads & can_rise[nearer].any(axis=0)).any():
                 farther = far_intervals & (can_fall & loads).any(axis=1)
@@ -69,8 +69,8 @@ class Network:
 
             moved = False
             for nearer, loads, farther in reversed(layers):
-                moved |= push(farther & (excess > self.crumb), loads, out_of_intervals=True)
-                moved |= push(nearer, loads & (unplaced > self.crumb), out_of_intervals=False)
+                moved |= push(farther & (excess > self.negligible), loads, out_of_intervals=True)
+                moved |= push(nearer, loads & (unplaced > self.negligible), out_of_intervals=False)
             if not moved:
                 return far_intervals, far_loads
 
@@ -108,7 +108,7 @@ def narrow_to_cheapest(network: Network) -> tuple[Array, Array]:
     while True:
         middle = (low + high) / 2
         sloped = offered(market, high, ties=False) - offered(market, low)
-        if not ((sloped.sum(axis=1) > network.crumb) & (low < middle) & (middle < high)).any():
+        if not ((sloped.sum(axis=1) > network.negligible) & (low < middle) & (middle < high)).any():
             return network.room(low), network.room(high)
         dearer = network.split(middle)[0]
         low, high = np.where(dearer, middle, low), np.where(dearer, high, middle)

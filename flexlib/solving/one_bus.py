@@ -7,34 +7,23 @@ dual with one unknown for each load (``ties``).
 
 import numpy as np
 
+from flexlib.bids import by_bid, by_interval
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, SolveError, some
-from flexlib.inputs.labelled import by_bid, by_interval
 from flexlib.inputs.profiles import Array, Mask
+from flexlib.merit_order import cheapest_generation
 from flexlib.prices import Prices
 from flexlib.problem import Problem
 from flexlib.solving import cuts, ties
-from flexlib.solving.merit_order import cheapest_generation
-from flexlib.solving.tolerances import peak, power_tolerance, price_scale
+from flexlib.tolerances import peak, power_tolerance, price_scale
 
 
-def solve(problem: Problem, solver: str | None = None) -> Dispatch:
+def solve(problem: Problem) -> Dispatch:
     """Dispatch a problem of the paper's: ties pro rata, generators by merit order, least prices."""
     if not problem.is_the_papers:
         raise InputError("this takes neither added constraints nor loads with a shift_cost")
-    return solve_without_extras(problem, solver)
-
-
-def solve_without_extras(problem: Problem, solver: str | None = None) -> Dispatch:
-    """As ``solve``, leaving out any added constraints and costs of shifting."""
     require_capacity(problem)
-    if solver is None:
-        demand = cheapest_demand(problem)
-    else:
-        from flexlib.solving import by_solver  # CVXPY takes a second to import
-
-        demand = by_solver.cheapest_demand(problem, solver)
-    return priced(problem, demand)
+    return priced(problem, cheapest_demand(problem))
 
 
 def priced(problem: Problem, demand: Array, kind: type[Prices] = Prices) -> Dispatch:

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from flexlib import moved
 from flexlib.errors import InputError
 from flexlib.inputs.profiles import Array
-from flexlib.readers.limits import check_market_size
-from flexlib.readers.names import resource_name
+from flexlib.readers.tables.limits import check_market_size
+from flexlib.readers.tables.names import resource_name
 from flexlib.study.day import RENEWABLES, Day, digest
 from flexlib.study.market import build_market, run_study
 from flexlib.study.measures import INDEPENDENT_TOTALS, printed_table, table_as_printed
@@ -131,6 +130,3 @@ def calibrated_text(values: Mapping[str, float], start: Scenario, day: Day) -> s
         mark = marks.get(line.partition(" = ")[0])
         lines.append(f"{line}  # {mark}" if mark else line)
     return "\n".join(lines) + "\n"
-
-
-__getattr__ = moved.forward(__name__)

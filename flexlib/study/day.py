@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from flexlib import moved
-from flexlib.readers.generation import Readings
+from flexlib.readers.generation.readings import Readings
 
 RENEWABLES = "renewables"
 
@@ -54,6 +53,3 @@ def digest(day: Day) -> str:
     numbers = [day.interval_hours * 3600, *day.demand, *day.renewables, *capacities]
     text = repr((resources, [round(1000 * number) for number in numbers]))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-__getattr__ = moved.forward(__name__)

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.interpolate import BSpline, make_lsq_spline
 
 from flexlib.errors import InputError
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study.day import Day, digest
 
 FORMAT = 1  # of a stored fit

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
-from flexlib.designs.clearing import clear
-from flexlib.designs.design import AnyDesign
+from flexlib.clearing import clear
+from flexlib.designs.catalogue import AnyDesign
 from flexlib.errors import InputError
 from flexlib.inputs.profiles import Array
-from flexlib.readers.advice import flag
+from flexlib.readers.tables.advice import flag
 from flexlib.settlement import Outcome
 from flexlib.study.day import RENEWABLES, Day
 from flexlib.study.scenario import Scenario

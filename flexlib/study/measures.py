@@ -5,18 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from flexlib import moved
 from flexlib.bids import flexible_loads
-from flexlib.checks import PROMISE, RESULT, failures, verdicts
-from flexlib.designs.accounts import settled
+from flexlib.checks import PROMISE, RESULT
+from flexlib.clearing import dispatch
 from flexlib.designs.broken_promises import notes_on
-from flexlib.designs.clearing import dispatch
+from flexlib.designs.settling import settled
+from flexlib.designs.verification import failures, verify, with_standard
 from flexlib.economic_dispatch import Dispatch
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.settlement import Outcome
-from flexlib.solving.evidence import Evidence
-from flexlib.solving.tolerances import power_tolerance
 from flexlib.study.day import RENEWABLES
+from flexlib.tolerances import power_tolerance
 
 # The cells of Table 1 from which all others follow.
 INDEPENDENT_TOTALS = (
@@ -111,15 +110,16 @@ def compare_designs(outcome: Outcome, standard: Dispatch | None = None) -> pd.Da
 
 def summarise(outcome: Outcome) -> dict[str, Any]:
     """``status``, ``reason``, ``notes``, ``MEASURES`` and ``COUNTS``, with every check made."""
-    market, evidence = outcome.market, Evidence(outcome)
-    designs, checks = compare_designs(outcome, evidence.standard), verdicts(evidence)
+    market, outcome = outcome.market, with_standard(outcome)
+    assert outcome.standard is not None
+    designs, checks = compare_designs(outcome, outcome.standard), verify(outcome)
     failed, is_wrong = failures(checks, RESULT, PROMISE), bool(failures(checks, RESULT))
     values = {f"{d}_{name}": designs.at[d, name] for d in PREFIXES for name in designs.columns}
     values |= {
         "constraints_cost": values["flexible_cost"] - values["standard_cost"],
         "surplus": outcome.surplus,
         "energy": market.baseline.sum() * market.interval_hours,
-        "energy_shifted": evidence.loads["energy_shifted"].sum(),
+        "energy_shifted": outcome.loads["energy_shifted"].sum(),
         "checks_held": len(checks) - len(failed),
         "checks_run": len(checks),
         "intervals": len(market.index),
@@ -131,6 +131,3 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         **{name: round(float(values[name]), digits) + 0.0 for name, digits in MEASURES.items()},
         **{name: int(values[name]) for name in COUNTS},
     }
-
-
-__getattr__ = moved.forward(__name__)

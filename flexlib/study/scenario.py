@@ -13,10 +13,10 @@ from typing import Any
 
 from flexlib.errors import InputError, require
 from flexlib.flexibility_price import RULES
-from flexlib.locations import DATA
-from flexlib.readers.limits import MAX_BID_INTERVALS
-from flexlib.readers.names import resource_name
-from flexlib.readers.text import decode, read_bytes
+from flexlib.inputs.locations import DATA
+from flexlib.readers.tables.limits import MAX_BID_INTERVALS
+from flexlib.readers.tables.names import resource_name
+from flexlib.readers.tables.text import decode, read_bytes
 
 FORMAT = 1
 WRITTEN = "# The scenario of this run. Pass it back with --scenario to repeat the run."

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from flexlib.errors import InputError
-from flexlib.locations import measured_folder
-from flexlib.readers.advice import listed
-from flexlib.readers.dates import as_date
-from flexlib.readers.generation import Readings, RefusedDay, read_file
+from flexlib.inputs.locations import measured_folder
+from flexlib.readers.generation.readings import Readings, RefusedDay, read_file
+from flexlib.readers.tables.advice import listed
+from flexlib.readers.times.dates import as_date
 from flexlib.study.day import Day
 from flexlib.study.fit import builtin_day
 

@@ -12,12 +12,13 @@ import pandas as pd
 from joblib import wrap_non_picklable_objects
 from tqdm import tqdm
 
-from flexlib.designs.clearing import with_settings
-from flexlib.designs.design import AnyDesign, Design, is_named, look_up
+from flexlib.clearing import with_settings
+from flexlib.designs.catalogue import AnyDesign, is_named, look_up
+from flexlib.designs.design import Design
 from flexlib.errors import InputError, SolveError, require
-from flexlib.readers.dates import dates_in
-from flexlib.readers.generation import Lacked, RefusedDay, read_file
-from flexlib.readers.limits import check_market_size
+from flexlib.readers.generation.readings import Lacked, RefusedDay, read_file
+from flexlib.readers.tables.limits import check_market_size
+from flexlib.readers.times.dates import dates_in
 from flexlib.study import journal
 from flexlib.study.day import Day, digest
 from flexlib.study.market import run_study
@@ -58,7 +59,7 @@ def run_sweep(
     ``columns`` and ``region`` are as for :func:`~flexlib.readers.read_generation`, but a name need
     only be in one of the files. The result's ``attrs["columns"]`` says what each was taken as.
 
-    >>> from flexlib.locations import DATA
+    >>> from flexlib.inputs.locations import DATA
     >>> from flexlib.study import load_scenario
     >>> run_sweep(DATA / "examples" / "three-days.csv", load_scenario())["status"].tolist()
     ['ok', 'ok', 'refused']

@@ -6,6 +6,7 @@ import nbformat
 import pytest
 import yaml
 
+from tools import check
 from tools.chapters import (
     BOOK,
     COLLAPSED,
@@ -105,7 +106,7 @@ def test_each_link_leads_somewhere_in_jupyter(path):
 def test_collapsed_cells_have_a_label(path):
     for cell in (cell for cell in read(path).cells if cell.cell_type == "code"):
         tags = set(cell.metadata.get("tags", []))
-        assert tags <= COLLAPSED | {"parameters", "nbval-ignore-output"}
+        assert tags <= COLLAPSED | {"parameters", "nbval-ignore-output", *check.RESULTS}
         assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == bool(
             tags & COLLAPSED
         )

@@ -63,6 +63,7 @@ def test_papermill_knows_each_parameter(path):
 
 
 @each_chapter
+@pytest.mark.sweep
 def test_runs_with_other_parameters(path):
     stored, together = read(path), trials(path)["together"]
     assert together.keys() <= defaults(stored).keys()
@@ -73,6 +74,7 @@ def test_runs_with_other_parameters(path):
     ("path", "name"),
     [pytest.param(p, n, id=f"{p.stem}-{n}") for p in notebooks() for n in defaults(read(p))],
 )
+@pytest.mark.sweep
 def test_a_parameter_changes_an_output_or_is_refused_by_name(path, name, tmp_path):
     assert takes_notice(read(path), name, trials(path)["alone"][name], tmp_path)
 
@@ -91,16 +93,19 @@ def answer(parameters):
     return cell.outputs[0].data["text/markdown"], str(shown(executed.cells))
 
 
+@pytest.mark.sweep
 def test_the_case_studys_prose_follows_a_rerun():
     outcome = run_study(builtin_day(), replace(load_scenario(), renewable_scale=1.7))
     saved = 1 - outcome.interim.cost / outcome.baseline.cost
     assert f"generation cost by {saved:.1%}" in answer({"renewable_scale": 1.7})[0]
 
 
+@pytest.mark.sweep
 def test_the_case_study_takes_a_measured_file(measured_days):
     assert "$966,444" in answer({"measured_file": str(measured_days / "20200702.csv")})[1]
 
 
+@pytest.mark.sweep
 def test_the_case_study_looks_a_date_up(measured_days, monkeypatch):
     monkeypatch.setenv("FLEXLIB_DATA", str(measured_days))
     sentence, everything = answer({"date": "2020-07-03"})

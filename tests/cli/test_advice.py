@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from readers.pasting import offers
 
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 FILES = Path(__file__).parent.parent / "readers" / "files"
 

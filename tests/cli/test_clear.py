@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from flexlib.cli.arguments import PRICE_RULES
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 GENERATORS, LOADS = (
     (DATA / "examples" / f"{side}.csv").read_text() for side in ("generators", "loads")

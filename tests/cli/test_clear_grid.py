@@ -2,10 +2,10 @@
 
 import pandas as pd
 import pytest
-from extensions.pypsa_cases import two_towns
+from readers.pypsa.pypsa_cases import two_towns
 
 from flexlib.designs.names import NAMED
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa")
 BIDS = [f"--{side}={DATA / 'examples' / side}.csv" for side in ("generators", "loads")]

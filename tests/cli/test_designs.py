@@ -7,13 +7,13 @@ import pytest
 
 import flexlib
 from flexlib.designs.names import NAMED
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.readers import read_market
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa")
 EXAMPLES = DATA / "examples"
 BIDS = [f"--{side}={EXAMPLES / side}.csv" for side in ("generators", "loads")]
-CONGESTED = Path(__file__).parents[1] / "pypsa_import" / "folders" / "congested"
+CONGESTED = Path(__file__).parents[1] / "readers" / "pypsa" / "folders" / "congested"
 OWN = """
 from flexlib.designs import Design
 

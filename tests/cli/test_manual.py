@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from flexlib.cli.arguments import parser
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study import Scenario
 from flexlib.study.sweep import COLUMNS
 

@@ -48,6 +48,7 @@ def test_no_command_has_a_prompt_before_it():
 
 
 @pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda page: page.stem)
+@pytest.mark.sweep
 def test_a_pages_commands_run_in_order(page, request, tmp_path, monkeypatch, capsys):
     listed = commands(page)
     if any("--pypsa" in words for words in listed):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from matplotlib.figure import Figure
 
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 EXAMPLES = DATA / "examples"
 COMMANDS = {

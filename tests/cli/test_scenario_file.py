@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flexlib import InputError
-from flexlib.readers.names import RESOURCES
+from flexlib.readers.tables.names import RESOURCES
 from flexlib.study import load_scenario
 from flexlib.study.scenario import default_costs, scenario_text
 

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 import flexlib
 from flexlib.cli.arguments import PRICE_RULES
 from flexlib.flexibility_price import RULES
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study import builtin_day, load_scenario, read_day, run_study
 
 ISLAND, THREE_DAYS = DATA / "examples" / "island.csv", DATA / "examples" / "three-days.csv"

@@ -10,8 +10,9 @@ from designs.cases import GRID, MARKET
 import flexlib
 from flexbook.examples.markets import seeded_market
 from flexlib import InputError, Load, Market
-from flexlib.checks import PROMISE, RESULT, failures
+from flexlib.checks import PROMISE, RESULT
 from flexlib.designs import clear_each
+from flexlib.designs.verification import failures
 
 
 def at_most_three_at_noon(p, d):

@@ -4,6 +4,7 @@ import re
 
 from flexlib.checks import PROMISES, RESULTS
 from flexlib.designs.names import NAMED
+from flexlib.notes import NoteKind
 from tools.chapters import BOOK, ROOT
 
 PAGE = (BOOK / "reference" / "designs.md").read_text("utf-8")
@@ -16,8 +17,8 @@ def test_its_examples_run():
     assert names["outcome"].demand.iat[0, 0] == 2.5
 
 
-def test_it_has_every_design_promise_and_check():
-    assert [name for name in (*NAMED, *PROMISES) if f'`"{name}"`' not in PAGE] == []
+def test_it_has_every_design_promise_check_and_kind_of_note():
+    assert [name for name in (*NAMED, *PROMISES, *NoteKind) if f'`"{name}"`' not in PAGE] == []
     assert [claim for claim in RESULTS if f"| {claim} |" not in PAGE] == []
 
 

@@ -11,7 +11,7 @@ from flexbook.examples.markets import counterexample, seeded_market, two_dear_in
 from flexbook.surveys.one_price_limit import most_with_one_price
 from flexlib import Generator, InputError, Load, Market
 from flexlib.designs import Operator, clear_each
-from flexlib.designs.accounts import fall_in_bills
+from flexlib.designs.settling import fall_in_bills
 
 
 def test_the_shift_is_cut_to_the_last_tenth_that_leaves_the_price():

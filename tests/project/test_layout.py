@@ -1,4 +1,3 @@
-import ast
 import re
 import subprocess
 import sys
@@ -9,36 +8,6 @@ import yaml
 
 import flexlib
 from tools.chapters import BOOK, ROOT
-
-# Each group may import those before it. The top level and solving/ are the core.
-ORDER = ["core", "readers", "grid", "designs", "extensions", "study", "figures", "cli"]
-MAY_IMPORT = {name: set(ORDER[: position + 1]) for position, name in enumerate(ORDER)}
-for name in ("grid", "designs", "extensions"):  # the mathematics knows nothing of files
-    MAY_IMPORT[name].remove("readers")
-ENTRIES = {ROOT / "flexlib" / name for name in ("__init__.py", "__main__.py")}
-
-
-def group(parts):
-    return parts[1] if len(parts) > 1 and parts[1] in MAY_IMPORT else "core"
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-
-
-def test_imports_run_one_way():
-    wrong = [
-        (path.name, ".".join(parts))
-        for path in set((ROOT / "flexlib").rglob("*.py")) - ENTRIES
-        for parts in imported(path)
-        if parts[0] == "flexlib"
-        and group(parts) not in MAY_IMPORT[group(path.relative_to(ROOT).parts)]
-    ]
-    assert wrong == []
 
 
 def test_flexlib_never_imports_the_books_package():

@@ -74,6 +74,7 @@ def test_only_one_kind_of_mac_goes_without_pypsa(machine, darwin, has_pypsa):
         ("refresh", "book"),
         ("rts", "book"),
         ("lab", "lab"),
+        ("check", "check"),
         ("test", "test"),
         ("sessions", "sessions"),
     ],

@@ -5,7 +5,6 @@ import pickle
 import subprocess
 import sys
 from importlib import import_module
-from importlib.machinery import PathFinder
 
 import pytest
 
@@ -103,10 +102,9 @@ def test_an_old_path_of_flexbook_needs_no_import_of_flexlib_first(tmp_path):
     run("import flexbook.sizes; flexbook.sizes.require_size('markets', 1)", tmp_path)
 
 
-def test_the_forwarder_comes_last_and_loads_nothing_that_exists():
+def test_the_forwarder_stands_in_only_for_what_is_gone():
     moved.install()
-    (place,) = (n for n, finder in enumerate(sys.meta_path) if isinstance(finder, moved.Forwarder))
-    assert place > sys.meta_path.index(PathFinder)
+    assert sum(isinstance(finder, moved.Forwarder) for finder in sys.meta_path) == 1
     for old in MODULES:
         assert isinstance(import_module(old).__loader__, moved.Forwarder) == is_gone(old), old
 

@@ -2,7 +2,8 @@ import pytest
 from readers.pasting import offers, pasted
 
 from flexlib import InputError
-from flexlib.readers import RefusedDay, generation, read_generation
+from flexlib.readers import RefusedDay, read_generation
+from flexlib.readers.generation import readings as generation
 
 # What the readers say of a flag that does not fit the file.
 MISFITS = ("no column is named", "is no role", "two roles", "there is no region")

@@ -24,24 +24,25 @@ def arguments(function):
     }
 
 
-def members(kind):
+def members(kind, internal):
     names = set(dir(kind))
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
-    return sorted(name for name in names if not name.startswith("_"))
+    return sorted(name for name in names if not name.startswith("_") and name not in internal)
 
 
 def library(page):
     """By dotted name, the arguments of each callable, and None for anything else."""
     found = {}
     # A class that is listed with brackets is a result, which users do not build.
-    for path, is_result in re.findall(r"^\.\. auto\w+:: ([\w.]+)(\(\))?", page, re.MULTILINE):
+    entry = r"^\.\. auto\w+:: ([\w.]+)(\(\))?(?:\n +:members:\n +:exclude-members: (.*))?"
+    for path, is_result, internal in re.findall(entry, page, re.MULTILINE):
         module, _, name = path.rpartition(".")
         value = getattr(import_module(module), name)
         is_class = inspect.isclass(value)
         is_built = is_class and not is_result and not issubclass(value, Exception)
         found[path] = arguments(value) if is_built or inspect.isfunction(value) else None
-        for member in members(value) if is_class else ():
+        for member in members(value, internal.split(", ")) if is_class else ():
             method = getattr(value, member, None)
             is_method = inspect.isfunction(method) or inspect.ismethod(method)
             found[f"{path}.{member}"] = arguments(method) if is_method else None

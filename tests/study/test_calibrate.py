@@ -7,7 +7,7 @@ import pytest
 import flexlib
 from flexbook.surveys.calibration import greatest_cost_share
 from flexlib.cli import main
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study import build_market, builtin_day, calibrate, load_scenario, read_day, run_study
 from flexlib.study.measures import INDEPENDENT_TOTALS, printed_table, table_as_printed
 

@@ -6,7 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import flexlib
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study import journal, load_scenario, read_day, run_study, run_sweep, sweep
 
 THREE_DAYS = DATA / "examples" / "three-days.csv"

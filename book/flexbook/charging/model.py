@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from flexbook.charging.acn import CHARGER_KW
+from flexlib.inputs.locations import DATA
 from flexlib.inputs.time_index import HOUR
-from flexlib.locations import DATA
 
 FIT = DATA / "fitted-sessions.csv"
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from flexbook.charging.markets import OTHERS, as_loads, at_given_prices, summed
 from flexlib import Load, Market
-from flexlib.designs.clearing import clear_each
+from flexlib.designs.comparison import clear_each
 from flexlib.inputs.time_index import HOUR
-from flexlib.solving.tolerances import CENT
+from flexlib.tolerances import CENT
 
 DESIGNS = ("standard", "paper", "step-cap", "one-price", "two-settlement", "rounds")
 

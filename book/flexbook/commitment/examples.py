@@ -12,7 +12,7 @@ from flexbook.commitment.market import DESIGNS, CommittedMarket
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.surveys.argument_checks import require_size
 from flexlib import Generator, Load, Market
-from flexlib.checks import HOLDS
+from flexlib.designs.verification import HOLDS
 
 Case = tuple[Market, dict[str, Unit]]
 

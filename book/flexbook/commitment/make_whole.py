@@ -7,8 +7,9 @@ from flexbook.commitment.market import committed
 from flexbook.surveys.side_payments import with_side_payments
 from flexbook.surveys.theorem_parts import THEOREM
 from flexlib import Outcome
-from flexlib.checks import STATEMENTS, judged, slacks
-from flexlib.solving.evidence import Evidence
+from flexlib.checks import ALL_CLAIMS
+from flexlib.designs.verification import judged
+from flexlib.evidence import Evidence
 
 
 def payments(outcome: Outcome) -> pd.DataFrame:
@@ -32,20 +33,26 @@ def verify(outcome: Outcome, make_whole: bool = False) -> pd.DataFrame:
     at the baseline. A load's charge does not follow its own shift, so (v) leaves it out.
     """
     evidence, profit = Evidence(outcome), outcome.generators["profit"]
-    found = {claim: slacks(claim, evidence) for claim in [*THEOREM.values(), "No generator loses"]}
+    found = {
+        claim: ALL_CLAIMS[claim].slacks(evidence)
+        for claim in [*THEOREM.values(), "No generator loses"]
+    }
     if make_whole:
         against_baseline = Evidence(_with_the_change_in_payments(outcome))
         for claim in (THEOREM["ii"], THEOREM["iv"], "No generator loses"):
-            found[claim] = slacks(claim, against_baseline)
+            found[claim] = ALL_CLAIMS[claim].slacks(against_baseline)
         owed = payments(outcome)["make_whole"]
         profit = profit + owed
         # A unit that leaves its schedule gives up the payment.
         tempted = committed(outcome.interim).forgone - owed
         found[THEOREM["iii"]] = np.append(-tempted, profit) / evidence.money
 
-    claims = {claim: (STATEMENTS[claim], found[claim]) for claim in THEOREM.values()}
+    claims = {claim: (ALL_CLAIMS[claim].statement, found[claim]) for claim in THEOREM.values()}
     claims["Costs are covered"] = ("no generator makes a loss", profit.to_numpy() / evidence.money)
-    claims["No generator loses"] = (STATEMENTS["No generator loses"], found["No generator loses"])
+    claims["No generator loses"] = (
+        ALL_CLAIMS["No generator loses"].statement,
+        found["No generator loses"],
+    )
     return judged(claims)
 
 

@@ -7,16 +7,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from flexbook.commitment.fleet import Fleet, Unit
 from flexbook.commitment.program import EXACT, Limits, commit
 from flexbook.commitment.schedule import CommittedDispatch, Schedule, require_pricing
 from flexlib import Dispatch, InputError, Market, Outcome, flexibility_price, mechanism
-from flexlib.designs.design import AnyDesign, look_up
-from flexlib.designs.operator import Operator
+from flexlib.designs.catalogue import AnyDesign, look_up
+from flexlib.designs.running import Operator
 from flexlib.problem import Problem
-from flexlib.solving.tolerances import TOLERANCE, peak, price_scale
 
 DESIGNS = ("paper", "two-settlement")  # those that the chapter compares
 
@@ -62,8 +59,11 @@ class CommittingOperator(Operator):
 
     def __init__(self, committed_market: CommittedMarket, pricing: str) -> None:
         require_pricing(pricing)
-        super().__init__(committed_market.market)
-        self._committed_market, self._pricing = committed_market, pricing
+
+        def solve(problem: Problem) -> Dispatch:
+            return committed_market.schedule(problem).dispatch(pricing)
+
+        super().__init__(committed_market.market, own_solver=solve)
 
     def run(self, design: AnyDesign) -> Outcome:
         chosen, paper = look_up(design), look_up("paper")
@@ -75,13 +75,6 @@ class CommittingOperator(Operator):
             raise InputError(f"design {chosen.name!r} cannot run with units that must be started")
         return super().run(chosen)
 
-    @property
-    def _has_limits(self) -> bool:
-        return True
-
-    def _solve(self, problem: Problem, stage: str | None = None) -> Dispatch:
-        return self._committed_market.schedule(problem).dispatch(self._pricing)
-
 
 def committed(dispatch: Dispatch) -> CommittedDispatch:
     """A dispatch of a ``CommittedMarket``, which has a ``schedule``."""
@@ -91,20 +84,5 @@ def committed(dispatch: Dispatch) -> CommittedDispatch:
 
 
 def _mechanism(operator: Operator) -> Outcome:
-    """Steps 2 to 6, with the 2-norm's κ."""
-    baseline = committed(operator.baseline)
-    interim = operator._solve(_interim_problem(baseline))
-    total_shift = (interim.demand - baseline.demand).sum(axis=1)
-    if total_shift.abs().max() <= TOLERANCE * peak(operator.market):
-        interim = baseline  # another schedule of the same demand would only move the prices
-    return mechanism.settle(baseline, interim, flexibility_price.look_up("l2"))
-
-
-def _interim_problem(baseline: CommittedDispatch) -> Problem:
-    """Constraints (9). P^cap is what the units that are on at the baseline offer at c_min."""
-    market, price = baseline.market, baseline.price.to_numpy()
-    fleet, on = baseline.schedule.fleet, baseline.schedule.on
-    c_min = price.min() + TOLERANCE * price_scale(price)  # a relaxed price is a solver's dual
-    offered = np.where(market.cost <= c_min, fleet.capacity(on), fleet.must_run(on))
-    supply = np.maximum(offered.sum(axis=1), market.baseline.sum(axis=1))
-    return mechanism.with_constraints_9(market, (price <= c_min)[:, None], supply)
+    """The six steps with the 2-norm's κ, and without the notes that would take a further search."""
+    return mechanism.six_steps(operator.market, operator.solve, flexibility_price.RULES["l2"])

@@ -13,7 +13,7 @@ from flexbook.commitment.fleet import Fleet, Unit
 from flexlib import InputError, SolveError
 from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
-from flexlib.solving.tolerances import peak
+from flexlib.tolerances import peak
 
 _FEASIBLE = 2  # HiGHS's status of a solution that keeps every constraint
 

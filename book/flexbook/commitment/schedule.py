@@ -9,12 +9,13 @@ import pandas as pd
 from flexbook.commitment.fleet import Fleet
 from flexbook.commitment.program import best_profits, relaxed_price
 from flexlib import Dispatch, Generator, InputError, Market
-from flexlib.inputs.labelled import by_bid
+from flexlib.accounts import Accounts
+from flexlib.bids import by_bid
 from flexlib.inputs.profiles import Array
+from flexlib.optimality import Optimality
 from flexlib.problem import Problem
 from flexlib.solving import one_bus
-from flexlib.solving.optimality import sellers_regret
-from flexlib.solving.tolerances import money_scale
+from flexlib.tolerances import TOLERANCE, money_scale, price_scale
 
 PRICINGS = ("fixed", "relaxed")
 
@@ -103,13 +104,42 @@ class CommittedDispatch(Dispatch):
         best = best_profits(self.schedule.fleet, self.price.to_numpy())
         return best - (self.revenues - self.costs)["generators"]
 
-    def _costs(self) -> dict[str, Array]:
+    @cached_property
+    def accounts(self) -> Accounts:
+        return AccountsWithStarts(self)
+
+    @property
+    def optimality(self) -> Optimality:
+        return OptimalityWithStarts(self)
+
+
+class AccountsWithStarts(Accounts):
+    def __init__(self, dispatch: CommittedDispatch) -> None:
+        super().__init__(dispatch.market, dispatch.buses, dispatch.generation)
+        self.schedule = dispatch.schedule
+
+    def costs(self) -> dict[str, Array]:
         return {"generators": self.schedule.costs}
 
 
-@sellers_regret.register
-def _regret_with_starts(dispatch: CommittedDispatch) -> Array:
-    return dispatch.forgone.to_numpy() / money_scale(dispatch.market, dispatch.price.to_numpy())
+class OptimalityWithStarts(Optimality):
+    def __init__(self, dispatch: CommittedDispatch) -> None:
+        tables = dispatch.generation, dispatch.demand, dispatch.price
+        super().__init__(dispatch.problem, *(table.to_numpy() for table in tables))
+        self.dispatch = dispatch
+
+    def price_tolerance(self) -> float:
+        """A relaxed price is a solver's dual, and no more exact than that."""
+        return TOLERANCE * price_scale(self.price)
+
+    def offered_at(self, price: float) -> Array:
+        """Only the units that are on offer anything, and those give their minimum at any price."""
+        fleet, on = self.dispatch.schedule.fleet, self.dispatch.schedule.on
+        is_cheap = self.market.cost <= price + self.price_tolerance()
+        return np.where(is_cheap, fleet.capacity(on), fleet.must_run(on))
+
+    def sellers_regret(self) -> Array:
+        return self.dispatch.forgone.to_numpy() / money_scale(self.market, self.price)
 
 
 def require_pricing(pricing: str) -> None:

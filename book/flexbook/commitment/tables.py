@@ -8,7 +8,6 @@ from flexbook.commitment.market import DESIGNS, CommittedMarket, CommittingOpera
 from flexbook.commitment.schedule import PRICINGS
 from flexbook.display.prose import mark, number
 from flexbook.rts.results import fails
-from flexlib import moved
 from flexlib.designs.names import title
 
 TOTALS = {
@@ -80,6 +79,3 @@ def totals_by_design(days: pd.DataFrame) -> pd.DataFrame:
             rows[pricing, title(design)] = [owed, owed / cost, bill + owed, lost, forgone]
     index = pd.MultiIndex.from_tuples(rows, names=["prices", "design"])
     return pd.DataFrame(list(rows.values()), index, list(TOTALS))
-
-
-__getattr__ = moved.forward(__name__)

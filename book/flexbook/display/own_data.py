@@ -14,7 +14,7 @@ import pandas as pd
 from flexbook.display.outputs import markdown, table
 from flexbook.display.prose import escaped
 from flexlib.cli import main
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 EXAMPLES = DATA / "examples"
 

@@ -5,7 +5,7 @@ import pandas as pd
 from flexbook.display.prose import FAIL, PASS, number
 from flexbook.surveys.scorecard import totals
 from flexlib.designs.names import title
-from flexlib.solving.tolerances import CENT
+from flexlib.tolerances import CENT
 
 LIES = {
     "withdrawing": "it gains by withdrawing",

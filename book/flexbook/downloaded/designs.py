@@ -19,8 +19,8 @@ from flexlib import Market
 from flexlib.designs import clear_each
 from flexlib.designs.names import SPELLINGS, title
 from flexlib.figures import style
-from flexlib.solving.tolerances import CENT
 from flexlib.study import build_market, builtin_day, load_scenario
+from flexlib.tolerances import CENT
 
 STANDARD, PAPER, STEP_CAP, TWO = map(title, ["standard", "paper", "step-cap", "two-settlement"])
 DESIGNS = (STANDARD, PAPER, STEP_CAP, TWO)

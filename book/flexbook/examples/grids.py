@@ -8,7 +8,7 @@ from flexbook.examples.changed_market import generators_from, loads_from
 from flexbook.examples.markets import seeded_market
 from flexbook.surveys.argument_checks import require_size
 from flexlib.bids import Generator, Load, Market
-from flexlib.designs.clearing import dispatch
+from flexlib.clearing import dispatch
 from flexlib.errors import InputError
 from flexlib.extensions import Grid, Line, Network, Storage
 from flexlib.inputs.profiles import Array

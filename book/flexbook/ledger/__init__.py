@@ -5,7 +5,7 @@
 
 import json
 
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 
 TALLY = DATA / "results" / "ledger.json"
 

@@ -21,9 +21,9 @@ from flexbook.surveys.calibration import greatest_cost_share
 from flexbook.surveys.stored_results import read_results
 from flexbook.surveys.study_measures import section_5_2
 from flexlib import Market, clear
-from flexlib.solving.tolerances import CENT, TOLERANCE
 from flexlib.study import load_scenario, measures, run_study
 from flexlib.study.market import split_demand
+from flexlib.tolerances import CENT, TOLERANCE
 
 STUDY, METHOD = "06-case-study.ipynb", "reference/data-and-method.ipynb"
 FIGURE_2 = f"{STUDY}#Demand-moves-into-the-sun"

@@ -19,8 +19,8 @@ from flexbook.surveys.near_ties import near_tie
 from flexbook.surveys.stored_results import read_results
 from flexlib import dispatch
 from flexlib.settlement import accounts
-from flexlib.solving.tolerances import TOLERANCE
 from flexlib.study import measures, run_study
+from flexlib.tolerances import TOLERANCE
 
 
 def entries(runs: Runs) -> Iterator[Entry]:

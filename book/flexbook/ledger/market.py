@@ -11,7 +11,7 @@ from flexbook.ledger.entries import AS_READ, BUILT_IN, HOLDS, SLIP, Entry, words
 from flexbook.ledger.runs import Runs, bill
 from flexlib import Generator, Load, Market, dispatch
 from flexlib.settlement import accounts
-from flexlib.solving.tolerances import TOLERANCE
+from flexlib.tolerances import TOLERANCE
 
 EXAMPLE = "03-counterexample.ipynb"
 TWO_HOURS = f"{EXAMPLE}#Two-hours,-one-load"

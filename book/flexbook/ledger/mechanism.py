@@ -20,15 +20,15 @@ from flexbook.ledger.market import SLIPS
 from flexbook.ledger.runs import Runs
 from flexbook.surveys import proofs
 from flexbook.surveys.ablations import paid_with_full_sums
-from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
+from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5, solve_step_5
 from flexlib import clear
 from flexlib.economic_dispatch import economic_dispatch
 from flexlib.extensions import misreport_gains
 from flexlib.flexibility_price import RULES
 from flexlib.mechanism import settle
-from flexlib.solving.merit_order import marginal_cost
-from flexlib.solving.tolerances import CENT, TOLERANCE
+from flexlib.merit_order import marginal_cost
 from flexlib.study import measures
+from flexlib.tolerances import CENT, TOLERANCE
 
 PRICES = "05-flexibility-price.ipynb"
 PROPERTIES = f"{PRICES}#All-keep-the-three-properties"
@@ -133,8 +133,8 @@ def _constraints(runs: Runs) -> Iterator[Entry]:
 
 def _step_5(runs: Runs) -> Iterator[Entry]:
     outcome = runs.three_hours
-    solved, gain = clear(outcome.market, solver="HIGHS"), gain_within_step_5(outcome)
-    agrees = np.allclose(solved.demand, outcome.demand)
+    solved, gain = solve_step_5(outcome), gain_within_step_5(outcome)
+    agrees = np.allclose(solved, outcome.demand)
     yield Entry(
         "§4.1, step 5",
         "the solution of (11) “determines the actual consumption” of each load",

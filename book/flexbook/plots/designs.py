@@ -3,7 +3,6 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from flexlib import moved
 from flexlib.designs.names import SPELLINGS, title
 from flexlib.figures import style
 
@@ -32,6 +31,3 @@ def bills_against_offer(bills: pd.DataFrame) -> Figure:
         panel.label_outer()
     style.legend(figure)
     return figure
-
-
-__getattr__ = moved.forward(__name__)

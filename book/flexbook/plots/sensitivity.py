@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from flexbook.surveys.near_ties import NearTie, clear_with_tolerance
 from flexbook.surveys.study_measures import percentages
-from flexlib.designs.clearing import dispatch
+from flexlib.clearing import dispatch
 from flexlib.figures import style
 from flexlib.figures.case_study import steps
 from flexlib.settlement import Outcome

@@ -15,7 +15,7 @@ from flexbook.rts import data
 from flexbook.rts.committed import committed_days
 from flexbook.rts.market import ONE_BUS, rts_day
 from flexlib import Dispatch, Load, Market
-from flexlib.checks import HOLDS
+from flexlib.designs.verification import HOLDS
 from flexlib.extensions import Grid
 from flexlib.grid.dispatch import GridDispatch
 from flexlib.problem import Problem

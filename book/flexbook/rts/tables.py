@@ -8,10 +8,9 @@ import pandas as pd
 from flexbook.display.prose import mark
 from flexbook.rts.results import PARTIES, kept, ran
 from flexbook.rts.rows import BANDS, YEAR_CASES, gains
-from flexlib import moved
 from flexlib.designs.names import title
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import CENT
+from flexlib.tolerances import CENT
 
 HEADS = {party: f"gain of {party}" for party in PARTIES} | {"losers": "loads that lose"}
 CAUSES = {
@@ -82,6 +81,3 @@ def against_plexos(fortnight: pd.DataFrame) -> pd.DataFrame:
     }
     costs = pd.DataFrame.from_dict(rows, orient="index", columns=["ours", "PLEXOS"]) / 1e6
     return costs.assign(difference=costs["ours"] / costs["PLEXOS"] - 1).rename_axis("model")
-
-
-__getattr__ = moved.forward(__name__)

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from flexbook.surveys.counted_runs import Sample
-from flexlib.checks import slacks
+from flexlib.bids import by_interval
+from flexlib.checks import CLAIMS
 from flexlib.economic_dispatch import Dispatch, economic_dispatch
+from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
-from flexlib.inputs.labelled import by_interval
 from flexlib.mechanism import settle
 from flexlib.prices import Prices
 from flexlib.settlement import Outcome
 from flexlib.solving import solvers
-from flexlib.solving.evidence import Evidence
 from flexlib.solving.one_bus import solve
-from flexlib.solving.tolerances import TOLERANCE, power_tolerance
+from flexlib.tolerances import TOLERANCE, power_tolerance
 
 # The claims that lean on constraints (9) and on a rule for the price.
 AT_STAKE = ("Lemma B.2", "Lemma B.1", "Definition 4.1", "Theorem 4.3 (iv)")
@@ -97,7 +97,7 @@ def paid_with_full_sums(outcome: Outcome) -> float:
 def broken(outcome: Outcome) -> dict[str, bool]:
     """Which of the claims at stake fail."""
     evidence = Evidence(outcome)
-    return {claim: bool(slacks(claim, evidence).min() < -TOLERANCE) for claim in AT_STAKE}
+    return {claim: bool(CLAIMS[claim].slacks(evidence).min() < -TOLERANCE) for claim in AT_STAKE}
 
 
 def failures(

@@ -5,8 +5,11 @@ import numpy as np
 import pandas as pd
 
 from flexlib.economic_dispatch import demand_constraints
+from flexlib.inputs.profiles import Array, ratio
+from flexlib.mechanism import demand_dispatch
 from flexlib.settlement import Outcome
 from flexlib.solving.solvers import solve
+from flexlib.tolerances import TOLERANCE, peak
 
 
 def gain_within_bid(outcome: Outcome) -> pd.Series:
@@ -35,3 +38,16 @@ def gain_within_step_5(outcome: Outcome) -> pd.Series:
         solve(cp.Minimize(price @ d[:, load]), constraints, "HIGHS")
         best.append(price @ d.value[:, load])
     return (price @ outcome.demand - best) * outcome.market.interval_hours
+
+
+def solve_step_5(outcome: Outcome) -> Array:
+    """Problem (11) solved by HiGHS, and then the tie rule among its optima. Returns MW."""
+    stated, limits = demand_dispatch(outcome), outcome.interim.problem
+    (d,), unit = stated.variables(), peak(outcome.market)
+    best = solve(stated.objective, stated.constraints, "HIGHS")
+
+    weight = ratio(np.full(d.shape, unit), limits.upper - limits.lower)
+    moved = cp.sum(cp.multiply(weight, cp.square(d - outcome.market.baseline / unit)))
+    optimal = stated.objective.expr >= best - TOLERANCE * (1 + abs(best))
+    solve(cp.Minimize(moved), [*stated.constraints, optimal], "CLARABEL")
+    return d.value * unit

@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 
-from flexlib.designs.clearing import dispatch
+from flexlib.clearing import dispatch
 from flexlib.study import Day, Scenario, build_market
 from flexlib.study.calibrate import FITTED
 from flexlib.study.day import RENEWABLES

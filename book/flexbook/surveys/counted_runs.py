@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from flexbook.examples.markets import kinked_market, seeded_market
-from flexlib.designs.clearing import clear
+from flexlib.clearing import clear
 from flexlib.errors import InputError, SolveError
 from flexlib.settlement import Outcome
 

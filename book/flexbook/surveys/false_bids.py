@@ -15,20 +15,20 @@ from numpy.typing import ArrayLike
 from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.theorem_parts import THEOREM
 from flexlib.bids import Load, Market, position
-from flexlib.checks import verify
-from flexlib.designs.accounts import settled
-from flexlib.designs.clearing import clear, dispatch
-from flexlib.designs.operator import Operator
+from flexlib.clearing import clear, dispatch
+from flexlib.designs.own_price import FlexibilityPrice
+from flexlib.designs.running import Operator
+from flexlib.designs.settling import settled
+from flexlib.designs.verification import verify
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
 from flexlib.extensions import Grid
 from flexlib.extensions.honesty import incremental_bill, misreport_gains, with_bid
-from flexlib.flexibility_price import FlexibilityPrice
 from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
 from flexlib.solving.one_bus import solve
-from flexlib.solving.tolerances import power_tolerance
+from flexlib.tolerances import power_tolerance
 
 
 def true_bid(market: Market, load: str) -> tuple[Array, Array, Array]:
@@ -112,7 +112,7 @@ def leaning_baselines(
 def _seen_by(load: str, result: Dispatch, prices: ArrayLike) -> Array:
     """Those at the load's own bus, without rounding noise."""
     market = result.market
-    at_loads = np.broadcast_to(result._at_loads(prices), market.baseline.shape)
+    at_loads = np.broadcast_to(result.buses.at_loads(prices), market.baseline.shape)
     return at_loads[:, position(market.loads, load)].round(6)
 
 

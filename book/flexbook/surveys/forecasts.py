@@ -10,8 +10,8 @@ from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.side_payments import with_side_payments
 from flexbook.surveys.theorem_parts import failing, share_kept
 from flexlib.bids import Market, flexible_loads, position
-from flexlib.checks import verify
-from flexlib.designs.clearing import clear
+from flexlib.clearing import clear
+from flexlib.designs.verification import verify
 from flexlib.errors import InputError
 from flexlib.extensions import clear_rolling
 from flexlib.inputs.profiles import Array

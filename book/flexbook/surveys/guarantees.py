@@ -22,7 +22,8 @@ from flexbook.surveys.judgement import (
 from flexbook.surveys.stored_results import FOLDER
 from flexbook.surveys.theorem_parts import PARTS
 from flexlib import InputError, SolveError
-from flexlib.designs.design import AnyDesign, Design, look_up
+from flexlib.designs.catalogue import AnyDesign, look_up
+from flexlib.designs.design import Design
 
 STORED = FOLDER / "guarantees.csv"
 STORED_SEEDS = range(1_000_000, 1_000_060)  # far from those that a chapter adds

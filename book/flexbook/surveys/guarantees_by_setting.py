@@ -20,12 +20,13 @@ from flexbook.surveys.judgement import DOES_NOT_CLEAR, FREE_RIDE, Judgement, jud
 from flexbook.surveys.price_scores import TAPERED_PRICE
 from flexbook.surveys.side_payments import with_side_payments
 from flexlib import InputError, Load, Market, Outcome, clear, dispatch
-from flexlib.designs.design import Design, look_up
-from flexlib.designs.operator import Operator
+from flexlib.designs.catalogue import look_up
+from flexlib.designs.design import Design
 from flexlib.designs.papers_mechanism import paper
+from flexlib.designs.running import Operator
 from flexlib.extensions import VALUE_PRICE, Grid, Network, Storage, clear_rolling
 from flexlib.extensions.honesty import with_bid
-from flexlib.solving.tolerances import TOLERANCE
+from flexlib.tolerances import TOLERANCE
 
 PAPER, STANDARD = look_up("paper"), look_up("standard")
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flexbook.surveys.theorem_parts import THEOREM
-from flexlib import Outcome, checks
-from flexlib.solving.evidence import Evidence
-from flexlib.solving.tolerances import TOLERANCE
+from flexlib import Outcome
+from flexlib.designs import verification
+from flexlib.evidence import Evidence
+from flexlib.tolerances import TOLERANCE
 
 FREE_RIDE = "free ride"
 GUARANTEES = THEOREM | {FREE_RIDE: "No free ride"}  # and their names in flexlib's checks
@@ -64,10 +65,9 @@ def judge(outcome: Outcome) -> Judgement:
     >>> judge(clear(three_hours(), design="standard")).failed
     frozenset({'free ride'})
     """
-    evidence = Evidence(outcome)
-    verdicts = checks.verdicts(evidence, claims=GUARANTEES.values())["verdict"]
-    failed = {part for part, claim in GUARANTEES.items() if verdicts[claim] != checks.HOLDS}
-    return Judgement(frozenset(failed), frozenset(_at_stake(evidence)))
+    found = verification.verdicts(outcome, GUARANTEES.values())["verdict"]
+    failed = {part for part, claim in GUARANTEES.items() if found[claim] != verification.HOLDS}
+    return Judgement(frozenset(failed), frozenset(_at_stake(Evidence(outcome))))
 
 
 def _at_stake(evidence: Evidence) -> set[str]:

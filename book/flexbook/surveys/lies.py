@@ -12,11 +12,12 @@ import pandas as pd
 from flexbook.surveys.false_bids import held_back, leaning_baselines, scaled_band
 from flexlib import Generator, InputError, Load, Market, Outcome
 from flexlib.designs import Operator
-from flexlib.designs.clearing import Designs, clear_each
+from flexlib.designs.comparison import Designs, clear_each
 from flexlib.extensions import Grid, Network
 from flexlib.extensions.honesty import with_bid
-from flexlib.solving.merit_order import hourly_cost
-from flexlib.solving.tolerances import CENT, least_loss
+from flexlib.merit_order import hourly_cost
+from flexlib.settlement import gains_by_side
+from flexlib.tolerances import CENT, least_loss
 
 SMALL_PLANT, SMALL_SHARE = "small plant", 0.01
 Outcomes = dict[str, Outcome]
@@ -75,7 +76,9 @@ def false_offers(honest: Outcomes, designs: Designs, grid: Grid | None) -> pd.Da
     first = _any(honest)
     market, before, after = first.market, first.baseline, first.standard
     assert after is not None
-    old, new = (np.broadcast_to(d._at_offers(d.price), market.cost.shape) for d in (before, after))
+    old, new = (
+        np.broadcast_to(d.buses.at_offers(d.price), market.cost.shape) for d in (before, after)
+    )
     at_stake = (new - market.cost) * (after.generation - before.generation).to_numpy()
     column = int(at_stake.sum(axis=0).round(2).argmax())
     large, cost, price = market.generators[column], market.cost[:, column], new[:, column]
@@ -145,7 +148,7 @@ def cent(honest: Outcomes, designs: Designs, grid: Grid | None, parts: int = 5) 
     ]
     after = clear_each(_with_offers(market, offers), designs, grid=grid)
     moved = {
-        name: np.abs(after[name]._gains()["loads"] - found._gains()["loads"]).sum()
+        name: np.abs(gains_by_side(after[name])["loads"] - gains_by_side(found)["loads"]).sum()
         for name, found in honest.items()
     }
     return pd.DataFrame({"moved": moved, "on_offer": _on_offer(_any(honest))})

@@ -8,17 +8,17 @@ import pandas as pd
 
 from flexbook.surveys.theorem_parts import losers
 from flexlib import flexibility_price
-from flexlib.bids import Generator, Market
-from flexlib.checks import CLAIMS, HOLDS, verify
-from flexlib.designs.clearing import clear, dispatch
+from flexlib.bids import Generator, Market, by_interval
+from flexlib.checks import CLAIMS
+from flexlib.clearing import clear, dispatch
+from flexlib.designs.verification import HOLDS, verify
 from flexlib.errors import InputError, SolveError
-from flexlib.inputs.labelled import by_interval
 from flexlib.mechanism import interim_problem, settle, with_constraints_9
+from flexlib.merit_order import offered
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
-from flexlib.solving.merit_order import offered
 from flexlib.solving.one_bus import solve
-from flexlib.solving.tolerances import price_tolerance
+from flexlib.tolerances import price_tolerance
 
 PARTS, STEP = 5, 0.002
 
@@ -53,7 +53,7 @@ def clear_with_tolerance(market: Market, tolerance: float) -> Outcome:
     cheap = price <= limit
     supply = offered(market, np.full(len(price), limit)).sum(axis=1)
     problem = with_constraints_9(market, cheap[:, None], supply)
-    outcome = settle(baseline, solve(problem), flexibility_price.look_up("l2"))
+    outcome = settle(baseline, solve(problem), flexibility_price.RULES["l2"])
     return replace(outcome, cheap=by_interval(market, cheap, "cheap"), notes=())
 
 
@@ -159,6 +159,6 @@ def guarantees(outcomes: Mapping[str, Outcome], surveyed: pd.DataFrame) -> pd.Da
     Constraints (9) are left out, since the tolerance relaxes them on purpose.
     """
     verdicts = {name: verify(outcome)["verdict"] for name, outcome in outcomes.items()}
-    statements = pd.Series(CLAIMS)
+    statements = pd.Series({name: claim.statement for name, claim in CLAIMS.items()})
     frame = pd.DataFrame({"says": statements, **verdicts}, statements.index)
     return frame.assign(**{"fails in the search": surveyed.sum()}).drop("Constraints (9)")

@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from flexlib import InputError, Market, SolveError
 from flexlib.designs import Operator
-from flexlib.designs.accounts import fall_in_bills
+from flexlib.designs.settling import fall_in_bills
 
 
 def most_with_one_price(market: Market, nodes: int = 200) -> dict[str, float]:

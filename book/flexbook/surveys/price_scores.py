@@ -13,16 +13,17 @@ import pandas as pd
 from flexbook.examples.changed_market import with_data
 from flexbook.surveys.argument_checks import require_size
 from flexlib.bids import Market
-from flexlib.designs.clearing import clear
+from flexlib.clearing import clear
+from flexlib.designs.own_price import FlexibilityPrice, pricing_for
 from flexlib.errors import InputError
 from flexlib.extensions.stable_price import VALUE_PRICE
-from flexlib.flexibility_price import RULES, FlexibilityPrice, Priced, Rule, Shifts, look_up
+from flexlib.flexibility_price import RULES, Priced, Rule, Shifts
 from flexlib.inputs.profiles import Array
 from flexlib.mechanism import interim_problem, settle
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
 from flexlib.solving.one_bus import solve
-from flexlib.solving.tolerances import PRICE_TOLERANCE
+from flexlib.tolerances import PRICE_TOLERANCE
 
 _MOST_PLAYERS = 12
 # The tapered price fades in shifts below this fraction of the typical one, Σ Δ² / Σ |Δ|.
@@ -87,7 +88,7 @@ def shapley_values(market: Market) -> pd.DataFrame:
             np.where(inside, bound, market.baseline) for bound in (everyone.lower, everyone.upper)
         )
         interim = solve(Problem(market, lower, upper, everyone.ceiling))
-        worth = settle(baseline, interim, look_up("l2")).surplus, baseline.cost - interim.cost
+        worth = settle(baseline, interim, pricing_for("l2")).surplus, baseline.cost - interim.cost
         # A coalition counts for each member who could have come last, against each who is next.
         size = int(inside.sum())
         weight = np.where(inside[players], 1 / size, -1 / max(count - size, 1)) / comb(count, size)
@@ -195,7 +196,9 @@ def _shifted(outcome: Outcome) -> Array:
 
 def _per_dollar(outcome: Outcome, design: FlexibilityPrice) -> tuple[Array, Array]:
     """κ and each load's payment, for each dollar of surplus; zeros where there is none."""
-    kappa = settle(outcome.baseline, outcome.interim, look_up(design)).flexibility_price.to_numpy()
+    kappa = settle(
+        outcome.baseline, outcome.interim, pricing_for(design)
+    ).flexibility_price.to_numpy()
     kappa = kappa / outcome.surplus if has_surplus(outcome) else 0 * kappa
     return kappa, kappa @ _shifted(outcome)
 

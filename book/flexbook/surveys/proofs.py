@@ -1,7 +1,6 @@
 """The single steps of Appendices A to C as slacks, and a survey of them over many markets."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from itertools import chain
 
 import cvxpy as cp
@@ -12,17 +11,18 @@ from flexbook.examples.markets import seeded_market
 from flexbook.surveys.ablations import with_papers_price
 from flexbook.surveys.counted_runs import Sample
 from flexlib.bids import Market
-from flexlib.checks import slacks
-from flexlib.designs.clearing import clear
+from flexlib.checks import CLAIMS
+from flexlib.clearing import clear
+from flexlib.designs.verification import with_standard
 from flexlib.economic_dispatch import Dispatch
+from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
 from flexlib.inputs.profiles import Array
 from flexlib.mechanism import settle
+from flexlib.merit_order import marginal_cost
 from flexlib.settlement import Outcome, accounts
-from flexlib.solving.evidence import Evidence
-from flexlib.solving.merit_order import marginal_cost
 from flexlib.solving.solvers import solve
-from flexlib.solving.tolerances import TOLERANCE
+from flexlib.tolerances import TOLERANCE
 
 LEAST_DUAL, PAPERS_PRICE = "least dual", "paper's price"
 # The steps on problem (1) alone. Its price is the dual (2); the paper's rule is for the mechanism.
@@ -117,15 +117,15 @@ def _free_rider(e: Evidence) -> bool:
 
 # For each step: its slacks, and whether the market gave it something to bite on.
 STEPS: dict[str, tuple[Callable[[Evidence], Array], Callable[[Evidence], bool]]] = {
-    "Theorem 2.1": (partial(slacks, "Theorem 2.1"), _standard_shifts),
+    "Theorem 2.1": (CLAIMS["Theorem 2.1"].slacks, _standard_shifts),
     "KKT conditions of (1)": (lambda e: _kkt(e.standard, e), _standard_shifts),
     "Theorem 3.2": (_best_response, _standard_shifts),
     "KKT conditions with (9)": (lambda e: _kkt(e.interim, e), _shifts),
     "Outside 𝒯 no unit produces more": (_output_falls, _shifts),
     "Inside 𝒯 the price stays": (lambda e: -np.abs(e.price_drop[e.cheap]) / e.price, _cap_is_tight),
-    "Lemma B.2": (partial(slacks, "Lemma B.2"), lambda e: e.price_drop.max() > TOLERANCE * e.price),
-    "Lemma B.1": (partial(slacks, "Lemma B.1"), _shifts),
-    "The surplus is not negative": (partial(slacks, "Definition 4.1"), _has_surplus),
+    "Lemma B.2": (CLAIMS["Lemma B.2"].slacks, lambda e: e.price_drop.max() > TOLERANCE * e.price),
+    "Lemma B.1": (CLAIMS["Lemma B.1"].slacks, _shifts),
+    "The surplus is not negative": (CLAIMS["Definition 4.1"].slacks, _has_surplus),
     "No energy bill rises": (
         lambda e: (e.loads["baseline_bill"] - e.loads["energy_bill"]).to_numpy() / e.money,
         _shifts,
@@ -134,11 +134,11 @@ STEPS: dict[str, tuple[Callable[[Evidence], Array], Callable[[Evidence], bool]]]
         lambda e: e.kappa[:, None] * e.shift / (e.price * e.power),
         _has_surplus,
     ),
-    "Theorem 4.3 (i)": (partial(slacks, "Theorem 4.3 (i)"), _shifts),
-    "Theorem 4.3 (ii)": (partial(slacks, "Theorem 4.3 (ii)"), _has_surplus),
-    "Theorem 4.3 (iii)": (partial(slacks, "Theorem 4.3 (iii)"), _shifts),
-    "Theorem 4.3 (iv)": (partial(slacks, "Theorem 4.3 (iv)"), _shifts),
-    "Theorem 4.3 (v)": (partial(slacks, "Theorem 4.3 (v)"), _free_rider),
+    "Theorem 4.3 (i)": (CLAIMS["Theorem 4.3 (i)"].slacks, _shifts),
+    "Theorem 4.3 (ii)": (CLAIMS["Theorem 4.3 (ii)"].slacks, _has_surplus),
+    "Theorem 4.3 (iii)": (CLAIMS["Theorem 4.3 (iii)"].slacks, _shifts),
+    "Theorem 4.3 (iv)": (CLAIMS["Theorem 4.3 (iv)"].slacks, _shifts),
+    "Theorem 4.3 (v)": (CLAIMS["Theorem 4.3 (v)"].slacks, _free_rider),
 }
 
 
@@ -148,8 +148,8 @@ def price_properties(outcome: Outcome) -> dict[str, bool]:
     at_one_price = e.kappa @ e.shift * e.market.interval_hours
     found = {
         "uniform": -np.abs(e.loads["flexibility_payment"].to_numpy() - at_one_price) / e.money,
-        "signs": slacks("Price signs", e),
-        "total": slacks("Price total", e),
+        "signs": CLAIMS["Price signs"].slacks(e),
+        "total": CLAIMS["Price total"].slacks(e),
     }
     kept = {name: bool(slack.min() >= -TOLERANCE) for name, slack in found.items()}
     return kept | {"pays for shifts up": bool(e.kappa.max() > TOLERANCE * e.price)}
@@ -177,9 +177,10 @@ def survey(
 ) -> pd.DataFrame:
     """For each step: the markets in which it bites, fails and was not run, and its worst margin."""
     names = list(steps)
+    needs_problem_1 = not set(names).isdisjoint(STANDARD_STEPS)
 
     def tried(outcome: Outcome) -> list[tuple[str, bool, float]]:
-        e = Evidence(outcome)
+        e = Evidence(with_standard(outcome) if needs_problem_1 else outcome)
         return [(name, STEPS[name][1](e), STEPS[name][0](e).min()) for name in names]
 
     sample = (outcomes if isinstance(outcomes, Sample) else Sample(list(outcomes))).then(tried)

@@ -10,12 +10,10 @@ import pandas as pd
 from flexbook.rts.market import ONE_BUS, rts_day
 from flexbook.surveys.stored_results import read_results
 from flexlib import Market
-from flexlib.checks import verdicts
-from flexlib.designs.clearing import Designs, clear_each
-from flexlib.designs.comparison import side_by_side
+from flexlib.designs.comparison import Designs, clear_each, side_by_side
+from flexlib.designs.verification import verdicts
 from flexlib.extensions import Grid
-from flexlib.locations import measured_folder
-from flexlib.solving.evidence import Evidence
+from flexlib.inputs.locations import measured_folder
 from flexlib.study import build_market, load_scenario, read_day
 from flexlib.study.day import digest
 
@@ -40,7 +38,7 @@ def scores(market: Market, designs: Designs = None, grid: Grid | None = None) ->
     [0.0, 2.0]
     """
     outcomes = clear_each(market, designs, grid=grid)
-    checks = {name: verdicts(Evidence(found), claims=TESTS) for name, found in outcomes.items()}
+    checks = {name: verdicts(found, TESTS) for name, found in outcomes.items()}
     table = side_by_side(outcomes, checks).rename(columns={"broken_promises": "failed"})
     first = next(iter(outcomes.values()))
     assert first.standard is not None

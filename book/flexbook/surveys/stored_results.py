@@ -9,7 +9,7 @@ import json
 
 import pandas as pd
 
-from flexlib.locations import DATA
+from flexlib.inputs.locations import DATA
 from flexlib.study.scenario import Scenario
 
 FOLDER = DATA / "results"

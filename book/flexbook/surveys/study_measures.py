@@ -4,7 +4,7 @@ import pandas as pd
 
 from flexlib.bids import flexible_loads
 from flexlib.settlement import Outcome
-from flexlib.solving.tolerances import least_loss, power_tolerance, price_tolerance
+from flexlib.tolerances import least_loss, power_tolerance, price_tolerance
 
 
 def section_5_2(outcome: Outcome) -> pd.DataFrame:

@@ -4,8 +4,8 @@ import pandas as pd
 
 from flexbook.display.prose import FAIL, PASS, mark
 from flexlib import Outcome
-from flexlib.checks import HOLDS
-from flexlib.solving.tolerances import PRICE_TOLERANCE
+from flexlib.designs.verification import HOLDS
+from flexlib.tolerances import PRICE_TOLERANCE
 
 PARTS = ("i", "ii", "iii", "iv", "v")
 THEOREM = {part: f"Theorem 4.3 ({part})" for part in PARTS}  # their names in flexlib's checks

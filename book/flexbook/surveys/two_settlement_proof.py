@@ -13,7 +13,7 @@ from flexlib import Dispatch
 from flexlib.designs import Operator, rounds
 from flexlib.designs.in_rounds import dispatches_in_rounds
 from flexlib.grid.dispatch import GridDispatch
-from flexlib.solving.tolerances import TOLERANCE, least_loss, money_scale
+from flexlib.tolerances import TOLERANCE, least_loss, money_scale
 
 
 def worth_of_room(dispatch: Dispatch) -> pd.Series:
@@ -24,7 +24,7 @@ def worth_of_room(dispatch: Dispatch) -> pd.Series:
     [2.0]
     """
     market = dispatch.market
-    price = np.broadcast_to(dispatch._at_loads(dispatch.price), market.baseline.shape)
+    price = np.broadcast_to(dispatch.buses.at_loads(dispatch.price), market.baseline.shape)
     order = price.argsort(axis=0)
     # Above its lower bound, a load takes its energy in the cheapest intervals first.
     room = np.take_along_axis(market.upper - market.lower, order, axis=0)

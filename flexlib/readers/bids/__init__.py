@@ -1,0 +1,1 @@
+"""Tables of bids. ``market`` is the way in."""

@@ -1,0 +1,1 @@
+"""From the times that people write to an even timeline."""

@@ -1,0 +1,121 @@
+"""Sets of optima as polyhedra, so that a stated rule picks one and the solver does not.
+
+All optimal points of a linear programme form a face of its feasible set, and all its optimal
+multipliers form another polyhedron. Either is found from any one optimum. Numbers here are
+scaled to be near one.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from flexlib.inputs.profiles import Array, Ints, Mask
+from flexlib.solving.sparse.quadratic import Quadratic
+
+ZERO = 1e-9  # a slack or a multiplier below this counts as none
+NOISE = 1e-11  # a coefficient below this is rounding error
+FAR = 10.0  # a step is seldom longer than this
+
+
+class Minimum(NamedTuple):
+    """One ``point`` that is best, and some ``binding`` rows in which all such points agree."""
+
+    point: Array
+    binding: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Polyhedron:
+    """The points x with ``lower <= matrix @ x <= upper``. The first rows are x itself."""
+
+    matrix: sparse.csr_array
+    lower: Array
+    upper: Array
+
+    def cone(self, point: Array) -> "Polyhedron":
+        """The directions in which one can leave ``point``."""
+        at = self.matrix @ point
+        lower = np.where(at - self.lower < ZERO, 0.0, -np.inf)
+        upper = np.where(self.upper - at < ZERO, 0.0, np.inf)
+        return Polyhedron(self.matrix, lower, upper)
+
+    def holding(self, rows: Ints | Mask, point: Array) -> "Polyhedron":
+        """The part that agrees with ``point`` in ``rows``."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[rows] = upper[rows] = (self.matrix @ point)[rows]
+        return replace(self, lower=lower, upper=upper)
+
+    def nearest(self, point: Array, rows: Ints, target: Array, width: Array) -> Minimum:
+        """From one ``point`` to that with the least Σ (row − target)² / width; unique in those."""
+        wide = width > ZERO
+        gap = (self.matrix @ point)[rows] - target
+        return self.minimise(point, rows[wide], 1 / width[wide], gap[wide] / width[wide])
+
+    def minimise(self, point: Array, rows: Ints, curvature: Array, slope: Array) -> Minimum:
+        """Step from ``point`` to the least Σ curvature × v² / 2 + slope × v; ``rows`` move by v.
+
+        The work grows with the number of variables that are not held, so hold all that cannot move.
+        """
+        free, matrix = self._free_variables()
+        moved = matrix[rows]
+        gradient = slope @ moved
+        if not (np.abs(gradient) > NOISE).any():
+            return Minimum(point, np.array([], dtype=int))
+
+        # Measured from the point, the limits allow a step of zero, whatever the rounding errors.
+        at = self.matrix @ point
+        rise, fall = (self.upper - at).clip(0), (at - self.lower).clip(0)
+        longest = np.maximum(rise, fall)[free].clip(max=FAR)
+        magnitudes = abs(matrix)
+        touched = magnitudes @ np.ones(free.size) > NOISE
+        equal = touched & (self.upper - self.lower < ZERO)
+        unequal = touched & ~equal
+
+        # Each limit slows the solver, so those unlikely to bind wait until they are passed.
+        reach = (magnitudes @ longest * (1 + ZERO)).clip(max=FAR)
+        long_row = np.diff(matrix.indptr) > 20
+        above = unequal & (rise < reach) & ~(long_row & (rise > 3 * fall))
+        below = unequal & (fall < reach) & ~(long_row & (fall > 3 * rise))
+
+        unit = float(np.median(longest).clip(max=1))  # of the solver's steps
+        square = moved.T @ _times(curvature * unit, moved)
+        while True:
+            equalities, uppers, lowers = map(np.flatnonzero, (equal, above, below))
+            sign = np.repeat([1, 1, -1], [len(equalities), len(uppers), len(lowers)])
+            limited = np.concatenate([equalities, uppers, lowers])
+            limits = _times(sign, matrix[limited])
+            room = np.concatenate([np.zeros(len(equalities)), rise[uppers], fall[lowers]]) / unit
+            least = Quadratic(square, gradient, limits, room, len(equalities), 0.1 * ZERO / unit)
+            step_in_units, binding = least.solve()
+            step = unit * step_in_units
+            change = matrix @ step
+            too_high = unequal & ~above & (change > rise + NOISE)
+            too_low = unequal & ~below & (-change > fall + NOISE)
+            if not (too_high | too_low).any():
+                return Minimum(point + np.bincount(free, step, len(point)), limited[binding])
+            above |= too_high
+            below |= too_low
+
+    def _free_variables(self) -> tuple[Ints, sparse.csr_array]:
+        """Those that are not held, nor left alone in an equality; and their columns."""
+        equal = self.upper - self.lower < ZERO
+        free = np.flatnonzero(~equal[: self.matrix.shape[1]])
+        matrix = self.matrix[:, free]
+        equalities = abs(matrix[equal & (np.diff(matrix.indptr) > 0)])
+        entries, firm_entries = equalities > NOISE, (equalities > 1e-3).T
+        is_free = np.ones(free.size)
+        for _ in range(100):  # one held variable may pin the next, as along a store's day
+            pinned = is_free * (firm_entries @ (entries @ is_free == 1)) > 0
+            if not pinned.any():
+                break
+            is_free[pinned] = 0
+        kept = np.flatnonzero(is_free)
+        return (free, matrix) if kept.size == free.size else (free[kept], matrix[:, kept])
+
+
+def _times(factors: Array | Ints, matrix: sparse.csr_array) -> sparse.csr_array:
+    """Each row times its factor."""
+    entries = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
