@@ -114,10 +114,10 @@ class Load(Participant):
         shift_cost: float = 0.0,
     ) -> None:
         bounds = {"lower": lower, "upper": upper}
-        given = {key: bound for key, bound in bounds.items() if bound is not None}
-        self._set_profiles(name, baseline=baseline, **given)
-        self._set(**{key: self.baseline for key in bounds if key not in given})
-        self._check_bounds(both_given=len(given) == 2)
+        stated = {key: bound for key, bound in bounds.items() if bound is not None}
+        self._set_profiles(name, baseline=baseline, **stated)
+        self._set(**{key: self.baseline for key in bounds if key not in stated})
+        self._check_bounds(both_given=len(stated) == 2)
         if not isinstance(shift_cost, Real) or not 0 <= shift_cost < np.inf:
             raise InputError(
                 f"{who(self)}: shift_cost must be one number of dollars for each MWh moved, "
@@ -224,10 +224,10 @@ class Market(Frozen):
         )
 
 
-def _listed(given: Iterable[object], kind: type[Bid]) -> tuple[Bid, ...]:
+def _listed(side: Iterable[object], kind: type[Bid]) -> tuple[Bid, ...]:
     """The bids of one side, with the steps of a stepped unit each by itself."""
     entries: list[object] = []
-    for entry in given if isinstance(given, Iterable) else ():
+    for entry in side if isinstance(side, Iterable) else ():
         entries += entry if isinstance(entry, tuple) else [entry]
     bids = tuple(entry for entry in entries if isinstance(entry, kind))
     if not bids or len(bids) < len(entries):
@@ -242,8 +242,8 @@ def _labels(index: Iterable[object] | None, tables: dict[str, tuple[Participant,
     if index is not None:
         if not pd.api.types.is_list_like(index):
             raise InputError(f"index must list a label for each interval, not {index!r}")
-        given = index if isinstance(index, pd.Index) else pd.Index(index)
-        lengths["index"] = indexes["index"] = given
+        named = index if isinstance(index, pd.Index) else pd.Index(index)
+        lengths["index"] = indexes["index"] = named
     for key, bids in tables.items():
         for bid in bids:
             name = who(bid)

@@ -27,7 +27,11 @@ Check = Callable[[Evidence], Array]
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """The check of one that ``needs_a_solve`` takes about as long as to clear the market."""
+    """A named statement, and the function that gives its ``slacks``.
+
+    ``clear`` checks a design's promises, so as to note the broken ones. It leaves to ``verify``
+    each promise that ``needs_a_solve``, since to check it would take as long again.
+    """
 
     name: str
     statement: str
@@ -51,7 +55,7 @@ def _by_name(*claims: Claim) -> dict[str, Claim]:
     return {one.name: one for one in claims}
 
 
-# What the paper claims of its mechanism.
+# What the paper claims of its mechanism. Theorem 3.1 is its counterexample, and has a chapter.
 
 
 @claim("Bids", "every bound, ramp, store and energy need is kept", RESULT)
@@ -69,6 +73,7 @@ def constraints_9(e: Evidence) -> Array:
 
 @claim("Theorem 2.1", "cost: problem (1) ≤ mechanism ≤ baseline", needs_a_solve=True)
 def theorem_2_1(e: Evidence) -> Array:
+    """The theorem compares the two ends. That the mechanism lies between them is our addition."""
     return np.diff([e.standard.cost, e.interim.cost, e.baseline.cost]) / e.money
 
 
@@ -84,6 +89,7 @@ def lemma_b_1(e: Evidence) -> Array:
 
 @claim("Lemma B.2", "no interim price exceeds the baseline price")
 def lemma_b_2(e: Evidence) -> Array:
+    """The lemma speaks of the intervals outside 𝒯. Within 𝒯 the two prices are equal."""
     return e.price_drop / e.price
 
 
@@ -159,6 +165,7 @@ def budget_balances(e: Evidence) -> Array:
 
 @claim("Gains add up", "the parties' gains and the rent add up to the saving")
 def gains_add_up(e: Evidence) -> Array:
+    """Each payment is one party's loss and another's gain, so only what is unspent is missing."""
     return budget_balances.slacks(e)
 
 
@@ -211,7 +218,7 @@ PROMISES = _by_name(
 )
 
 
-# What makes a result right, whatever the design.
+# What makes a result right. `designs.verification.claims_of` says which apply to an outcome.
 
 
 @claim("Market clears", "each bus is in balance, and each line within its limit", RESULT)
@@ -231,6 +238,7 @@ def added_constraints(e: Evidence) -> Array:
 
 @claim("Best responses", "nobody has a better plan at the prices", RESULT)
 def best_responses(e: Evidence) -> Array:
+    """Only for a design that carries out problem (1). Under (9), a load may want to move more."""
     interim = e.interim.optimality
     return -_join(e.interim_regret, interim.loads_regret(), interim.lines_regret())
 

@@ -1,7 +1,7 @@
 """The ways in: dispatch a market, or clear it under a design.
 
-This is the one module at the top level that imports the folders. They supply the solvers and the
-other designs, and the paper's mechanism itself is ``mechanism.six_steps``.
+Unlike the paper's modules beside it, this one imports the designs and the solvers. The paper's
+mechanism itself is ``mechanism.six_steps``.
 """
 
 from typing import TYPE_CHECKING

@@ -2,7 +2,8 @@
 
 The statement here is the definition. It is solved where a ``solver`` is named. By default
 ``solving`` finds the same answer without it, so an edit here does not change that answer: to add
-a constraint, pass ``constraints=``.
+a constraint, pass ``constraints=`` to ``clear`` or ``dispatch``. What the paper lacks, such as
+those constraints and the costs of shifting, is added to this statement in ``grid.definition``.
 """
 
 from __future__ import annotations
@@ -68,7 +69,7 @@ class Statement:
     """Variables, objective and named constraints.
 
     Variables times ``unit`` are MW. That unit is the peak demand, which keeps the solvers'
-    tolerances relative.
+    tolerances relative. The cost is divided by it too, so a quadratic term keeps one factor of it.
     """
 
     generation: cp.Variable
@@ -82,8 +83,10 @@ class Statement:
 class Dispatch:
     """A solution of problem (1): ``generation`` and ``demand`` in MW, ``price`` in $/MWh.
 
-    Intervals run down the rows. ``price`` is the least optimal dual of (1b). ``notes`` says if a
-    rule could not be applied.
+    Intervals run down the rows. Two rules make the solution unique. ``price`` is the least optimal
+    dual of (1b). And by the *tie rule*, ``demand`` is the cheapest one with the least
+    Σ (d − d⁰)² / w, where w is the width of a load's bounds. ``notes`` says if a rule could not be
+    applied.
     """
 
     problem: Problem = field(repr=False)
@@ -159,8 +162,9 @@ class Dispatch:
         """One optimal multiplier for each constraint, in $/MWh, by the constraint's name.
 
         ``balance`` is λ, ``energy`` ρ, ``generation_lower`` and ``generation_upper`` μ,
-        ``demand_lower`` and ``demand_upper`` η. Those of constraints (9), zero where these do
-        not apply, are ``cheap_capacity`` (β), ``only_up`` (γ⁺) and ``only_down`` (γ⁻).
+        ``demand_lower`` and ``demand_upper`` η. Those of constraints (9) are ``cheap_capacity``
+        (β), ``only_up`` (γ⁺) and ``only_down`` (γ⁻). The last two belong to any bound that is
+        narrower than the load's own, so also to those that hold a load to its baseline.
         """
         return named_duals(self, self.optimality.duals().multipliers(self.price.to_numpy()))
 

@@ -20,11 +20,11 @@ from flexlib.tolerances import PRICE_TOLERANCE, TOLERANCE
 class Shifts:
     """What a flexibility price is made from: the ``surplus`` S in dollars, and arrays.
 
-    These have an entry for each interval in which total demand shifts, and ``interval`` has its
-    position. ``shifted`` is Δ, the interim ``demand`` less the baseline, and ``headroom`` is P^cap
-    less the baseline, all in MWh. ``baseline_price`` is π⁰ and ``interim_price`` π̃. On a network
-    an interval can have two entries, one for its cheap buses and one for the rest, and each entry
-    counts the demand and the offers at its own buses.
+    The arrays have an entry for each interval, and ``interval`` has its position. A rule, or your
+    own function, is given only the entries in which total demand shifts. ``shifted`` is Δ, the
+    interim ``demand`` less the baseline, and ``headroom`` is P^cap less the baseline, all in MWh.
+    ``baseline_price`` is π⁰ and ``interim_price`` π̃. On a network an interval can have two entries,
+    one for its cheap buses and one for the rest. Each counts the bids at its own buses.
     """
 
     surplus: float
@@ -47,7 +47,7 @@ Priced = tuple[Array, tuple[Note, ...]]  # κ, and notes on it
 
 
 class Pricing(Protocol):
-    """Any way to choose κ. Those of a reader's own are in ``designs.own_price``."""
+    """Any way to choose κ. The user's own ways are in ``designs.own_price``."""
 
     def choose(self, shifts: Shifts) -> Priced:
         """κ for each entry of ``shifts``, even for those in which nothing moves."""
@@ -89,7 +89,7 @@ def least_1_norm(shifts: Shifts) -> Priced:
 
 
 def least_max_norm(shifts: Shifts) -> Priced:
-    """§4.3.1 with f = ‖κ‖∞: each shifted MWh earns the same."""
+    """§4.3.1 with f = ‖κ‖∞, which is our choice: each shifted MWh earns the same."""
     return _in_proportion(shifts, np.abs(shifts.shifted), shifts.surplus), ()
 
 
@@ -99,7 +99,11 @@ def budget_balance(shifts: Shifts) -> Priced:
 
 
 def split_surplus(shifts: Shifts) -> Priced:
-    """§4.3.3: half of S for shifts up, by headroom; half for shifts down, by interim price."""
+    """§4.3.3: half of S for shifts up, by headroom; half for shifts down, by interim price.
+
+    The paper sums each weight over all intervals on its side. We sum over those that shift, since
+    the others' shares could not be paid out.
+    """
     up, half, price = shifts.shifted > 0, shifts.surplus / 2, shifts.interim_price
     up_price = _in_proportion(shifts, shifts.headroom * up, half)
     zero = PRICE_TOLERANCE * np.abs(shifts.baseline_price).max()
@@ -124,8 +128,11 @@ RULES = {
 
 
 def priced(pricing: Pricing, shifts: Shifts) -> Priced:
-    """κ, with a note if it lacks a property of §4.1. A reader's own can, and on a grid so can one
-    that relies on Lemma B.2."""
+    """κ, with a note if it lacks a property of §4.1.
+
+    The user's own price may lack one. So may a rule of the paper's on a grid, where Lemma B.2 can
+    fail.
+    """
     kappa, notes = pricing.choose(shifts)
     paid, surplus = kappa * shifts.shifted, shifts.surplus
     turnover = np.abs(shifts.baseline_price).max() * shifts.demand.sum()

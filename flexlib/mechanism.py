@@ -45,20 +45,30 @@ def six_steps(
 
 
 def cheap_intervals(baseline: Dispatch) -> Mask:
-    """𝒯: where the baseline price is at its lowest, c_min."""
+    """𝒯: where the baseline price is at its lowest, c_min.
+
+    §4.1 defines 𝒯 by the generators' marginal costs, and its footnote 5 takes the intervals with
+    curtailment. To go by the price gives that set, and also works on a day without curtailment.
+    """
     price = baseline.price.to_numpy()
     return price <= price.min() + baseline.optimality.price_tolerance()
 
 
 def headroom(baseline: Dispatch, zones: Zones) -> Array:
-    """In each zone, the MW that are offered at c_min less those that run at the baseline."""
+    """In each zone, the MW that are offered at c_min less those that run at the baseline.
+
+    Within 𝒯 that is the spare cheap output, and a trace of it is only rounding error.
+    """
     offered = baseline.optimality.offered_at(baseline.price.to_numpy().min())
     spare = zones.total(baseline.buses.output(offered - baseline.generation.to_numpy()))
     return np.where(zones.is_cheap & (spare <= power_tolerance(baseline.market)), 0.0, spare)
 
 
 def cheap_supply(baseline: Dispatch) -> tuple[Mask, Array]:
-    """𝒯, and P^cap: the most demand, in MW, that each interval could serve at c_min."""
+    """𝒯, and P^cap in MW: each interval's baseline demand plus its headroom.
+
+    On one bus the baseline output equals that demand, so P^cap is all that is offered at c_min.
+    """
     cheap = cheap_intervals(baseline)
     zones = Zones(cheap)
     return cheap, baseline.market.baseline.sum(axis=1) + headroom(baseline, zones)[zones.cheapest]
@@ -67,7 +77,8 @@ def cheap_supply(baseline: Dispatch) -> tuple[Mask, Array]:
 def interim_problem(baseline: Dispatch) -> Problem:
     """Problem (1) with constraints (9), which the baseline price sets."""
     cheap, supply = cheap_supply(baseline)
-    return with_constraints_9(baseline.market, baseline.buses.at_loads(cheap) > 0, supply)
+    cheap_for_loads = baseline.buses.at_loads(cheap).astype(bool)
+    return with_constraints_9(baseline.market, cheap_for_loads, supply)
 
 
 def with_constraints_9(market: Market, cheap: Mask, supply: Array) -> Problem:
@@ -104,17 +115,17 @@ def _same_result(first: Dispatch, second: Dispatch) -> bool:
     return prices <= first.optimality.price_tolerance() and outputs <= power_tolerance(first.market)
 
 
-# Step 4
+# Steps 4 and 6
 
 
 def settle(baseline: Dispatch, interim: Dispatch, pricing: Pricing) -> Outcome:
-    """The surplus S, and the flexibility price κ that pays it out."""
+    """The surplus S and the flexibility price κ that pays it out, in an outcome with accounts."""
     cheap = cheap_intervals(baseline)
     zones = Zones(cheap)
     shifts = shifts_between(baseline, interim, zones)
 
     surplus, kappa, notes = 0.0, np.zeros(len(zones.interval)), tuple[Note, ...]()
-    if shifts.shifted.min() < 0 < shifts.shifted.max():
+    if shifts.shifted.min() < 0 < shifts.shifted.max():  # else there is no shift to pay for
         surplus, (kappa, notes) = shifts.surplus, priced(pricing, shifts)
     return Outcome(
         baseline,
@@ -159,7 +170,8 @@ def demand_dispatch(outcome: Outcome) -> "cp.Problem":
     """Problem (11) on one bus: share each interval's interim demand among the loads.
 
     (11f) fixes each interval's total, and that makes (11a) a constant. So every feasible point is
-    optimal, and the tie rule decides. It is the rule of step 3, so it takes the interim demand.
+    optimal, and the tie rule of ``Dispatch`` decides. That rule has already chosen the interim
+    demand among the same points, so ``six_steps`` need not call this. The book's ledger solves it.
     The one variable is in units of the peak demand, as in ``economic_dispatch``.
     """
     import cvxpy as cp

@@ -37,25 +37,29 @@ def offered(market: Market, price: Array, *, ties: bool = True) -> Array:
 
 def cheapest_generation(market: Market, total: Array) -> Array:
     """The cheapest outputs that add up to ``total``. Units of equal cost share by capacity."""
-    steps = np.hstack([np.full((len(total), 1), -np.inf), kinks(market)])
+    # Bisect for the two neighbouring kinks between which the supply reaches the total.
+    prices = np.hstack([np.full((len(total), 1), -np.inf), kinks(market)])
     rows = np.arange(len(total))
-    short, enough = np.zeros_like(rows), np.full_like(rows, steps.shape[1] - 1)
+    short, enough = np.zeros_like(rows), np.full_like(rows, prices.shape[1] - 1)
     while (enough - short > 1).any():
         middle = (short + enough + 1) // 2
-        covers = offered(market, steps[rows, middle]).sum(axis=1) >= total
+        covers = offered(market, prices[rows, middle]).sum(axis=1) >= total
         short, enough = np.where(covers, short, middle), np.where(covers, middle, enough)
 
     # Between two kinks the quadratic units rise together; at a kink the linear ones do.
-    generation = offered(market, steps[rows, short])
+    generation = offered(market, prices[rows, short])
     for ties in (False, True):
-        more = offered(market, steps[rows, enough], ties=ties) - generation
+        more = offered(market, prices[rows, enough], ties=ties) - generation
         share = ratio(total - generation.sum(axis=1), more.sum(axis=1))
         generation = generation + more * share.clip(0, 1)[:, None]
     return generation
 
 
 def cost_floor(market: Market) -> float:
-    """At most the cost of problem (1), in dollars: a dual value with all loads pooled into one."""
+    """A lower bound on the cost of problem (1) in dollars, found by pooling all loads into one.
+
+    It often shows without a solve that constraints (9) forgo little of the saving.
+    """
     energy = market.baseline.sum()
     least, most = market.lower.sum(axis=1), market.upper.clip(max=energy).sum(axis=1)
 

@@ -19,6 +19,7 @@ from types import ModuleType
 MOVED = {
     # Modules of flexlib that remain, but have lost names.
     "flexlib.checks": ["flexlib.designs.verification"],
+    "flexlib.flexibility_price:Posted": ["flexlib.designs.own_price:Posted"],
     "flexlib.economic_dispatch": ["flexlib.clearing", "flexlib.solving.one_bus"],
     "flexlib.mechanism": ["flexlib.clearing"],
     "flexlib.problem": ["flexlib.tolerances", "flexlib.bids"],
@@ -84,6 +85,12 @@ MOVED = {
     "flexlib.study.sensitivity": ["flexbook.surveys.sensitivity"],
     "flexlib.study.stored": ["flexbook.surveys.stored_results"],
     "flexlib.study.summary": ["flexlib.study.measures", "flexbook.surveys.study_measures"],
+    # The designs' formulas, which a pickled outcome names.
+    "flexlib.designs.accounts:_sharing_again": ["flexlib.designs.settling:formula_for_sharing"],
+    "flexlib.designs.in_rounds:_again": ["flexlib.designs.in_rounds:formula"],
+    "flexlib.designs.papers_mechanism:_again": ["flexlib.moved:formula_of_a_pickled_mechanism"],
+    "flexlib.designs.standard:_again": ["flexlib.designs.standard:formula"],
+    "flexlib.designs.two_settlement:_again": ["flexlib.designs.two_settlement:formula"],
     # Modules of flexbook that remain, but have lost names.
     "flexbook.commitment.tables:make_whole_totals": [
         "flexbook.downloaded.start_up:make_whole_totals"
@@ -132,6 +139,11 @@ MOVED = {
     "flexbook.variants": ["flexbook.examples.changed_market"],
     "flexbook.year": ["flexbook.surveys.year"],
 }
+
+
+def formula_of_a_pickled_mechanism(settle: object, pricing: object, outcome: object) -> object:
+    """Such an outcome also names the function for step 4, of which there is now only one."""
+    return import_module("flexlib.designs.papers_mechanism").formula(pricing, outcome)
 
 
 def forward(module: str) -> Callable[[str], object]:

@@ -1,7 +1,8 @@
 """Whether a dispatch keeps its limits, and is what each party would choose at its price (§3).
 
 A party's *regret* is what it would gain by its best response to the price, in place of its
-dispatch. A feasible dispatch is optimal exactly when nobody has any.
+dispatch, as a share of the market's scale. A feasible dispatch solves problem (1) exactly when
+nobody has any.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,9 @@ from flexlib.merit_order import marginal_cost, offered
 from flexlib.prices import Prices
 from flexlib.problem import Problem
 from flexlib.tolerances import peak, power_tolerance, price_scale, price_tolerance
+
+PRICE_ROUNDING = 1e-7  # of the fine price scale: a smaller gain on a MWh counts as none
+FINEST = 1e-3  # no scale of prices is less than this share of the one that it refines
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,11 @@ class Optimality:
         return np.where(market.quadratic > 0, offered(market, exact), offered(market, rounded_up))
 
     def sellers_regret(self) -> Array:
-        """Each generator's best response (4) is to run in full wherever that pays."""
+        """Each generator's best response (4), judged by its marginal cost at the dispatch.
+
+        With a constant cost it runs in full wherever that pays. With a rising cost this overstates
+        the gain, but is still zero only at the best response.
+        """
         loss = marginal_cost(self.market, self.generation) - self.price[:, None]  # on one more MWh
         best = np.where(loss < 0, self.problem.within_reach(self.market.capacity), 0.0)
         return self.regret(loss, np.where(loss == 0, 0.0, best - self.generation))
@@ -99,12 +107,13 @@ class Optimality:
         """
         scale = self.fine_price_scale
         step = np.where(np.abs(step) <= power_tolerance(self.market), 0.0, step)
-        gain = -(loss * step + 1e-7 * scale * np.abs(step)).sum(axis=0)
-        dearest = np.where(step == 0, 0.0, np.abs(loss)).max(axis=0, initial=1e-3 * scale)
+        gain = -(loss * step + PRICE_ROUNDING * scale * np.abs(step)).sum(axis=0)
+        dearest = np.where(step == 0, 0.0, np.abs(loss)).max(axis=0, initial=FINEST * scale)
         if party is not None:
-            gain, by_column, dearest = np.bincount(party, gain), dearest, np.zeros(party.max() + 1)
-            np.maximum.at(dearest, party, by_column)
-        return np.maximum(gain, 0) / (peak(self.market) * np.maximum(dearest, 1e-3 * scale))
+            dearest_by_party = np.zeros(party.max() + 1)
+            np.maximum.at(dearest_by_party, party, dearest)
+            gain, dearest = np.bincount(party, gain), dearest_by_party
+        return np.maximum(gain, 0) / (peak(self.market) * np.maximum(dearest, FINEST * scale))
 
     @cached_property
     def fine_price_scale(self) -> float:
@@ -116,4 +125,4 @@ class Optimality:
         running = offers[(self.generation > power_tolerance(self.market)) & (offers > 0)]
         if not running.size:
             return largest
-        return float(np.clip(1e3 * np.median(running), 1e-3 * largest, largest))
+        return float(np.clip(np.median(running) / FINEST, FINEST * largest, largest))

@@ -8,6 +8,8 @@ Given an optimal dispatch, the KKT conditions say only this about prices:
 
 Carrying the floors forwards along such moves gives the least optimal price in every interval at
 once. Carrying the caps backwards gives the greatest.
+
+flexlib takes the least. With whichever dual a solver happens to return, Lemma B.2 can fail.
 """
 
 import numpy as np
@@ -46,7 +48,7 @@ class Prices:
         return np.minimum(for_loads, self.cap)
 
     def chosen(self) -> Array:
-        """The least price. Where there is none: the cost of the first MW that would run.
+        """The least price. Where none is least, as when nothing runs: the cost of the first MW.
 
         An interval without any capacity takes the market's dearest offer, so it is never cheap.
         """
@@ -56,7 +58,10 @@ class Prices:
         return np.where(least > -np.inf, least, np.minimum(self.cap, dearest))
 
     def multipliers(self, price: Array) -> dict[str, Array]:
-        """The others at ``price``, in $/MWh: positive at a lower limit, negative at an upper."""
+        """The multipliers other than λ, in $/MWh: positive at a lower limit, negative at an upper.
+
+        ``price`` is λ. Loads face λ + β, where β belongs to (9a).
+        """
         for_loads = np.where(self.tight, np.maximum(price, self.least_for_loads), price)[:, None]
         worth = np.where(self.can_fall, for_loads, for_loads.min()).max(axis=0)
         return {

@@ -23,9 +23,9 @@ class Problem(Frozen):
     """Problem (1), with room for constraints (9). All arrays are in MW, and read-only.
 
     ``lower`` and ``upper`` bound each load: (1e), narrowed by (9b) and (9c) where those apply.
-    They hold the baseline between them, or else they fix all demand. ``ceiling`` bounds each
-    interval's total demand: (9a), and infinite elsewhere. If only some loads count towards it,
-    ``capped`` marks those, and the others count at their baseline. ``constraints`` are a reader's.
+    Either lower ≤ baseline ≤ upper, or lower = upper everywhere. ``ceiling`` bounds each interval's
+    total demand: (9a), and infinite elsewhere. If only some loads count towards it, ``capped``
+    marks those, and the others count at their baseline. ``constraints`` are the user's own.
     """
 
     market: Market
@@ -36,7 +36,8 @@ class Problem(Frozen):
     constraints: tuple["AddedConstraint", ...] = ()
 
     def __post_init__(self) -> None:
-        # No load can take more than its whole energy in one interval, so this cuts off nothing.
+        # A bound such as 1e9 would drown the tie rule's other weights in rounding error, so it is
+        # cut. That loses nothing, since no load can take twice its whole energy in one interval.
         reach = np.maximum(WIDEST_BAND * peak(self.market), 2 * self.market.baseline.sum(axis=0))
         if (self.upper > reach).any():
             self._set(upper=np.minimum(self.upper, reach))

@@ -155,8 +155,8 @@ class Outcome(Frozen):
     def losers(self) -> pd.DataFrame:
         """A row for each party that is worse off than at the baseline, the worst first.
 
-        It has the ``side``, the ``name`` and the ``loss`` in dollars. A loss counts from a cent,
-        or from a millionth of the worth of the party's energy if that is less.
+        It has the ``side``, the ``name`` and the ``loss`` in dollars. A loss counts from a cent.
+        That threshold is lower for a party with very little at stake, and higher for a huge one.
         """
         losses = losses_by_side(self)
         rows = [(side, *row) for side, lost in losses.items() for row in lost.items()]

@@ -10,8 +10,7 @@ PRICE_TOLERANCE = 1e-9
 MONEY_TOLERANCE = 1e-11
 # A check fails where it is missed by more than this share of its scale.
 TOLERANCE = 1e-6
-# In peak demands. An upper bound such as 1e9 means "no limit", and would drown the tie rule's
-# other weights in rounding error.
+# A bound of this many times the peak demand means "no limit".
 WIDEST_BAND = 1000
 CENT = 0.01
 

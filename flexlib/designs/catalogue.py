@@ -20,17 +20,17 @@ DESIGNS = {
 AnyDesign = str | Design | Rule
 
 
-def look_up(given: AnyDesign) -> Design:
+def look_up(choice: AnyDesign) -> Design:
     """The design that the user named or gave."""
-    if isinstance(given, Design):
-        return given
-    if callable(given):
-        name = getattr(given, "__name__", "<lambda>")
-        return Design("own design" if name == "<lambda>" else name, given)
-    if isinstance(given, str) and (name := SPELLINGS.get(given, given)) in DESIGNS:
+    if isinstance(choice, Design):
+        return choice
+    if callable(choice):
+        name = getattr(choice, "__name__", "<lambda>")
+        return Design("own design" if name == "<lambda>" else name, choice)
+    if isinstance(choice, str) and (name := SPELLINGS.get(choice, choice)) in DESIGNS:
         return DESIGNS[name]
     raise InputError(
-        f"design must be one of {', '.join(NAMED)}, a function or a Design, not {given!r}"
+        f"design must be one of {', '.join(NAMED)}, a function or a Design, not {choice!r}"
     )
 
 

@@ -26,19 +26,19 @@ class Posted:
         return self.kappa[shifts.interval], ()
 
 
-def pricing_for(given: FlexibilityPrice, index: pd.Index | None = None) -> Pricing:
+def pricing_for(choice: FlexibilityPrice, index: pd.Index | None = None) -> Pricing:
     """The pricing that the user named or gave. Numbers go with the intervals of ``index``."""
-    if isinstance(given, Rule):
-        return given
-    if isinstance(given, str) and given in RULES:
-        return RULES[given]
-    if callable(given):
+    if isinstance(choice, Rule):
+        return choice
+    if isinstance(choice, str) and choice in RULES:
+        return RULES[choice]
+    if callable(choice):
         from flexlib.designs.price_function import PriceFunction  # CVXPY takes a second to import
 
-        return PriceFunction(given, index)
-    if index is not None and pd.api.types.is_list_like(given):
-        return Posted(finite_like(pd.Series(0.0, index), given, "flexibility_price"))
+        return PriceFunction(choice, index)
+    if index is not None and pd.api.types.is_list_like(choice):
+        return Posted(finite_like(pd.Series(0.0, index), choice, "flexibility_price"))
     raise InputError(
         f"flexibility_price must be one of {', '.join(RULES)}, a function of the shifts, a convex "
-        f"function of κ, or a number for each interval, not {given!r}"
+        f"function of κ, or a number for each interval, not {choice!r}"
     )

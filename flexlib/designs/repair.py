@@ -8,6 +8,8 @@ put, and a κ that pays the surplus out at no load's expense. The repair looks f
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from flexlib.economic_dispatch import Dispatch
 from flexlib.flexibility_price import Pricing
 from flexlib.mechanism import nothing_shifts, settle, shifters
@@ -20,12 +22,14 @@ from flexlib.tolerances import TOLERANCE, money_scale, money_tolerance
 def lost_premise(baseline: Dispatch, interim: Dispatch) -> str | None:
     """Why the interim prices are beyond Theorem 4.3, if they are."""
     rounding = money_tolerance(baseline.market, baseline.price.to_numpy())
-    by_load = interim.bills_at(baseline.price - interim.price)  # each load's part of S
-    by_load = by_load.where(by_load.abs() > rounding, 0.0)
+    fall = baseline.price.to_numpy() - interim.price.to_numpy()
+    by_load = interim.bills_at(fall).to_numpy()  # each load's part of S
+    by_load = by_load * (np.abs(by_load) > rounding)
     if (surplus := by_load.sum()) < -rounding:
         return f"the surplus is negative ({surplus:.6g} dollars), so no κ has the right signs"
-    if len(dearer := by_load.index[(by_load < 0) & ~shifters(interim)]):
-        return f"the interim prices are dearer for load {dearer[0]!r}, which does not shift"
+    if (dearer := (by_load < 0) & ~shifters(interim)).any():
+        load = interim.demand.columns[dearer.argmax()]
+        return f"the interim prices are dearer for load {load!r}, which does not shift"
     return None
 
 

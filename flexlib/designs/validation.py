@@ -47,10 +47,10 @@ def narrowed_problem(
     return problem
 
 
-def checked_demand(market: Market, given: ArrayLike) -> Array:
+def checked_demand(market: Market, demand: ArrayLike) -> Array:
     """MW that keep every load's bounds and energy."""
     model = by_bid(market, market.baseline, "load")
-    power, slack = finite_like(model, given, "demand"), power_tolerance(market)
+    power, slack = finite_like(model, demand, "demand"), power_tolerance(market)
     _refuse(model, power < market.lower - slack, "demand ({} MW) is below the lower bound", power)
     _refuse(model, power > market.upper + slack, "demand ({} MW) is above the upper bound", power)
     extra = (power - market.baseline).sum(axis=0)
@@ -59,20 +59,20 @@ def checked_demand(market: Market, given: ArrayLike) -> Array:
     return power.clip(market.lower, market.upper)
 
 
-def checked_dollars(model: pd.Series, given: Any, what: str) -> pd.Series:
+def checked_dollars(model: pd.Series, dollars: Any, what: str) -> pd.Series:
     """A number for each party of ``model``. One for all is more likely a total, and is refused."""
-    if isinstance(given, Real) and len(model) > 1:
+    if isinstance(dollars, Real) and len(model) > 1:
         raise InputError(f"{what} must have a number for each of {len(model)} parties, not one")
-    return pd.Series(finite_like(model, given, what), model.index, name=model.name, copy=True)
+    return pd.Series(finite_like(model, dollars, what), model.index, name=model.name, copy=True)
 
 
-def checked_revenues(dispatch: Dispatch, given: Any) -> pd.Series:
+def checked_revenues(dispatch: Dispatch, revenues: Any) -> pd.Series:
     """Every seller's dollars, from those of all sellers or of the generators alone."""
     earned = dispatch.revenues
-    if isinstance(given, pd.Series) and given.index.nlevels > 1:
-        return checked_dollars(earned, given, "revenues")
+    if isinstance(revenues, pd.Series) and revenues.index.nlevels > 1:
+        return checked_dollars(earned, revenues, "revenues")
     generators = pd.Series(0.0, dispatch.accounts.sellers["generators"])
-    earned.iloc[: len(generators)] = checked_dollars(generators, given, "revenues").to_numpy()
+    earned.iloc[: len(generators)] = checked_dollars(generators, revenues, "revenues").to_numpy()
     return earned
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from flexlib import economic_dispatch as paper
 from flexlib.grid.layout import Layout
 from flexlib.problem import Problem
-from flexlib.solving.sparse.parts import at_most
+from flexlib.solving.sparse.model import at_most
 
 
 def economic_dispatch(

@@ -17,7 +17,7 @@ from flexlib.grid.power_flow import PowerFlow
 from flexlib.grid.ramps import RampLimits
 from flexlib.grid.storage import Stores
 from flexlib.inputs.profiles import Array
-from flexlib.solving.sparse.parts import Devices, Part, Variable, by_interval, marks
+from flexlib.solving.sparse.model import Devices, Part, Variable, by_interval, marks
 from flexlib.solving.sparse.shifting import ShiftCosts
 from flexlib.tolerances import power_tolerance
 

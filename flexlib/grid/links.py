@@ -14,7 +14,7 @@ from scipy import sparse
 from flexlib.bids import Market
 from flexlib.errors import InputError
 from flexlib.inputs.participant import Participant, refuse
-from flexlib.solving.sparse.parts import Named, Rows, Variable, marks, profiles_of, times
+from flexlib.solving.sparse.model import Named, Rows, Variable, marks, profiles_of, times
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 from flexlib.errors import InputError
 from flexlib.grid.network import Network
 from flexlib.inputs.profiles import Array
-from flexlib.solving.sparse.parts import Named, at_most, marks
+from flexlib.solving.sparse.model import Named, at_most, marks
 
 if TYPE_CHECKING:
     import cvxpy as cp

@@ -13,7 +13,7 @@ from scipy import sparse
 from flexlib.bids import Market
 from flexlib.errors import InputError
 from flexlib.inputs.profiles import Array
-from flexlib.solving.sparse.parts import (
+from flexlib.solving.sparse.model import (
     Named,
     Rows,
     Variable,

@@ -16,7 +16,7 @@ from flexlib.bids import Market
 from flexlib.errors import InputError
 from flexlib.inputs.participant import Participant, refuse, who
 from flexlib.inputs.profiles import Array, Mask
-from flexlib.solving.sparse.parts import Named, Rows, Variable, interval_before, profiles_of, times
+from flexlib.solving.sparse.model import Named, Rows, Variable, interval_before, profiles_of, times
 from flexlib.tolerances import power_tolerance
 
 if TYPE_CHECKING:

@@ -59,7 +59,7 @@ class AddedConstraint:
 
 
 def read_constraints(
-    given: Constraints, offers: int, baseline: Array, slack: float
+    function: Constraints, offers: int, baseline: Array, slack: float
 ) -> tuple[AddedConstraint, ...]:
     """Call the reader's function, for a market with this many ``offers``.
 
@@ -67,16 +67,16 @@ def read_constraints(
     """
     import cvxpy as cp  # CVXPY takes a second to import
 
-    if not callable(given):
+    if not callable(function):
         raise InputError(
             "constraints must be a function of p and d, such as lambda p, d: [d[0, 0] <= 3], "
-            f"not {kind_of(given)}"
+            f"not {kind_of(function)}"
         )
     output = np.zeros((len(baseline), offers))
     p = cp.Variable(output.shape, name="p", value=output)
     d = cp.Variable(baseline.shape, name="d", value=np.zeros(baseline.shape))
     try:
-        named = _named(given(p, d))
+        named = _named(function(p, d))
     except (IndexError, ValueError, NotImplementedError) as error:
         raise InputError(
             f"constraints: {error}. p has shape {p.shape} and d has shape {d.shape}: the "

@@ -21,10 +21,15 @@ class Frozen:
 
 
 class Participant(Frozen):
-    """``time_index`` is that of the pandas Series that it was given, if any."""
+    """Anything with a name and with numbers for each interval."""
 
     name: str
-    time_index: pd.Index | None
+    _index: pd.Index | None
+
+    @property
+    def time_index(self) -> pd.Index | None:
+        """That of the pandas Series that it was given, if any."""
+        return self._index
 
     def _set_profiles(self, name: str, **given: ArrayLike) -> None:
         """Keep the name, and each of ``given`` as a read-only array of finite numbers."""
@@ -37,7 +42,7 @@ class Participant(Frozen):
         indexes = {
             labels[key]: value.index for key, value in given.items() if isinstance(value, pd.Series)
         }
-        self._set(time_index=common_index(indexes), **arrays)
+        self._set(_index=common_index(indexes), **arrays)
         for key, array in arrays.items():
             refuse(self, ~np.isfinite(array), key + " is {}, not a finite number,", array)
 

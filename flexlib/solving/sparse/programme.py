@@ -14,7 +14,7 @@ from scipy import sparse
 from flexlib.inputs.added_constraints import AddedConstraint
 from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.problem import Problem
-from flexlib.solving.sparse.parts import Model, Rows, Variable, in_each_interval
+from flexlib.solving.sparse.model import Model, Rows, Variable, in_each_interval
 from flexlib.solving.sparse.polyhedron import ZERO, Polyhedron
 from flexlib.solving.sparse.simplex import Simplex, Vertex
 from flexlib.tolerances import peak

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from flexlib.bids import Market
 from flexlib.inputs.profiles import Array
-from flexlib.solving.sparse.parts import Named, Rows, Variable, in_each_interval
+from flexlib.solving.sparse.model import Named, Rows, Variable, in_each_interval
 
 if TYPE_CHECKING:
     import cvxpy as cp

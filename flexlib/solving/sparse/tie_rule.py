@@ -11,7 +11,7 @@ from flexlib.errors import SolveError
 from flexlib.inputs.profiles import Array, Ints
 from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
-from flexlib.solving.sparse.parts import Model
+from flexlib.solving.sparse.model import Model
 from flexlib.solving.sparse.programme import Programme
 
 NOT_BY_THE_RULE = Note(
