@@ -13,9 +13,11 @@ PACKAGE = ROOT / "flexlib"
 
 
 def test_the_files_that_it_names_exist():
-    paths = re.findall(r"`((?:flexlib|tests|book)/[\w/.]*)`", PAGE)
-    assert len(paths) > 20
-    assert [path for path in paths if not (ROOT / path).exists()] == []
+    paths = re.findall(r"`([\w/]+(?:\.py|/))`", PAGE)
+    assert len(paths) > 40
+    assert [
+        path for path in paths if not ((ROOT / path).exists() or (PACKAGE / path).exists())
+    ] == []
 
 
 def test_it_names_every_folder_and_every_module_at_the_top_level():
