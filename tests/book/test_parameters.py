@@ -80,6 +80,7 @@ def test_a_parameter_changes_an_output_or_is_refused_by_name(path, name, tmp_pat
 
 
 @pytest.mark.parametrize(("name", "noticed"), [("used", True), ("ignored", False)])
+@pytest.mark.sweep
 def test_an_ignored_parameter_is_found(name, noticed, tmp_path):
     given = new_code_cell("used = 1\nignored = 1", metadata={"tags": ["parameters"]})
     saying = new_code_cell("from flexbook.display import say\nsay('{used}', used=used)")

@@ -65,6 +65,7 @@ def git_url(source):
 
 
 @pytest.mark.parametrize("route", [wheel, git_url])
+@pytest.mark.sweep
 def test_study_runs_from_an_installed_copy(route, source, tmp_path):
     site, hidden = tmp_path / "site", not_required()
     subprocess.run([*PIP, "install", *OFFLINE, "--target", site, route(source)], check=True)

@@ -61,6 +61,7 @@ def test_benchmark_markets(loads, intervals):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.sweep
 def test_pypsa_agrees_on_cost_and_on_unique_prices(seed):
     pytest.importorskip("pypsa")
     day = bench.build(bench.bids_for(8, 48))

@@ -66,6 +66,7 @@ def test_a_day_of_fitted_sessions_is_as_stored():
     assert_as_stored(case, pd.DataFrame(index=range(count)), ignored=["sessions_digest"])
 
 
+@pytest.mark.sweep
 def test_the_month_at_real_prices_is_as_stored(real, measured_days):
     if not (measured_days.parent / "context").is_dir():
         pytest.skip("no context/ folder beside the measured days")

@@ -72,6 +72,7 @@ def test_trading_finds_out_a_wrong_price():
     assert optimum(trading_at(network, wrong)) < 80 - 1
 
 
+@pytest.mark.sweep
 def test_a_day_of_rts_gmlc():
     pytest.importorskip("dispatches_data")
     from flexbook.rts.market import rts_day
@@ -84,6 +85,7 @@ def test_a_day_of_rts_gmlc():
 
 
 @pytest.mark.skipif(not scigrid_file().exists(), reason=f"SciGRID-DE is not at {scigrid_file()}")
+@pytest.mark.sweep
 def test_scigrid_de_costs_what_pypsa_finds():
     outcome = settled(scigrid_file())
     costs = outcome.baseline.cost, outcome.interim.cost

@@ -9,6 +9,7 @@ pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore:::pypsa")
 
 
+@pytest.mark.sweep
 def test_ties_are_broken_though_full_lines_nearly_repeat_each_other():
     network = quiet_pypsa().Network(real("pypsa-eur-68.nc"))
     network.loads_t["p_set"] *= 1.4
