@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import nbformat
+import pytest
 
 from tools.chapters import BOOK, environment
 
@@ -44,6 +45,7 @@ def like(notebook, text, source):
     return nbformat.v4.new_code_cell(source, outputs=cell.outputs, execution_count=1)
 
 
+@pytest.mark.sweep
 def test_a_changed_table_cell_or_figure_point_fails(tmp_path):
     notebook = code_cells("06-case-study.ipynb")
     table = next(cell.source for cell in notebook.cells if "table_1(outcome.table()" in cell.source)
@@ -62,6 +64,7 @@ def test_a_changed_table_cell_or_figure_point_fails(tmp_path):
     assert nbval_verdicts(notebook, tmp_path) == [True] * 3 + [passes for _, passes in cases]
 
 
+@pytest.mark.sweep
 def test_a_changed_bid_in_the_live_market_fails(tmp_path):
     notebook = code_cells("explore.ipynb")
     at = next(n for n, cell in enumerate(notebook.cells) if '"presets"' in str(cell.outputs))

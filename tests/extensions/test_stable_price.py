@@ -45,6 +45,7 @@ def test_the_pivot_stops_at_the_cheapest_interval_that_demand_leaves():
 
 
 @BOTH
+@pytest.mark.sweep
 def test_the_three_required_properties_and_theorem_4_3(rule, paying_markets):
     for market in paying_markets:
         outcome = clear(market, rule)

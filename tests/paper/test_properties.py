@@ -50,6 +50,7 @@ def test_price_range_is_the_slope_of_the_optimal_cost_on_either_side(market):
 
 
 @given(markets(), st.randoms(use_true_random=False))
+@pytest.mark.sweep
 def test_order_of_bids_is_irrelevant(market, random):
     units, loads = list(market.generators), list(market.loads)
     random.shuffle(units)
@@ -75,6 +76,7 @@ def test_a_load_split_in_two_pays_the_same(market, share):
 
 
 @given(markets(), st.sampled_from([1e-6, 1e-3, 1e3, 1e6]), st.sampled_from([1e-3, 1, 1e3]))
+@pytest.mark.sweep
 def test_units_of_power_and_money_are_irrelevant(market, power, price):
     scaled = rescaled(market, power, price)
     close(prices(scaled) / price, prices(market))
@@ -82,6 +84,7 @@ def test_units_of_power_and_money_are_irrelevant(market, power, price):
 
 
 @given(markets(), st.sampled_from([1 / 12, 0.5, 24]))
+@pytest.mark.sweep
 def test_interval_length_scales_money_and_leaves_prices(market, hours):
     scaled = rescaled(market, hours=hours)
     close(prices(scaled), prices(market))

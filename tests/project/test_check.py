@@ -13,6 +13,7 @@ def test_each_result_has_one_cell():
 
 
 @pytest.mark.parametrize("changed", [None, "figure-3", "other"])
+@pytest.mark.sweep
 def test_a_changed_output_is_named(changed, tmp_path, capsys):
     cells = [
         nbformat.v4.new_code_cell(

@@ -86,6 +86,7 @@ def test_in_misreports(design):
 
 
 @pytest.mark.parametrize("design", ["paper", "repaired", "standard", "two-settlement"])
+@pytest.mark.sweep
 def test_on_a_grid(design):
     options = {"repair": True} if design == "repaired" else {"design": design}
     for seed in range(4):

@@ -33,12 +33,14 @@ def assert_same(market, solver, atol):
 
 @pytest.mark.parametrize("solver", ["HIGHS", "CLARABEL"])
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.sweep
 def test_linear_markets_full_of_ties(seed, solver):
     assert_same(seeded_market(seed), solver, atol=1e-5)
 
 
 # In the last four a quadratic unit's first MW ties with a linear unit.
 @pytest.mark.parametrize("seed", [*range(30), 91, 180, 235, 374])
+@pytest.mark.sweep
 def test_quadratic_markets_full_of_ties(seed):
     assert_same(seeded_market(seed, quadratic=True), "CLARABEL", atol=1e-4)
 

@@ -110,6 +110,7 @@ def test_on_one_bus(design, seed):
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 6])
 @pytest.mark.parametrize("design", [name for name in DESIGNS if name != "step-cap"])
+@pytest.mark.sweep
 def test_on_a_grid(design, seed):
     free, grid = random_grid(seed, quadratic=seed % 4 == 3)
     market, costs = with_costs(free, seed)

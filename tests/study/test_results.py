@@ -85,6 +85,7 @@ def test_each_fit_gives_its_totals(day):
 
 
 @pytest.mark.parametrize("at", [0, -4, -2])
+@pytest.mark.sweep
 def test_other_fits_are_found_again(day, at):
     (start, inputs), stored = results.FITS[at], read_results("fits").iloc[at]
     found = fit_inputs(day, results.STARTS[start], inputs)
@@ -98,10 +99,12 @@ def test_a_sample_of_the_grid(day):
     assert_same(computed, read_results("settings").iloc[rows], 0.011)
 
 
+@pytest.mark.sweep
 def test_a_sample_of_the_year(sample):
     assert_same(results.year(sample, results.STATED), of_days(read_results("year"), sample), 0.011)
 
 
+@pytest.mark.sweep
 def test_a_sample_of_its_variants(sample):
     stored = of_days(read_results("year-variants"), sample)
     assert_same(results.year_variants(sample), stored, 0.011)
@@ -112,6 +115,7 @@ def test_rebuilding_needs_the_whole_year(tmp_path):
         results.rebuild(tmp_path)
 
 
+@pytest.mark.sweep
 def test_the_figures_of_the_real_market(measured_days):
     beside, year = measured_days.parent, [measured_days / name for name in results.YEAR]
     if not all(path.is_file() for path in [*year, *(beside / name for name in context.FILES)]):

@@ -130,6 +130,7 @@ def test_half_hours_halve_all_but_the_starts():
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.sweep
 def test_a_part_of_rts_gmlc_costs_the_same_in_pypsa():
     pypsa = pytest.importorskip("pypsa")
     whole, terms = committed_days("2020-04-15")

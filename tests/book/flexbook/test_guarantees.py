@@ -34,6 +34,7 @@ def test_every_proved_cell_was_at_stake_and_never_fails(stored):
 
 
 @pytest.mark.parametrize("setting", guarantees_by_setting.SETTINGS)
+@pytest.mark.sweep
 def test_a_sample_of_the_stored_search(setting):
     records = read_search().query("setting == @setting")
     busiest = records.eq("fails").sum(axis=1).groupby(records["seed"]).sum().idxmax()

@@ -24,6 +24,7 @@ def test_each_run_is_stored(part):
 
 
 @pytest.mark.parametrize(("seed", "case"), list(enumerate(CASES)), ids=str)
+@pytest.mark.sweep
 def test_a_stored_day_is_what_the_code_gives(seed, case):
     days = results.read(case[0]).query("case == @case[1]")
     if seed % 3 == 0:  # these days have two more columns

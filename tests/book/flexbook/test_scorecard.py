@@ -73,6 +73,7 @@ def test_each_run_is_stored(part):
     ("part", "case"),
     [*(("year", case) for case in CASES), ("lies", "one bus"), ("withdrawals", "one bus")],
 )
+@pytest.mark.sweep
 def test_a_stored_day_is_what_the_code_gives(part, case, request):
     if case == "caiso":
         request.getfixturevalue("measured_days")

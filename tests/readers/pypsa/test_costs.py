@@ -222,6 +222,7 @@ def test_a_band_may_differ_by_load(kind):
     assert (market.lower[0].tolist(), market.upper[0].tolist(), notes) == ([4, 1.5], [4, 2.5], [])
 
 
+@pytest.mark.sweep
 def test_pypsa_eur_as_it_comes():
     outcome = settled(real("pypsa-eur-68.nc"))
     costs = outcome.baseline.cost, outcome.interim.cost

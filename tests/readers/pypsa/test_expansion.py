@@ -58,6 +58,7 @@ def test_what_a_file_cannot_tell_has_a_note(saved):
 
 
 @pytest.mark.parametrize("constant", [False, True])
+@pytest.mark.sweep
 def test_a_solve_that_built_nothing_is_taken(constant, saved):
     network = two_towns()
     network.add("Generator", "dear", **LATE | {"capital_cost": 1e3})

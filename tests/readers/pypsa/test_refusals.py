@@ -118,6 +118,7 @@ def test_the_remedy_for_investment_periods_keeps_the_series_and_drops_what_is_un
     assert imported(network)[0].capacity.tolist() == [[9, 20], [0, 20]]
 
 
+@pytest.mark.sweep
 def test_expansion_under_a_limit_on_emissions_is_solved_and_then_priced(followed):
     network = two_towns()
     network.add("Carrier", "gas", co2_emissions=0.2)

@@ -12,6 +12,7 @@ pypsa = pytest.importorskip("pypsa")
 GRID200 = Path(__file__).parent / "grid200.nc"
 
 
+@pytest.mark.sweep
 def test_200_buses_with_free_wind_clear_by_the_rules():
     outcome = settled(GRID200)
     costs = outcome.baseline.cost, outcome.interim.cost

@@ -85,6 +85,7 @@ def test_a_workbook_gives_what_its_csv_gives(csv, clock, tmp_path):
     "name",
     ["20210325.csv", "CAISO-supply-20180410.csv", "930-data-export.csv", "20171122rtfuelmix.csv"],
 )
+@pytest.mark.sweep
 def test_so_does_a_workbook_of_a_real_download(name, samples, tmp_path):
     assert_workbook_equals_csv(samples / name, tmp_path, time_cell)
 
