@@ -14,10 +14,10 @@ from flexlib.designs.catalogue import DESIGNS, AnyDesign, look_up
 from flexlib.designs.design import Design
 from flexlib.designs.dispatcher import Progress
 from flexlib.designs.running import Operator
+from flexlib.designs.settling import rounding_error
 from flexlib.designs.verification import failures, verify
 from flexlib.errors import InputError
 from flexlib.settlement import Outcome
-from flexlib.tolerances import money_tolerance
 
 if TYPE_CHECKING:
     from flexlib.grid.grid import Grid
@@ -108,7 +108,7 @@ def side_by_side(
 def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
     assert outcome.standard is not None
     baseline, losers = outcome.baseline, outcome.losers["side"]
-    noise = money_tolerance(outcome.market, baseline.price.to_numpy())
+    noise = rounding_error(baseline)
 
     def dollars(amount: float) -> float:
         return float(amount) if abs(amount) > noise else 0.0

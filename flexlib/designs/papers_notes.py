@@ -4,13 +4,14 @@ import numpy as np
 
 from flexlib.designs.operator import Operator
 from flexlib.designs.repair import lost_premise
+from flexlib.designs.settling import rounding_error
 from flexlib.economic_dispatch import Dispatch
 from flexlib.mechanism import cheap_supply, interim_problem, nothing_shifts
 from flexlib.merit_order import cost_floor
 from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
-from flexlib.tolerances import money_tolerance, price_tolerance
+from flexlib.tolerances import price_tolerance
 
 FORGONE = "Constraints (9) forgo most of the saving on offer"
 
@@ -53,7 +54,7 @@ def on_lost_premise(outcome: Outcome) -> tuple[Note, ...]:
 
 def forgoes_most(outcome: Outcome, least_cost: float) -> bool:
     """Whether an outcome has less than half the saving of a dispatch at ``least_cost``."""
-    rounding = money_tolerance(outcome.market, outcome.baseline.price.to_numpy())
+    rounding = rounding_error(outcome.baseline)
     return outcome.baseline.cost - least_cost > 2 * max(0.0, outcome.saving) + rounding
 
 

@@ -10,18 +10,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexlib.designs.settling import rounding_error
 from flexlib.economic_dispatch import Dispatch
 from flexlib.flexibility_price import Pricing
 from flexlib.mechanism import nothing_shifts, settle, shifters
 from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome, losses_by_side
-from flexlib.tolerances import TOLERANCE, money_scale, money_tolerance
+from flexlib.tolerances import TOLERANCE, money_scale
 
 
 def lost_premise(baseline: Dispatch, interim: Dispatch) -> str | None:
     """Why the interim prices are beyond Theorem 4.3, if they are."""
-    rounding = money_tolerance(baseline.market, baseline.price.to_numpy())
+    rounding = rounding_error(baseline)
     fall = baseline.price.to_numpy() - interim.price.to_numpy()
     by_load = interim.bills_at(fall).to_numpy()  # each load's part of S
     by_load = by_load * (np.abs(by_load) > rounding)

@@ -122,9 +122,8 @@ def _require_limits(dispatch: Dispatch, baseline: Dispatch) -> None:
     excess |= {added.name: added.excess(p, d) for added in baseline.problem.constraints}
     for limit, power in excess.items():
         if not power <= TOLERANCE * peak(market):
-            checked_demand(
-                market, d
-            )  # this names the load and the interval, if the fault is a load's
+            # If the fault is a load's, this names the load and the interval.
+            checked_demand(market, d)
             raise InputError(f"the dispatch breaks {limit} by {power:.6g} MW")
 
 

@@ -27,7 +27,7 @@ class Grid(Frozen):
     storage: tuple[Storage, ...]
     minimum: Mapping[str, ArrayLike]
     fuels: Mapping[Name, str]
-    _is_empty: bool = field(repr=False)
+    is_empty: bool = field(repr=False)  # given no network, ramps, stores or least outputs at all
 
     def __init__(
         self,
@@ -51,12 +51,7 @@ class Grid(Frozen):
         for name, rate in self.ramps.items():
             up_and_down(name, rate)
         is_given = network is not None or ramps is not None or self.storage or self.minimum
-        self._set(_is_empty=not is_given)
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether it was given no network, ramps, stores or least outputs at all."""
-        return self._is_empty
+        self._set(is_empty=not is_given)
 
     @property
     def has_limits(self) -> bool:
