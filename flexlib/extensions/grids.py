@@ -12,11 +12,11 @@ from flexlib.checks import CLAIMS
 from flexlib.clearing import clear, dispatch
 from flexlib.designs.comparison import clear_each
 from flexlib.designs.design import Design
-from flexlib.designs.dispatcher import Progress
+from flexlib.designs.dispatcher import Dispatcher, Progress
 from flexlib.designs.own_price import FlexibilityPrice
 from flexlib.designs.papers_mechanism import papers_mechanism
 from flexlib.designs.verification import verify
-from flexlib.errors import require
+from flexlib.errors import InputError, require
 from flexlib.grid import grid
 from flexlib.grid.dispatch import GridDispatch
 from flexlib.grid.links import Link as Link
@@ -26,6 +26,7 @@ from flexlib.grid.ramps import Ramps
 from flexlib.grid.storage import Storage as Storage
 from flexlib.readers.pypsa.loads import Band
 from flexlib.readers.pypsa.network import read_network
+from flexlib.readers.pypsa.stored_dispatch import StoredDispatch
 from flexlib.settlement import Outcome
 
 
@@ -92,10 +93,26 @@ def from_pypsa(
 
     What is extendable is taken at the capacity that a solve has stored, such as ``p_nom_opt``.
     Whatever would change PyPSA's optimum and is not modelled raises ``InputError``, with a remedy.
-    Notes go to ``on_note``, or are warnings.
+    Notes go to ``on_note``, or are warnings. If the network was solved, the baseline is dispatched
+    at once, and a note says if it does not cost what PyPSA's stored dispatch does.
     """
-    market, arguments = read_network(network, band, on_note or partial(warnings.warn, stacklevel=3))
-    return market, Grid(**arguments)
+    tell = on_note or partial(warnings.warn, stacklevel=3)
+    market, arguments, stored = read_network(network, band, tell)
+    limits = Grid(**arguments)
+    if stored is not None:
+        _compare_costs(market, limits, stored, tell)
+    return market, limits
+
+
+def _compare_costs(
+    market: Market, limits: Grid, stored: StoredDispatch, tell: Callable[[str], object]
+) -> None:
+    try:
+        note = stored.note_on(Dispatcher(market, limits).baseline().cost)
+    except InputError as refusal:
+        note = stored.note_on_refusal(refusal)
+    if note:
+        tell(note)
 
 
 GridOutcome = Outcome

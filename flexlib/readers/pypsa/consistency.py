@@ -5,8 +5,9 @@ from typing import Any
 import pandas as pd
 
 from flexlib.errors import InputError
+from flexlib.readers.pypsa.attributes import ACCEPTED
 from flexlib.readers.pypsa.spelling import suggestion
-from flexlib.readers.pypsa.table import ACCEPTED, Tell, active, first_of
+from flexlib.readers.pypsa.table import Tell, active, first_of
 from flexlib.readers.pypsa.unread import check_series, note_attributes
 
 
@@ -18,8 +19,9 @@ def require_consistent(network: Any, tell: Tell) -> None:
         component = network.components[kind]
         _require_distinct(component.list_name, component.static.index)
         _require_buses(component, network.buses.index)
-        for key in read:
-            series = component.dynamic.get(key, pd.DataFrame())
+        for key, series in component.dynamic.items():
+            if key not in read or series.columns.empty:
+                continue
             what = f"the series {key} of {component.list_name}"
             _require_owners(what, series.columns, component)
             if series.columns.isin(active(component).index).any():

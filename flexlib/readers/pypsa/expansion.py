@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.readers.pypsa.refusal import Unmodelled
+from flexlib.readers.pypsa.stored_dispatch import stored_dispatch
 from flexlib.readers.pypsa.table import POWER_NOISE, Tell, active, first_of
 
 # Each kind's capacity, and a series that every solve gives it.
@@ -68,11 +69,11 @@ def _only_dispatched(network: Any) -> bool:
     """Whether no capacity has moved, and the stored objective lacks what they would cost."""
     investment = 0.0
     for _, key, rows in _extendable(network):
-        stored = rows[f"{key}_opt"]
-        if not ((stored == rows[key]) | (stored == 0)).all():
+        built = rows[f"{key}_opt"]
+        if not ((built == rows[key]) | (built == 0)).all():
             return False
-        investment += (stored * rows["capital_cost"]).sum()
+        investment += (built * rows["capital_cost"]).sum()
     if network.objective_constant != 0 or not investment > 1e-6 * abs(network.objective):
         return False
-    running = network.statistics.opex(round=12).sum()
-    return bool(np.isclose(network.objective, running, rtol=1e-8))
+    stored = stored_dispatch(network)
+    return stored is not None and bool(np.isclose(network.objective, stored.cost, rtol=1e-8))

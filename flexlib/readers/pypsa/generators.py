@@ -7,8 +7,9 @@ import pandas as pd
 
 from flexlib.bids import Generator
 from flexlib.inputs.profiles import Array
+from flexlib.readers.pypsa.attributes import ACCEPTED
 from flexlib.readers.pypsa.ranges import below_zero, limits, narrowed, size_of
-from flexlib.readers.pypsa.refusal import Unmodelled, changing, leaving_out, refuse
+from flexlib.readers.pypsa.refusal import Unmodelled, changing, keeping_static, leaving_out, refuse
 from flexlib.readers.pypsa.table import Table
 
 
@@ -21,6 +22,9 @@ class Supply(NamedTuple):
 def read_generators(table: Table, hours: float, unreachable: float) -> Supply:
     """PyPSA's ``p`` is in units of ``sign`` MW, such as kW for load shedding. Offers are in MW."""
     size, sign = size_of(table, "p_nom"), table["sign"]
+    curves = table.component.piecewise["marginal_cost"].dropna(how="all", axis=1)
+    curved = set(curves.columns.unique("name"))
+    _require_steady_size(table, curved, p_nom=size, sign=sign)
     up = _ramp(table, size, "ramp_limit_up", "ramp_limit_start_up")
     down = _ramp(table, size, "ramp_limit_down", "ramp_limit_shut_down")
     given = narrowed(table, limits(table, size, "p_min_pu", "p_max_pu"), "p_set")
@@ -32,8 +36,6 @@ def read_generators(table: Table, hours: float, unreachable: float) -> Supply:
 
     cost, quadratic = table["marginal_cost"] / sign, table["marginal_cost_quadratic"] / sign**2
     refuse([below_zero(table, "marginal_cost_quadratic", quadratic)])
-    curves = table.component.piecewise["marginal_cost"].dropna(how="all", axis=1)
-    curved = set(curves.columns.unique("name"))
     supply = Supply([], {}, {})
     for n, name in enumerate(table.names):
         if name in curved:
@@ -47,6 +49,20 @@ def read_generators(table: Table, hours: float, unreachable: float) -> Supply:
         if low[n].any():
             supply.minimum[name] = low[n]
     return supply
+
+
+def _require_steady_size(table: Table, curved: set[str], **values: Array) -> None:
+    """A ramp limit and the steps of a curve are shares of one size."""
+    ramps = [table.optional(key) for key in ACCEPTED["read"]["Generator"] if "ramp" in key]
+    in_shares = table.names.isin(curved) | ~np.isnan(ramps).all(axis=(0, 2))
+    refuse(
+        Unmodelled(
+            f"Generator {key} that varies, with a ramp limit or a piecewise cost",
+            table.having((given != given[:, :1]) & in_shares[:, None]),
+            keeping_static(table.component, key),
+        )
+        for key, given in values.items()
+    )
 
 
 def _ramp(table: Table, size: Array, key: str, on_switching: str) -> Array:

@@ -10,7 +10,8 @@ import pandas as pd
 from flexlib.bids import Generator, Load
 from flexlib.errors import InputError, some
 from flexlib.inputs.profiles import Array
-from flexlib.readers.pypsa.table import ACCEPTED, POWER_NOISE, Table, first_of
+from flexlib.readers.pypsa.attributes import ACCEPTED
+from flexlib.readers.pypsa.table import POWER_NOISE, Table, first_of
 
 Band: TypeAlias = float | Mapping[str, float] | pd.Series
 

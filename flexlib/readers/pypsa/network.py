@@ -1,7 +1,7 @@
 """From the components of a PyPSA network to a market and a grid."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,14 +17,19 @@ from flexlib.readers.pypsa.loads import Band, read_loads, require_band
 from flexlib.readers.pypsa.opening import open_network
 from flexlib.readers.pypsa.snapshots import read_snapshots
 from flexlib.readers.pypsa.storage import read_storage_units, read_stores
+from flexlib.readers.pypsa.stored_dispatch import StoredDispatch, stored_dispatch
 from flexlib.readers.pypsa.table import Table
 from flexlib.readers.pypsa.unmodelled import require_modelled, require_one_horizon
 
 
-def read_network(
-    network: Any, band: Band, tell: Callable[[str], object]
-) -> tuple[Market, dict[str, Any]]:
-    """The market of a network, and the arguments of its ``Grid``. ``tell`` is given each note."""
+class ReadNetwork(NamedTuple):
+    market: Market
+    grid_arguments: dict[str, Any]
+    stored: StoredDispatch | None
+
+
+def read_network(network: Any, band: Band, tell: Callable[[str], object]) -> ReadNetwork:
+    """A network's market and grid, and any dispatch that it holds. ``tell`` is given each note."""
     require_band(band)
     network, notes = open_network(network)
     require_one_horizon(network)
@@ -63,13 +68,14 @@ def read_network(
     lines, buses, wires = read_lines(network, tell), network.buses, None
     if len(buses) > 1:
         wires = Network(lines, bus_of, buses.index, links=links, coordinates=_coordinates(buses))
-    return Market(offers, demand.loads, hours, index), {
+    grid = {
         "network": wires,
         "ramps": supply.ramps or None,
         "storage": units + stores,
         "minimum": minimum or None,
         "fuels": fuels,
     }
+    return ReadNetwork(Market(offers, demand.loads, hours, index), grid, stored_dispatch(network))
 
 
 def _by_key(tables: dict[str, Table], keys: dict[str, list[Name]], column: str) -> dict[Name, str]:

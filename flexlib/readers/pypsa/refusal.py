@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from flexlib.errors import InputError
+from flexlib.readers.pypsa.attributes import neutral_value
 from flexlib.readers.pypsa.table import first_of
 
 NOT_MODELLED = "this would change the optimum but is not modelled"
@@ -49,7 +50,8 @@ def changing(component: Any, key: str, method: str) -> str:
     """
     table = f"n.{component.list_name}"
     if not component.defaults.at[key, "varying"]:
-        return f'{table}["{key}"] = {table}["{key}"].{method}'
+        places = [table, f"{table}_t"] if _has_series(component, key) else [table]
+        return "; ".join(f'{place}["{key}"] = {place}["{key}"].{method}' for place in places)
     return (
         f'v = {dense(component, key)}; {table}_t["{key}"] = v.{method}; '
         f'{table}["{key}"] = {_default(component, key)}'
@@ -58,11 +60,13 @@ def changing(component: Any, key: str, method: str) -> str:
 
 def resetting(component: Any, key: str) -> str:
     """Code that gives an attribute its default."""
-    table = f"n.{component.list_name}"
-    code = f'{table}["{key}"] = {_default(component, key)}'
-    if not component.dynamic.get(key, pd.DataFrame()).empty:
-        code += f'; {table}_t["{key}"] = {table}_t["{key}"][[]]'
-    return code
+    code = f'n.{component.list_name}["{key}"] = {_default(component, key)}'
+    return f"{code}; {_dropping_series(component, key)}" if _has_series(component, key) else code
+
+
+def keeping_static(component: Any, key: str) -> str:
+    """The remedy that drops the series of an attribute."""
+    return f"To use its static {key}: `{_dropping_series(component, key)}`"
 
 
 def leaving_out(component: Any, condition: str) -> str:
@@ -70,8 +74,17 @@ def leaving_out(component: Any, condition: str) -> str:
     return f'To clear without: `n.{component.list_name}.loc[{condition}, "active"] = False`'
 
 
+def _has_series(component: Any, key: str) -> bool:
+    return not component.dynamic.get(key, pd.DataFrame()).empty
+
+
+def _dropping_series(component: Any, key: str) -> str:
+    series = f'n.{component.list_name}_t["{key}"]'
+    return f"{series} = {series}[[]]" if component.defaults["varying"].get(key) else f"del {series}"
+
+
 def _default(component: Any, key: str) -> str:
-    value = component.defaults.at[key, "default"]
+    value = neutral_value(component, key)
     if isinstance(value, float) and not abs(value) < float("inf"):
         return f'float("{value}")'
     return f'"{value}"' if isinstance(value, str) else str(value)

@@ -1,6 +1,5 @@
 """The components of one kind, as arrays with a row for each component and a column a snapshot."""
 
-import tomllib
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,12 +7,10 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError
-from flexlib.inputs.locations import DATA
 from flexlib.inputs.profiles import Array, Mask
 
 Tell = Callable[[str], object]
 
-ACCEPTED = tomllib.loads((DATA / "pypsa.toml").read_text("utf-8"))
 # What solvers and weather models leave in place of a zero: in a share, and in MW or MWh.
 SHARE_NOISE, POWER_NOISE = 1e-8, 1e-6
 
@@ -70,9 +67,9 @@ class Table:
         return self.names[found.any(axis=1)]
 
     def size(self, key: str) -> Array:
-        """A capacity such as ``p_nom``, in one column: the solve's, where it is extendable."""
-        given = self.static[key].mask(self.static[f"{key}_extendable"], self.static[f"{key}_opt"])
-        return given.to_numpy(float)[:, None]
+        """A capacity such as ``p_nom``: the solve's, where it is extendable."""
+        extendable, built = self.static[[f"{key}_extendable"]], self.static[[f"{key}_opt"]]
+        return np.where(extendable, built.to_numpy(float), self[key])
 
     def limit(self, key: str, nominal: Array) -> Array:
         """A limit per unit, such as ``p_max_pu``, in MW. No share of an infinite size is zero."""

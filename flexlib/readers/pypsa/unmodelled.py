@@ -5,10 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from flexlib.readers.pypsa.attributes import (
+    ACCEPTED,
+    is_unmodelled,
+    must_be_constant,
+    neutral_value,
+)
+from flexlib.readers.pypsa.emissions import pricing_remedy
 from flexlib.readers.pypsa.expansion import note_capacities, without_optimum
-from flexlib.readers.pypsa.refusal import Unmodelled, changing, refuse, resetting
-from flexlib.readers.pypsa.table import ACCEPTED, Tell, active, first_of
+from flexlib.readers.pypsa.refusal import Unmodelled, changing, keeping_static, refuse, resetting
+from flexlib.readers.pypsa.table import Tell, active, first_of
 
+NO_SERIES = pd.DataFrame()
 ONE_PERIOD = """
 period = n.periods[0]
 whole, n = n, n.copy(investment_periods=[period])
@@ -52,40 +60,30 @@ def require_modelled(network: Any, tell: Tell) -> None:
 
 
 def _global_constraints(limits: pd.DataFrame, network: Any) -> Iterator[Unmodelled]:
-    for name, limit in limits.iterrows():
+    for name, kind in limits["type"].items():
         removal = f'n.remove("GlobalConstraint", {name!r})'
-        if limit["type"] != "primary_energy":
-            remedy = f"To clear without: `{removal}`"
-        elif not network.is_solved:
-            remedy = "Solve the network first, which gives the limit a price: `n.optimize()`"
-        else:
-            # At the limit's shadow price the solved dispatch is still a cheapest one.
-            content = f"n.generators.carrier.map(n.carriers[{limit['carrier_attribute']!r}])"
-            charging = changing(network.c.generators, "marginal_cost", "add(price * per_mwh)")
-            remedy = (
-                "Charge the generators its shadow price instead, which the last solve left at "
-                f"{0 - limit['mu']:.6g} (solve again if the network has changed since): "
-                f"`price = -n.global_constraints.mu[{name!r}]; "
-                f"per_mwh = {content}.fillna(0) / "
-                'n.get_switchable_as_dense("Generator", "efficiency"); '
-                f"{charging}; {removal}`"
-            )
+        remedy = f"To clear without: `{removal}`"
+        if kind == "primary_energy":
+            remedy = pricing_remedy(network, name, removal)
         yield Unmodelled("GlobalConstraint", pd.Index([name]), remedy)
 
 
 def _attributes(component: Any) -> Iterator[Unmodelled]:
-    """Each input that is neither read nor idle, with the components that have set it."""
+    """Each value that the optimiser would read and flexlib does not, with those that hold it."""
     kind, static = component.name, active(component)
-    inputs = component.defaults[component.defaults["status"].str.startswith("Input")]
-    # What a link gives at a further bus matters only if it has that bus, which is refused.
-    further = inputs.index.str.fullmatch(r"(efficiency|delay|cyclic_delay)\d+")
-    for key in inputs.index[~further].difference(ACCEPTED["read"][kind] + ACCEPTED["idle"]):
-        default = inputs.at[key, "default"]
-        changed = static[key].notna() & (static[key] != default)
-        series = component.dynamic.get(key, pd.DataFrame()).dropna(how="all")
-        if not series.empty:
-            changed.update((series.notna() & (series != default)).any())
-        yield Unmodelled(f"{kind} {key}", static.index[changed], _without(component, key))
+    for key in sorted({*static.columns, *component.dynamic}, key=str):
+        series = component.dynamic.get(key, NO_SERIES)
+        if is_unmodelled(component, key):
+            neutral, changed = neutral_value(component, key), pd.Series(False, static.index)
+            if key in static:
+                changed = static[key].notna() & (static[key] != neutral)
+            if not series.empty:
+                changed.update((series.notna() & (series != neutral)).any())
+            if changed.any():
+                yield Unmodelled(f"{kind} {key}", static.index[changed], _without(component, key))
+        elif not series.empty and must_be_constant(component, key):
+            names = static.index.intersection(series.columns)
+            yield Unmodelled(f"{kind} {key} as a series", names, keeping_static(component, key))
 
     for key, curves in component.piecewise.items():
         if key not in ACCEPTED["read"][kind] or (kind, key) == ("Generator", "marginal_cost"):
@@ -98,7 +96,7 @@ def _attributes(component: Any) -> Iterator[Unmodelled]:
 
 def _without(component: Any, key: str) -> str:
     reset = resetting(component, key)
-    if key != "committable":
+    if key != "committable" or key not in component.defaults.index:
         return f"To clear without: `{reset}`"
     freed = f"mask((v > 0) & n.{component.list_name}.committable, 0)"
     return (

@@ -11,8 +11,9 @@ from typing import Any
 import pandas as pd
 
 from flexlib.errors import InputError, some
+from flexlib.readers.pypsa.attributes import ACCEPTED, series_is_read, varying
 from flexlib.readers.pypsa.spelling import misspelt, shortened
-from flexlib.readers.pypsa.table import ACCEPTED, Tell
+from flexlib.readers.pypsa.table import Tell
 
 OTHER_TABLES = "network", "snapshots", "investment_periods", "scenarios"
 # Results that PyPSA's list of attributes lacks: of other versions, ports and constraints.
@@ -26,9 +27,9 @@ def check_files(folder: Path, network: Any, tell: Tell) -> None:
     known, needed = [*tables], ["buses", "snapshots", "global_constraints"]
     for component in network.components.values():
         table, read = component.list_name, ACCEPTED["read"].get(component.name, [])
-        known += [f"{table}-{key}" for key in _varying(component)]
+        known += [f"{table}-{key}" for key in varying(component)]
         if component.name not in ACCEPTED["inert"]:
-            needed += [table, *(f"{table}-{key}" for key in _varying(component) if key in read)]
+            needed += [table, *(f"{table}-{key}" for key in varying(component) if key in read)]
 
     unread = []
     for file in files:
@@ -49,10 +50,10 @@ def check_files(folder: Path, network: Any, tell: Tell) -> None:
 
 
 def check_series(component: Any, tell: Tell) -> None:
-    """Judge the series that are none of PyPSA's, such as one of an attribute that cannot vary."""
-    varying, unread = _varying(component), []
+    """Judge the series that the optimiser passes over, such as one of a line's reactance."""
+    unread = []
     for key, series in component.dynamic.items():
-        if series.empty or key in varying or RESULTS.fullmatch(key):
+        if series.empty or series_is_read(component, key) or RESULTS.fullmatch(key):
             continue
         if meant := _stands_for(component, key, series.columns):
             table = component.list_name
@@ -84,9 +85,9 @@ def _stands_for(component: Any, key: str, names: pd.Index) -> str | None:
     """The input that the series ``key`` is evidently meant to be, since ``names`` lack it."""
     if key in component.defaults.index:
         return None
-    varying = _varying(component)
-    read = [other for other in ACCEPTED["read"].get(component.name, []) if other in varying]
-    if meant := misspelt(key, varying):
+    documented = varying(component)
+    read = [other for other in ACCEPTED["read"].get(component.name, []) if other in documented]
+    if meant := misspelt(key, documented):
         lacking = meant in read and not names.isin(component.dynamic[meant].columns).all()
     elif meant := shortened(key, read):
         # A part of a name is weaker evidence, so not even a static value may be there.
@@ -95,10 +96,6 @@ def _stands_for(component: Any, key: str, names: pd.Index) -> str | None:
     else:
         return None
     return meant if lacking else None
-
-
-def _varying(component: Any) -> list[str]:
-    return list(component.defaults.index[component.defaults["varying"]])
 
 
 def _has_default(component: Any, key: str) -> pd.Series:

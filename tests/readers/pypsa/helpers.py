@@ -1,5 +1,6 @@
 """What the tests of ``from_pypsa`` share."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,21 @@ def imported(network, band=0.0):
     """The market, the grid and the notes."""
     notes = []
     return *from_pypsa(network, band, on_note=notes.append), notes
+
+
+def follow_remedies(refusal, network):
+    """Run the code that a refusal prints. Returns the network ``n`` that it leaves."""
+    scope = {"n": network}
+    for code in dict.fromkeys(re.findall("`(.+?)`", refusal, re.DOTALL)):
+        exec(code, scope)
+    return scope["n"]
+
+
+def remedied(network):
+    """The network after the remedies of its one refusal."""
+    with pytest.raises(flexlib.InputError) as refusal:
+        imported(network)
+    return follow_remedies(str(refusal.value), network)
 
 
 def settled(network, band=0.1):

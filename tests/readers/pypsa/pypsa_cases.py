@@ -18,6 +18,16 @@ def two_towns():
     return network
 
 
+def cheap_and_dear():
+    """A plant at $10 in A, one at $50 in B, and 40 MW of demand in B for two hours. No line."""
+    network = quiet_pypsa().Network(snapshots=range(2))
+    network.add("Bus", ["A", "B"])
+    network.add("Generator", "cheap", bus="A", p_nom=100, marginal_cost=10)
+    network.add("Generator", "dear", bus="B", p_nom=100, marginal_cost=50)
+    network.add("Load", "town", bus="B", p_set=40)
+    return network
+
+
 def adder(network, draw):
     def add(kind, count, at=None, **given):
         """A pair is a range to draw from, and a pair in a list is one for a series."""

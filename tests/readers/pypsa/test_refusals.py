@@ -1,10 +1,8 @@
 """What ``from_pypsa`` does not model is refused by name, with a remedy that works."""
 
-import re
-
 import numpy as np
 import pytest
-from readers.pypsa.helpers import imported, real, settled
+from readers.pypsa.helpers import follow_remedies, imported, real, settled
 from readers.pypsa.pypsa_cases import two_towns
 
 from flexlib import InputError
@@ -44,16 +42,14 @@ def followed(tmp_path):
         refusals = []
         for step in range(4):
             network.export_to_netcdf(file := tmp_path / f"{step}.nc")
-            scope = {"n": quiet_pypsa().Network(file)}
+            network = quiet_pypsa().Network(file)
             try:
-                imported(scope["n"])
+                imported(network)
             except InputError as error:
                 refusals.append(str(error))
-                for code in dict.fromkeys(re.findall("`(.+?)`", refusals[-1], re.DOTALL)):
-                    exec(code, scope)
-                network = scope["n"]
+                network = follow_remedies(refusals[-1], network)
             else:
-                return scope["n"], refusals
+                return network, refusals
         pytest.fail(f"the remedies do not help: {refusals[-1]}")
 
     return follow

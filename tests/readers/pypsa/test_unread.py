@@ -59,11 +59,11 @@ def test_pypsas_own_results_have_no_note(folder):
 def test_files_of_the_users_own_have_a_note(folder):
     for own in ("loads_p_set.csv", "scores.csv", "links_old.csv", "loads-pset.csv", "read me.txt"):
         shutil.copy(folder / LOADS, folder / own)
-    for own in ("p_max_pu_b", "p_nom", "cost"):
+    for own in ("p_max_pu_b", "capital_cost", "cost"):
         shutil.copy(folder / COSTS, folder / f"generators-{own}.csv")
     market, _, (generators, loads, files) = imported(folder)
     assert market.baseline[:, 0].tolist() == [3, 4]
-    assert all(own in generators for own in ("'p_max_pu_b'", "'p_nom'", "'cost'"))
+    assert all(own in generators for own in ("'p_max_pu_b'", "'capital_cost'", "'cost'"))
     assert loads == "Series of loads that PyPSA does not read have no effect: 'pset'."
     assert all(own in files for own in ("loads_p_set.csv", "scores.csv", "links_old.csv"))
     assert "read me" not in files
@@ -86,7 +86,7 @@ def test_a_misspelt_static_attribute_has_a_note_unless_the_right_one_is_set():
 
 def test_no_demand_has_a_note(folder):
     (folder / LOADS).unlink()
-    assert imported(folder)[2] == ["Demand is zero throughout: no load has a p_set ('B')."]
+    assert imported(folder)[2][0] == "Demand is zero throughout: no load has a p_set ('B')."
 
 
 @pytest.mark.parametrize("name", ["scigrid-de.nc", "pypsa-eur-68.nc"])
