@@ -17,7 +17,7 @@ from grid.random_grids import random_grid
 
 import flexlib
 from flexlib import Generator, InputError, Load, Market
-from flexlib.extensions import Grid, Line, Network
+from flexlib.extensions import Grid, Line, Link, Network, Storage
 from flexlib.grid.solver import GridSolver
 from flexlib.problem import Problem
 from flexlib.solving.interrupts import interruptible
@@ -36,6 +36,46 @@ def test_a_loop_that_a_phase_shift_overloads_is_named():
         Grid(Network(lines, {"gas": "A", "town": "C"})).dispatch(market)
 
 
+def depot(plug, *storage, minimum=None):
+    """A feeder with a supply, and behind a link a depot with trips and perhaps a generator."""
+    units = [Generator("supply", [30, 10, 50], 50), Generator("diesel", 90, minimum or 0)]
+    at_depot = dict.fromkeys(["trips", "diesel", *(store.name for store in storage)], "depot")
+    link = Link("feeder", "depot", name="plug", **plug)
+    network = Network([], {"supply": "feeder"} | at_depot, links=[link])
+    grid = Grid(network, storage=storage, minimum={"diesel": minimum or 0})
+    with pytest.raises(InputError) as refusal:
+        grid.dispatch(Market(units, [Load("trips", [1, 2, 2])]))
+    return str(refusal.value)
+
+
+IDLE = Storage("spare", 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("plug", "store", "minimum", "culprit"),
+    [
+        ({}, Storage("vans", 20, 10, initial=9, max_level=[3, 10, 10]), None, "storage 'vans'"),
+        ({}, Storage("vans", 20, 20, min_level=[12, 0, 0]), None, "storage 'vans'"),
+        ({"minimum": 4}, Storage("vans", 1, 1), None, "link 'plug'"),
+        ({}, Storage("vans", 1, 1), 5, "generator 'diesel'"),
+    ],
+)
+def test_the_device_at_fault_is_named(plug, store, minimum, culprit):
+    refusal = depot({"capacity": 9} | plug, store, IDLE, minimum=minimum)
+    assert refusal.startswith(f"the grid cannot balance what {culprit} must give or take")
+
+
+def test_a_link_that_cannot_run_backwards_is_not_blamed_for_a_store():
+    too_full = Storage("vans", 20, 10, initial=9, max_level=[4, 10, 10])
+    assert "plug" not in depot({"capacity": 9}, too_full)
+
+
+def test_a_device_that_only_makes_a_shortage_worse_comes_second():
+    refusal = depot({"capacity": 0.5}, Storage("vans", 1, 1, min_level=0.25))
+    assert refusal.startswith("demand cannot be met within the links' limits on 'plug'")
+    assert refusal.endswith("What storage 'vans' must give or take adds to that")
+
+
 def test_grids_with_harsh_limits_end_in_a_result_or_a_reason():
     endings = Counter()
     for seed in range(40):
@@ -51,7 +91,7 @@ def test_grids_with_harsh_limits_end_in_a_result_or_a_reason():
             endings["result"] += 1
         except InputError as error:
             endings[" ".join(str(error).split()[:2])] += 1
-    assert endings.keys() == {"result", "the lines", "demand cannot"}
+    assert endings.keys() == {"result", "the lines", "demand cannot", "the grid"}
 
 
 def test_a_year_of_3000_buses_is_refused_before_its_tables_are_made():
