@@ -79,7 +79,9 @@ def parser() -> argparse.ArgumentParser:
             "with --pypsa, the share by which electric loads may move (default: 0)",
             float,
         ),
-        _arg("--design", "NAME", f"all, to compare them, or {_DESIGNS}", default="paper"),
+        _arg(
+            "--design", "NAME", f"{_DESIGNS}; repeat it, or give all, to compare", action="append"
+        ),
         _arg("--interval-hours", "H", "an interval's length, where times are mere labels", float),
         _PRICE,
         _OUT,
@@ -91,7 +93,7 @@ def parser() -> argparse.ArgumentParser:
         "why. After an interruption, the same command goes on where it stopped.",
         _arg("paths", "PATH", "a CSV, TSV or xlsx file, or a folder of them", Path, nargs="+"),
         _arg("--workers", "N", "processes to use (default: one for each core)", int),
-        _arg("--design", "NAME", _DESIGNS, default="paper"),
+        _arg("--design", "NAME", _DESIGNS, action="append"),
         *(*_READING, _OUT, *_SCENARIO),
     )
     command(

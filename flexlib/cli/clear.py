@@ -1,4 +1,4 @@
-"""``flexlib clear``: any design, or all of them, on the user's own bids or on a PyPSA network."""
+"""``flexlib clear``: one design or several, on the user's own bids or on a PyPSA network."""
 
 import sys
 from argparse import Namespace
@@ -9,13 +9,13 @@ from flexlib import extensions
 from flexlib.bids import Market
 from flexlib.clearing import clear
 from flexlib.cli import note, printable
-from flexlib.cli.designs import ALL, design_file, design_from
+from flexlib.cli.designs import ALL, asks_for_all, design_files, designs_from
 from flexlib.cli.output import describe_file, results_folder, write_record
 from flexlib.cli.results import write_comparison, write_outcome
 from flexlib.cli.summary import describe_market, print_comparison, print_outcome
 from flexlib.designs.broken_promises import notes_on
-from flexlib.designs.comparison import clear_each, side_by_side
-from flexlib.designs.names import NAMED
+from flexlib.designs.comparison import clear_each, side_by_side, that_can_run
+from flexlib.designs.design import Design
 from flexlib.designs.verification import verify
 from flexlib.errors import InputError
 from flexlib.readers import read_market
@@ -68,11 +68,14 @@ class _Run:
 
 
 def run(args: Namespace) -> int:
-    return _compare_all(_Run(args)) if args.design == ALL else _clear(_Run(args))
+    this_run, designs = _Run(args), designs_from(args)
+    if asks_for_all(args) or len(designs) > 1:
+        return _compare(this_run, designs)
+    return _clear(this_run, designs[0])
 
 
-def _clear(run: _Run) -> int:
-    args, design = run.args, design_from(run.args)
+def _clear(run: _Run, design: Design) -> int:
+    args = run.args
     rule, is_papers = args.flexibility_price or "l2", design.name == "paper"
     with results_folder(args.out, run.files.values()) as folder:
         market, grid = run.read()
@@ -88,23 +91,21 @@ def _clear(run: _Run) -> int:
     return print_outcome(outcome, checks, args.out)
 
 
-def _compare_all(run: _Run) -> int:
+def _compare(run: _Run, designs: list[Design]) -> int:
     args = run.args
-    if args.flexibility_price:
-        raise InputError("--flexibility-price goes with --design paper")
     with results_folder(args.out, run.files.values()) as folder:
         market, grid = run.read()
-        outcomes = clear_each(market, grid=grid, progress=run.progress)
-        for name in NAMED:
-            if name not in outcomes:
-                run.tell(f"{name} runs on one bus only, so it is left out.")
+        if asks_for_all(args):
+            named = that_can_run(grid is not None and grid.has_limits, run.tell)
+            designs = [*named, *(design for design in designs if design not in named)]
+        outcomes = clear_each(market, designs, grid=grid, progress=run.progress)
         run.progress("checks and results")
         checks = {name: verify(outcome) for name, outcome in outcomes.items()}
         table = side_by_side(outcomes, checks)
         for name, notes in table.attrs["notes"].items():
             run.tell(*(f"{name}: {text}" for text in notes))
         write_comparison(table, checks, folder)
-        run.record(folder, market, ALL, "l2")
+        run.record(folder, market, ALL if args.design == [ALL] else ", ".join(outcomes), "l2")
     print(f"Market: {describe_market(market)}")
     return print_comparison(table, checks, args.out)
 
@@ -118,6 +119,6 @@ def _inputs(args: Namespace) -> dict[str, Path]:
         raise InputError("--band goes with --pypsa; in bids, give the columns lower and upper")
     if args.interval_hours is not None and args.pypsa:
         raise InputError("--interval-hours goes with bids; a network has its snapshot_weightings")
-    if file := design_file(args):
-        files["design"] = file
+    for number, file in enumerate(design_files(args), 1):
+        files["design" if number == 1 else f"design {number}"] = file
     return files

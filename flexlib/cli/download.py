@@ -1,11 +1,15 @@
 """Downloading one day's file, whole or not at all. No other module makes a network request."""
 
 import datetime as dt
+import ssl
 import time
 from email.utils import mktime_tz, parsedate_tz
+from functools import cache
 from http.client import HTTPException, HTTPResponse, IncompleteRead
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
+
+import certifi
 
 from flexlib import __version__
 
@@ -27,6 +31,18 @@ class FetchError(Exception):
 
 class NoAnswer(FetchError):
     """A refusal, or a fault of the connection or the server, which other days may meet too."""
+
+
+class Untrusted(FetchError):
+    """A server whose certificate cannot be verified, which no later attempt would change."""
+
+
+@cache
+def trusted_roots() -> ssl.SSLContext:
+    """The system's roots and certifi's. Python's default ones on macOS refuse CAISO's chain."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
 
 
 def download(address: str, timeout: float) -> bytes:
@@ -52,7 +68,7 @@ def _attempt(address: str, timeout: float, earlier_answers: set[bytes]) -> bytes
     request = Request(f"{address}?_={time.time_ns()}", headers=headers)
     deadline = time.monotonic() + timeout
     try:
-        with urlopen(request, timeout=timeout) as reply:
+        with urlopen(request, timeout=timeout, context=trusted_roots()) as reply:
             return _whole_body(reply, deadline, earlier_answers)
     except HTTPError as error:
         error.close()
@@ -62,6 +78,12 @@ def _attempt(address: str, timeout: float, earlier_answers: set[bytes]) -> bytes
         raise kind(f"the server answered with status {error.code}", wait) from None
     except (OSError, HTTPException) as error:
         cause = getattr(error, "reason", error)
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            raise Untrusted(
+                f"the server's certificate is not trusted ({cause.verify_message}). Check your "
+                "computer's date, and update the package certifi. Behind a proxy that inspects "
+                "traffic, set SSL_CERT_FILE to the file of its root certificate."
+            ) from None
         if isinstance(cause, TimeoutError):
             raise NoAnswer(f"no whole answer came within {timeout:g} s") from None
         raise NoAnswer(f"the connection failed: {cause}") from None

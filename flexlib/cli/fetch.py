@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from flexlib.cli import note, printable
-from flexlib.cli.download import FetchError, NoAnswer, download
+from flexlib.cli.download import FetchError, NoAnswer, Untrusted, download
 from flexlib.cli.output import results_folder, writing
 from flexlib.errors import InputError
 from flexlib.inputs.locations import measured_folder
@@ -91,6 +91,8 @@ def _fetch_days(dates: list[dt.date], folder: Path, base: str, timeout: float) -
             fault = fetch_day(date, target, base, timeout)
         except FetchError as error:
             note(f"{date}: {error}")
+            if isinstance(error, Untrusted):
+                break
             unanswered = unanswered + 1 if isinstance(error, NoAnswer) else 0
             if error.wait:
                 note(f"Stopped: the server asks for a wait of {error.wait:,.0f} s.")

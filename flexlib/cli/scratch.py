@@ -4,9 +4,9 @@ A run holds a lock in its folder. The system releases a lock when its process en
 """
 
 import re
+import secrets
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 _PREFIX = ".flexlib-"
-_NAME = re.compile(re.escape(_PREFIX) + "[a-z0-9_]{8}")  # as tempfile makes them
+_NAME = re.compile(re.escape(_PREFIX) + "[a-z0-9_]{8}")
 _LOCK = "lock"
 _HELD = b"locked"
 # A folder that has no lock, as on a file system without them, is given up after this many seconds.
@@ -26,7 +26,9 @@ _in_use: set[str] = set()
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """A new folder in ``parent``, which other runs leave alone until the block removes it."""
-    folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
+    # Not mkdtemp: on Windows, files keep that folder's owner-only access when they are moved out.
+    folder = parent / f"{_PREFIX}{secrets.token_hex(4)}"
+    folder.mkdir()
     _in_use.add(folder.name)
     try:
         with (folder / _LOCK).open("wb", buffering=0) as lock:

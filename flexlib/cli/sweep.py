@@ -9,7 +9,7 @@ import pandas as pd
 from joblib import cpu_count
 
 from flexlib.cli import inputs, note, printable
-from flexlib.cli.designs import design_file, design_from
+from flexlib.cli.designs import design_files, designs_from
 from flexlib.cli.output import results_folder, write_csv, write_record, write_text
 from flexlib.designs.names import title
 from flexlib.designs.papers_notes import FORGONE
@@ -31,7 +31,9 @@ def run(args: Namespace) -> int:
     files, reading = _files(args.paths, out), inputs.reading_from(args)
     with results_folder(out):  # refuses an unusable folder before the long work
         pass
-    design, own_file = design_from(args), design_file(args)
+    (design, *others), own_file = designs_from(args), design_files(args)
+    if others:
+        raise InputError("a sweep takes one --design; run it once for each, with another --out")
     if own_file:
         note("With a design of your own, finished days are not kept for a later run.")
     with process_pool(args.workers) if (args.workers or cpu_count()) > 1 else nullcontext() as pool:

@@ -1,7 +1,9 @@
 """Designs side by side, each held to the same measures."""
 
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,7 +38,7 @@ def compare(
     """Clear one market under several ``designs``: a row for each, with money in dollars.
 
     ``designs`` lists names or your own, or is a dict that names each. By default it has every
-    named design that can run on the ``grid``. The columns are:
+    named design, and warns of any that cannot run on the ``grid``. The columns are:
 
     - ``saving``, and ``share_kept``: its share of what problem (1) saves, NaN if that is none;
     - each side's gain, as in ``Outcome.gains``, such as ``loads_gain``;
@@ -75,9 +77,20 @@ def clear_each(
     return {name: replace(found, standard=operator.dispatch()) for name, found in outcomes.items()}
 
 
+def that_can_run(on_a_grid: bool, tell: Callable[[str], object]) -> list[Design]:
+    """The named designs that can run here. ``tell`` is given a sentence on each of the others."""
+    designs = []
+    for design in DESIGNS.values():
+        if design.on_grids or not on_a_grid:
+            designs.append(design)
+        else:
+            tell(f"{design.name} runs on one bus only, so it is left out.")
+    return designs
+
+
 def _listed(designs: Designs, *, on_a_grid: bool) -> list[Design]:
     if designs is None:
-        return [design for design in DESIGNS.values() if design.on_grids or not on_a_grid]
+        return that_can_run(on_a_grid, partial(warnings.warn, stacklevel=5))
     if isinstance(designs, Mapping):
         chosen = [replace(look_up(design), name=name) for name, design in designs.items()]
     elif isinstance(designs, Iterable) and not isinstance(designs, str):

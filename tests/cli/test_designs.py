@@ -1,5 +1,6 @@
-"""``--design``: all at once, a user's own, and promises that are not kept."""
+"""``--design``: several at once, a user's own, and promises that are not kept."""
 
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -116,3 +117,76 @@ def test_a_sweep_takes_any_design_and_never_resumes_from_another(flexlib_command
     paid = day["baseline_bills"] - day["flexible_bills"]
     assert paid == pytest.approx(5 * day["energy_shifted"], abs=0.02)
     assert "Budget balances is not kept here" in day["notes"]
+
+
+NAMESAKE = """
+from rates import RATE
+
+def paper(operator):
+    final = operator.dispatch()
+    return operator.settle(final, bills=operator.baseline.bills - RATE * final.energy_shifted)
+"""
+
+
+@pytest.fixture
+def namesakes(tmp_path, monkeypatch):
+    """Two folders, each with a function called paper that imports its own file of rates."""
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    for folder, rate in {"low": 1, "high": 3}.items():
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "mine.py").write_text(NAMESAKE)
+        (tmp_path / folder / "rates.py").write_text(f"RATE = {rate}")
+    yield
+    sys.modules.pop("rates", None)
+
+
+@pytest.mark.usefixtures("namesakes")
+def test_repeated_designs_stand_side_by_side(flexlib_command):
+    chosen = "--design=paper", "--design=low/mine.py:paper", "--design=high/mine.py:paper"
+    run = flexlib_command("clear", *BIDS, *chosen)
+    gains = run.table("designs")["loads_gain"]
+    assert list(gains.index) == ["paper", "paper (own) (1)", "paper (own) (2)"]
+    assert gains.iloc[2] == pytest.approx(3 * gains.iloc[1])
+    assert gains.iloc[1] > 0
+    assert {"design", "design 2"} <= set(run.record()["inputs"])
+
+
+@pytest.mark.usefixtures("own")
+def test_all_may_stand_beside_a_design_of_ones_own(flexlib_command):
+    run = flexlib_command(
+        "clear", *BIDS, "--design=all", "--design=mine.py:rebate", "--design=paper"
+    )
+    assert list(run.table("designs").index) == [*NAMED, "rebate"]
+
+
+@pytest.mark.usefixtures("namesakes")
+def test_a_function_called_paper_is_not_reported_as_the_papers(flexlib_command):
+    run = flexlib_command("clear", *BIDS, "--design=low/mine.py:paper")
+    assert (run.record()["design"], run.record()["flexibility_price"]) == ("paper (own)", None)
+    sweep = "sweep", EXAMPLES / "island.csv", "--loads=4", "--workers=2"
+    swept = flexlib_command(*sweep, "--design=low/mine.py:paper")
+    assert swept.table("days")["status"].tolist() == ["ok"]
+    for said in (run.stdout, swept.stdout):
+        assert "paper (own)" in said
+        assert "paper's" not in said
+        assert "mechanism" not in said
+
+
+def test_a_sweep_refuses_a_second_design(flexlib_command):
+    run = flexlib_command("sweep", EXAMPLES / "island.csv", "--design=paper", "--design=rounds")
+    assert (run.status, "takes one --design" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("sys.exit('set RATE first')", "mine.py stopped: set RATE first"),
+        ("sys.exit()", "mine.py called sys.exit(0)"),
+        ("def mine(operator): sys.exit('no rate')", "design 'mine': it stopped: no rate"),
+    ],
+)
+def test_a_design_that_exits_gives_its_text(code, message, flexlib_command, tmp_path):
+    (tmp_path / "mine.py").write_text(f"import sys\n{code}")
+    run = flexlib_command("clear", *BIDS, "--design=mine.py:mine")
+    assert (run.status, run.folder.exists()) == (2, False)
+    assert message in run.stderr

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from matplotlib.figure import Figure
 
+from flexlib.cli.output import results_folder
 from flexlib.inputs.locations import DATA
 
 EXAMPLES = DATA / "examples"
@@ -65,3 +66,10 @@ def test_a_failed_write_names_its_file(command, file, flexlib_command, monkeypat
     assert run.status == 1
     assert run.stderr.endswith(f"cannot write {Path('out', file)}: {os.strerror(errno.ENOSPC)}\n")
     assert not run.folder.exists() or shown(run.folder) == set()
+
+
+def test_results_are_drafted_in_folders_with_ordinary_permissions(tmp_path):
+    """On Windows a file keeps the access of the folder in which it was made."""
+    (ordinary := tmp_path / "ordinary").mkdir()
+    with results_folder(tmp_path / "out") as draft:
+        assert draft.stat().st_mode == draft.parent.stat().st_mode == ordinary.stat().st_mode

@@ -293,3 +293,20 @@ def test_false_bids_are_tried_under_any_design(grid):
 def test_a_sweep_does_not_resume_under_a_design_that_may_have_been_edited(tmp_path):
     with pytest.raises(InputError, match="resume needs a named design"):
         run_sweep(builtin_day(), load_scenario(), design=tariff, resume=tmp_path / "kept")
+
+
+def test_a_namesake_does_not_pass_for_a_named_design():
+    def paper(operator):
+        return operator.settle(operator.dispatch())
+
+    market = flexlib.Market([flexlib.Generator("gas", [1, 2], 9)], [flexlib.Load("a", 2, 1, 3)])
+    assert list(flexlib.compare(market, ["paper", paper]).index) == ["paper", "paper (own)"]
+    assert flexlib.clear(market, design=Design("rounds", paper)).design == "rounds (own)"
+    assert flexlib.clear(market, "l1").design == "paper"
+
+
+def test_compare_says_when_it_leaves_a_design_out():
+    market = flexlib.Market([flexlib.Generator("gas", [1, 2], 9)], [flexlib.Load("a", 2, 1, 3)])
+    with pytest.warns(UserWarning, match="step-cap runs on one bus only") as caught:
+        table = flexlib.compare(market, grid=flexlib.extensions.Grid(ramps={"gas": 5}))
+    assert (len(table), caught[0].filename) == (5, __file__)

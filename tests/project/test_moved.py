@@ -135,3 +135,15 @@ for found in pkgutil.walk_packages(flexlib.__path__, "flexlib."):
 sys.exit(flexlib.cli.main(["study", "--loads", "2", "--out", "results"]))
 """
     run(code, tmp_path)
+
+
+def test_an_unknown_name_is_merely_absent_without_the_extras(tmp_path):
+    code = """
+import sys
+sys.modules["IPython"] = None
+import flexlib.extensions.honesty
+from flexlib.moved import MOVED
+for module in (old for old in MOVED if old.startswith("flexlib.") and ":" not in old):
+    assert not hasattr(__import__(module, fromlist=["_"]), "x"), module
+"""
+    run(code, tmp_path)
