@@ -92,6 +92,7 @@ MOVED = {
     "flexlib.designs.standard:_again": ["flexlib.designs.standard:formula"],
     "flexlib.designs.two_settlement:_again": ["flexlib.designs.two_settlement:formula"],
     # Modules of flexbook that remain, but have lost names.
+    "flexbook.charging.scores:traps": ["flexbook.charging.given_prices:traps"],
     "flexbook.commitment.tables:make_whole_totals": [
         "flexbook.downloaded.start_up:make_whole_totals"
     ],
@@ -149,7 +150,7 @@ def formula_of_a_pickled_mechanism(settle: object, pricing: object, outcome: obj
 def forward(module: str) -> Callable[[str], object]:
     """A ``__getattr__`` for ``module`` that looks up in ``MOVED`` the names which it has lost."""
 
-    def look_up(name: str) -> object:
+    def find(name: str) -> object:
         if renamed := MOVED.get(f"{module}:{name}"):
             home, new_name = renamed[0].split(":")
             return getattr(import_module(home), new_name)
@@ -159,6 +160,15 @@ def forward(module: str) -> Callable[[str], object]:
                 if hasattr(place, name):
                     return getattr(place, name)
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    def look_up(name: str) -> object:
+        try:
+            return find(name)
+        except ModuleNotFoundError as lacking:  # hasattr expects no error but AttributeError
+            raise AttributeError(
+                f"module {module!r} has no attribute {name!r}. If an earlier release had, it is "
+                f"now among the chapters' helpers, which need {lacking.name}: flexlib[chapters]"
+            ) from lacking
 
     return look_up
 

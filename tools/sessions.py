@@ -21,6 +21,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from flexbook.charging import acn, model, results, scores
+from flexbook.charging.given_prices import traps
 from flexbook.charging.markets import RENEWABLE_SCALE, on_caiso
 from flexbook.surveys.stored_results import FOLDER
 from flexlib.inputs.locations import measured_folder
@@ -103,7 +104,7 @@ def trap_rows(sessions: pd.DataFrame, prices: pd.Series) -> pd.DataFrame:
     half_a_day = pd.Timedelta(hours=12)
     later = month.assign(**{end: month[end] + half_a_day for end in ("arrival", "departure")})
     fleets = {"at work": month, "twelve hours later": later}
-    tables = {name: scores.traps(prices, fleet, acn.CHARGER_KW) for name, fleet in fleets.items()}
+    tables = {name: traps(prices, fleet, acn.CHARGER_KW) for name, fleet in fleets.items()}
     known = {
         "sessions": len(month),
         "input_digest": acn.digest(prices),

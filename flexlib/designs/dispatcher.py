@@ -11,6 +11,7 @@ from flexlib.bids import Market
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
 from flexlib.inputs.labelled import Labelled
+from flexlib.inputs.size import require_room
 from flexlib.problem import Problem
 from flexlib.solving import one_bus
 from flexlib.tolerances import power_tolerance
@@ -47,6 +48,7 @@ class Dispatcher:
 
             require(grid, Grid, "grid must be a Grid")
             require_not_too_large(grid, market)
+        require_room(len(market.loads), len(market.index), "Clear fewer intervals at once.")
         self.market, self.grid = market, grid
         self.has_limits = own_solver is not None or (grid is not None and grid.has_limits)
         self._solver, self._progress, self._own_solver = solver, progress, own_solver

@@ -1,6 +1,7 @@
 """Sessions become loads with their energy whole, or are named."""
 
 import io
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flexlib
-from flexlib import Generator, InputError, Market
+from flexlib import Generator, InputError, Load, Market
 from flexlib.extensions import loads_from_sessions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -49,6 +50,7 @@ def test_a_market_takes_its_times_and_step_from_the_loads():
         ("2024-03-09 22:00-08:00", "2024-03-10 06:00-07:00", 7),
         ("2024-11-02 22:00-07:00", "2024-11-03 06:00-08:00", 9),
         ("2024-11-03 01:30-07:00", "2024-11-03 01:15-08:00", 0.75),
+        ("2024-05-06T08+02:00", "2024-05-06T1200+0200", 4),
         ("2024-05-06T05:00Z", "2024-05-06 09:00:00.000+0200", 2),
     ],
 )
@@ -145,6 +147,12 @@ def test_power_is_raised_only_on_request_and_only_where_needed():
         ({"power_kw": 0}, "power_kw"),
         ({"power_kw": None}, "power_kw"),
         ({"arrival": "2024-05-06 08:00+02:00"}, "a time zone in the arrival"),
+        ({"arrival": "2024-05-06T08+02:00"}, "a time zone in the arrival"),
+        ({"arrival": "2024-05-06T0800+0200"}, "a time zone in the arrival"),
+        ({"arrival": "2024-05-06 08Z"}, "a time zone in the arrival"),
+        ({"arrival": "2024-05-06 08:00 -7"}, "a time zone in the arrival"),
+        ({"shift_cost": "dear"}, "a shift_cost"),
+        ({"shift_cost": -1}, "a shift_cost"),
         ({"index": DAY.tz_localize(ZONE)}, "no time zone in the arrival"),
     ],
 )
@@ -185,3 +193,54 @@ def test_each_load_bids_the_cost_of_shifting(cost, saving):
     grid = Generator("grid", np.where(DAY.hour < 10, 50, 10), 1)
     outcome = flexlib.clear(Market([grid], [one(options={"shift_cost": cost})]), design="standard")
     assert outcome.saving == pytest.approx(saving)
+
+
+def test_a_column_of_costs_goes_before_the_argument():
+    table = pd.DataFrame([CAR, CAR]).assign(shift_cost=[3, None])
+    loads = loads_from_sessions(table, DAY, power_kw=5, shift_cost=7)
+    assert [load.shift_cost for load in loads] == [3, 7]
+
+
+@pytest.mark.parametrize("header", ["Power_kW", " power kw ", "Power (kW)"])
+def test_case_and_spaces_in_a_header_do_not_matter(header):
+    table = pd.DataFrame([CAR | {header: 22}]).rename(columns={"arrival": "Arrival"})
+    (load,) = loads_from_sessions(table, DAY, power_kw=7)
+    assert load.upper.max() == pytest.approx(0.022)
+
+
+@pytest.mark.parametrize("more", [{"max_power": 22}, {"power_kw": 7, "Power_kW": 22}])
+def test_a_column_that_looks_meant_but_is_not_used_is_named(more):
+    with pytest.warns(UserWarning, match=f"{[*more][-1]}' of sessions is not used") as caught:
+        (load,) = loads_from_sessions(pd.DataFrame([CAR | more]), DAY, power_kw=7)
+    assert caught[0].filename == __file__
+    assert load.upper.max() == pytest.approx(0.007)
+
+
+@pytest.mark.parametrize(
+    ("changes", "doubt"),
+    [
+        ({"arrival": "1970-01-01 00:02"}, "an unlikely year"),
+        ({"arrival": "2000-01-01 00:02", "departure": "2000-01-01 09:00"}, "an unlikely year"),
+        ({"departure": "2099-01-01 00:00"}, "a stay of over 90 days"),
+        ({"energy_kwh": 48_213}, "running total"),
+    ],
+)
+def test_a_session_that_cannot_be_real_is_named(changes, doubt):
+    table = pd.DataFrame([CAR, CAR, CAR | changes])
+    with pytest.warns(UserWarning, match=f"{doubt}.*: 2$"):
+        loads_from_sessions(table, DAY, power_kw=5, raise_power=True, warn_if_cut=False)
+
+
+def test_too_many_loads_and_intervals_are_refused_before_any_is_built():
+    year = pd.date_range("2024-01-01", periods=35_040, freq="15min")
+    table = pd.DataFrame([CAR] * 1000)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="1,000 loads × 35,040 intervals is over the limit"):
+            loads_from_sessions(table, year, power_kw=5)
+        flat = [Load(f"house {n}", 1) for n in range(1000)]
+        with pytest.raises(InputError, match="over the limit of 30,000,000"):
+            flexlib.clear(Market([Generator("grid", 1, 1e4)], flat, index=year))
+        assert tracemalloc.get_traced_memory()[1] < 20e6  # one table would take 280e6
+    finally:
+        tracemalloc.stop()

@@ -1,30 +1,39 @@
 """The chapter's sessions and prices: a reader's files, or else the fit and the built-in day."""
 
+import warnings
 from zoneinfo import available_timezones
 
 import pandas as pd
 
+from flexbook.charging.acn import CHARGER_KW
+from flexbook.charging.files import Tell, read_prices, read_sessions
 from flexbook.charging.markets import OTHERS, RENEWABLE_SCALE, offers, with_power
 from flexbook.charging.model import fitted_sessions, stay_hours
 from flexlib import InputError, Load, Market, dispatch
-from flexlib.extensions.sessions import ZONED, loads_from_sessions
 from flexlib.inputs.time_index import DAY
 from flexlib.study import builtin_day
 
-ENDS = ("arrival", "departure")
 SESSIONS_A_DAY = 115  # about as many as the two car parks have on a working day
-WEEK, MONTH = 5, 31  # days: the fit's horizon, and the most that is taken from a file unasked
+WEEK = 5  # days: the fit's horizon
 
 
 def sessions_and_prices(
-    sessions_file: str | None, prices_file: str | None, zone: str | None, seed: int
+    sessions_file: str | None,
+    prices_file: str | None,
+    zone: str | None,
+    seed: int,
+    *,
+    charger_kw: float = CHARGER_KW,
+    most_days: int | None = 31,
+    on_note: Tell = warnings.warn,
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """Where there is no file of prices, the built-in day's repeat, hour by hour."""
+    """Without a file of prices, the built-in day's repeat, hour by hour, for ``most_days``."""
     if zone is not None and zone not in available_timezones():
         raise InputError(f"zone must be a name such as 'Europe/Oslo', not {zone!r}")
-    prices = None if prices_file is None else _read_prices(prices_file, zone)
+    prices = None if prices_file is None else read_prices(prices_file, zone, on_note)
     if sessions_file is not None:
-        sessions = _read_sessions(sessions_file, zone)
+        dates = set() if prices is None else set(prices.index.date)
+        sessions = read_sessions(sessions_file, zone, charger_kw, on_note, dates)
     elif prices is not None:
         first, last = prices.index[[0, -1]].tz_localize(None).normalize()
         sessions = _drawn(first, (last - first).days + 1, zone, seed)
@@ -33,7 +42,9 @@ def sessions_and_prices(
 
     if prices is None:
         first = sessions["arrival"].min().normalize()
-        last = min(sessions["departure"].max(), first + MONTH * DAY)
+        last = sessions["departure"].max()
+        if most_days is not None:
+            last = min(last, first + most_days * DAY)
         hours = pd.date_range(first, max(last, first + DAY), freq="h")
         prices = pd.Series(_usual_prices()[hours.hour].to_numpy(), hours)
     if not sessions["arrival"].between(prices.index[0], prices.index[-1]).any():
@@ -49,6 +60,14 @@ def busiest_day(sessions: pd.DataFrame, moved_to: object) -> pd.DataFrame:
     moved = arrival + (pd.Timestamp(moved_to) - busiest)
     stay = sessions["departure"] - sessions["arrival"]
     return sessions.assign(arrival=moved, departure=moved + stay)[dates == busiest]
+
+
+def first_few(sessions: pd.DataFrame, prices: pd.Series) -> tuple[pd.DataFrame, pd.Series]:
+    """The first twenty sessions that begin within the ``prices``, and the prices around them."""
+    times = prices.index
+    few = sessions[sessions["arrival"].between(times[0], times[-1])].sort_values("arrival")[:20]
+    first, last = times.searchsorted([few["arrival"].min(), few["departure"].max()])
+    return few, prices.iloc[max(first - 1, 0) : last + 2]
 
 
 def adjustments(sessions: pd.DataFrame, index: pd.DatetimeIndex, charger_kw: float) -> list[str]:
@@ -81,42 +100,3 @@ def _drawn(first_day: pd.Timestamp, days: int, zone: str | None, seed: int) -> p
     stay = sessions["departure"] - sessions["arrival"]
     arrival = sessions["arrival"].dt.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
     return sessions.assign(arrival=arrival, departure=arrival + stay)
-
-
-def _read_sessions(file: str, zone: str | None) -> pd.DataFrame:
-    table = pd.read_csv(file)
-    if table.empty or not {*ENDS, "energy_kwh"} <= set(table):
-        raise InputError("sessions_file needs rows with an arrival, a departure and an energy_kwh")
-    sessions = table.assign(**{end: _times(table[end], zone, "sessions_file") for end in ENDS})
-    # flexlib names every faulty row, whatever the horizon. That must come before any arithmetic.
-    two_hours = pd.date_range(sessions["arrival"].min(), periods=2, freq="h")
-    loads_from_sessions(sessions, two_hours, power_kw=1, raise_power=True, warn_if_cut=False)
-    return sessions
-
-
-def _read_prices(file: str, zone: str | None) -> pd.Series:
-    table = pd.read_csv(file)
-    if table.empty or not {"time", "price"} <= set(table):
-        raise InputError("prices_file needs rows with a time and a price, in $/MWh")
-    times = pd.DatetimeIndex(_times(table["time"], zone, "prices_file"))
-    return pd.Series(table["price"].to_numpy(), times)
-
-
-def _times(column: pd.Series, zone: str | None, file: str) -> pd.Series:
-    """Times in ``zone``. Those without an offset are taken to be on its clock."""
-    text = column.astype("string").str.strip()
-    with_offset = text.str.contains(ZONED, na=False)
-    if with_offset.any() and zone is None:
-        raise InputError(
-            f"{file} has times with an offset: give zone, so that days end at midnight"
-        )
-    times = pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
-    local = times.dt.tz_localize(None).dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    times = times.dt.tz_convert(zone).where(with_offset, local)
-    if times.isna().any():
-        lines = ", ".join(str(row + 2) for row in times.index[times.isna()][:8])
-        raise InputError(
-            f"{file}: the {column.name} is blank, not an ISO 8601 time, or unclear because the "
-            f"clocks change, on {times.isna().sum()} lines, first on {lines}"
-        )
-    return times

@@ -1,10 +1,11 @@
-"""Sessions in a market: a large fleet on CAISO's supply, and a small one at given prices."""
+"""Sessions in a market: a large fleet on CAISO's supply."""
 
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from flexbook.charging.acn import CHARGER_KW
+from flexbook.charging.model import stay_hours
 from flexbook.surveys.sensitivity import with_fuel
 from flexlib import Generator, Load, Market
 from flexlib.extensions import loads_from_sessions
@@ -34,6 +35,8 @@ def as_loads(
 ) -> list[Load]:
     """Each session as ``cars_each`` like cars. The chapter reports what is cut or too fast."""
     scaled = with_power(sessions, charger_kw)
+    needed = (scaled["energy_kwh"] / stay_hours(scaled)).fillna(0)
+    scaled["power_kw"] = scaled["power_kw"].clip(lower=needed)
     scaled[["energy_kwh", "power_kw"]] *= cars_each
     return loads_from_sessions(scaled, index, raise_power=True, warn_if_cut=False)
 
@@ -60,14 +63,3 @@ def on_caiso(
     """The fleet's market on one day, for sessions that begin on that day."""
     generators = offers(renewable_scale * day.renewables, day.capacity)
     return fleet_market(generators, day.demand, sessions, cars, charger_kw)
-
-
-def at_given_prices(prices: pd.Series, loads: list[Load], hours: float | None = None) -> Market:
-    """The loads alone, buying from a grid that has more than they can ever take."""
-    ample = 2 * summed(loads).upper.max()
-    return Market([Generator("grid", prices, ample)], loads, interval_hours=hours)
-
-
-def summed(loads: list[Load]) -> Load:
-    """One load with the sum of the baselines and of the upper bounds."""
-    return Load("all", sum(x.baseline for x in loads), 0, sum(x.upper for x in loads))

@@ -163,7 +163,20 @@ def _skip_notes(lines: list[int]) -> list[str]:
 def _spell_day_numbers(header: list[str], rows: list[list[str]]) -> None:
     """Where a column of times holds a spreadsheet's day numbers, write them out, in place."""
     for at, name in enumerate(header):
-        if is_time_name(name) and all(_DAY_NUMBER.fullmatch(row[at]) for row in rows):
-            for row in rows:
-                days = float(row[at].replace(",", "."))
-                row[at] = str(_DAY_ZERO + dt.timedelta(minutes=round(days * 1440)))
+        if is_time_name(name):
+            for row, cell in zip(
+                rows, day_numbers_as_times([row[at] for row in rows]), strict=True
+            ):
+                row[at] = cell
+
+
+def day_numbers_as_times(cells: list[str]) -> list[str]:
+    """The cells written out to the minute if all are a spreadsheet's day numbers, else as they are.
+
+    >>> day_numbers_as_times(["45720,5"])
+    ['2025-03-04 12:00:00']
+    """
+    if not all(map(_DAY_NUMBER.fullmatch, cells)):
+        return cells
+    minutes = (round(float(cell.replace(",", ".")) * 1440) for cell in cells)
+    return [str(_DAY_ZERO + dt.timedelta(minutes=count)) for count in minutes]
