@@ -24,7 +24,15 @@ import flexlib
 from flexlib.inputs.locations import DATA, measured_folder
 from flexlib.study import builtin_day, load_scenario
 from tools import peers
-from tools.bench_grids import compare_grids, grid_targets, rounds_against_two_settlement
+from tools.bench_delay import compare_delays, delay_targets
+from tools.bench_fleet_year import fleet_year_targets, fleet_years
+from tools.bench_grids import (
+    compare_grids,
+    compare_windy_grids,
+    grid_targets,
+    rounds_against_two_settlement,
+    windy_targets,
+)
 from tools.bench_hard_grids import growth, hard_grid_targets, hard_grids, scaled_grids
 from tools.bench_sessions import compare_sessions, session_targets
 from tools.timing import apart, command_seconds, report, timed
@@ -148,7 +156,8 @@ def main() -> None:
     chains, hard, scaled = growth(), apart(hard_grids), apart(scaled_grids)
     command = apart(command_against_pandas)
     report(command)
-    sessions = compare_sessions()
+    sessions, years = compare_sessions(), fleet_years()
+    windy, delays = compare_windy_grids(), compare_delays()
     took = {(row["tool"], row["loads"], row["intervals"]): row["seconds"] for row in rows}
     ours = {size: took["flexlib", *size] for size in SIZES}
     targets = [
@@ -162,8 +171,11 @@ def main() -> None:
         ),
         ("2,880 intervals: time against 288", ours[30, 2880] / ours[30, 288], 15),
         *grid_targets(grids, designs),
+        *windy_targets(windy),
+        *delay_targets(delays),
         *hard_grid_targets(hard + scaled),
         *session_targets(sessions),
+        *fleet_year_targets(years),
         ("flexlib clear: time against pandas", command["flexlib clear"] / command["pandas"], 4),
         ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
         ("sweep of the 366 days of 2020 (s)", year_seconds(), 120),
@@ -182,6 +194,7 @@ def main() -> None:
         result |= {"grids": grids, "command": command, "sessions": sessions}
         result |= {"quadratic": quadratic, "designs": designs, "growth": chains}
         result |= {"hard grids": hard, "scaled grids": scaled}
+        result |= {"windy grids": windy, "delays": delays, "fleet years": years}
         STORED.write_text(json.dumps(result, indent=1) + "\n", "utf-8")
 
 

@@ -2,7 +2,9 @@
 
 import statistics
 import time
+from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,7 @@ FILES = {
 }
 # The most that flexlib's time may be, as a share of PyPSA's.
 SHARES = {RTS: 0.5, "Windy grid": 0.5, "PyPSA-Eur": 0.5, "SciGRID-DE": 0.25}
+WINDY_BUSES, WINDY_SEEDS = (200, 250, 300), range(4)
 
 
 def two_settlement(network: Any) -> list[float]:
@@ -33,24 +36,40 @@ def two_settlement(network: Any) -> list[float]:
 
 
 def measure(tool: str, case: str, quadratic: bool) -> Row:
-    """Both tools are handed built networks, and warm up on a day of RTS-GMLC."""
-    small = networks.rts_network(DAY)
     if case in FILES:
         network = networks.quiet_pypsa().Network(FILES[case])
     else:
         network = networks.rts_network(DAY, COPIES[case])
     if quadratic:
         network = networks.with_quadratic_costs(network)
+    return {
+        "tool": tool,
+        "grid": case,
+        "buses": len(network.buses),
+        **_timed(tool, network, quadratic),
+    }
+
+
+def measure_windy(tool: str, buses: int, seed: int) -> Row | None:
+    """None if PyPSA's solver gives up, as it does on some of these grids."""
+    try:
+        timing = _timed(tool, networks.windy_network(buses, seed))
+    except networks.NoOptimum:
+        return None
+    return {"tool": tool, "buses": buses, "seed": seed, **timing}
+
+
+def _timed(tool: str, network: Any, quadratic: bool = False) -> Row:
+    """Both tools are handed built networks, and warm up on a day of RTS-GMLC."""
+    small = networks.rts_network(DAY)
     if tool == "flexlib":
         two_settlement(small)
-        timing = timed(partial(two_settlement, network))
-    else:
-        networks.optimum(small)
-        fixed = networks.as_built(network)
-        both = fixed, networks.with_band(fixed, BAND)
-        optimum = networks.optimum_by_clarabel if quadratic else networks.optimum
-        timing = timed(lambda: [optimum(one) for one in both])
-    return {"tool": tool, "grid": case, "buses": len(network.buses), **timing}
+        return timed(partial(two_settlement, network))
+    networks.optimum(small)
+    fixed = networks.as_built(network)
+    both = fixed, networks.with_band(fixed, BAND)
+    optimum = networks.optimum_by_clarabel if quadratic else networks.optimum
+    return timed(lambda: [optimum(one) for one in both])
 
 
 def compare_grids(*, quadratic: bool = False) -> list[Row]:
@@ -71,6 +90,27 @@ def compare_grids(*, quadratic: bool = False) -> list[Row]:
             rows.append(row)
             report(row)
     return rows
+
+
+def compare_windy_grids() -> list[Row]:
+    """A row for each size and seed. PyPSA's seconds are None where it found no optimum."""
+    rows = []
+    for buses, seed in product(WINDY_BUSES, WINDY_SEEDS):
+        ours, theirs = (apart(measure_windy, tool, buses, seed) for tool in ("flexlib", "PyPSA"))
+        if theirs:
+            np.testing.assert_allclose(ours["costs"], theirs["costs"], rtol=1e-6)
+        seconds = {"flexlib": ours["seconds"], "PyPSA": theirs and theirs["seconds"]}
+        rows.append({"buses": buses, "seed": seed, **seconds})
+        report(rows[-1])
+    return rows
+
+
+def windy_targets(rows: list[Row]) -> Iterator[Target]:
+    for buses in WINDY_BUSES:
+        both = (row for row in rows if row["buses"] == buses and row["PyPSA"])
+        shares = [row["flexlib"] / row["PyPSA"] for row in both]
+        median = statistics.median(shares) if shares else None
+        yield f"Windy grids of {buses} buses: median time against PyPSA", median, 0.5
 
 
 def rounds_against_two_settlement(repeats: int = 9) -> Row:

@@ -1,20 +1,27 @@
 """Real grids as PyPSA networks, and what PyPSA makes of them. For the benchmark and the tests."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import clarabel
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from flexlib.extensions import Network
 from flexlib.inputs.locations import measured_folder
+from tools.seeded_grids import windy_grid
 
 # Each copy of RTS-GMLC is tied to the next between these buses, by a line like its own ties.
 TIES = (("121", "325"), ("223", "107"))
 TIE = {"x": 0.1, "s_nom": 500.0}
 WINDY_FILE = Path(__file__).parents[1] / "tests" / "readers" / "pypsa" / "grid200.nc"
+
+
+class NoOptimum(RuntimeError):
+    """PyPSA's solver ended without one."""
 
 
 def quiet_pypsa() -> Any:
@@ -87,6 +94,37 @@ def _add_rts(network: Any, day: pd.Timestamp, mark: str) -> None:
     )
 
 
+def windy_network(buses: int, seed: int) -> Any:
+    """``seeded_grids.windy_grid`` as a PyPSA network."""
+    market, grid = windy_grid(buses, seed)
+    wires = cast(Network, grid.network)
+    network = quiet_pypsa().Network(snapshots=market.index.rename("snapshot"))
+    network.add("Bus", wires.buses.rename("name"))
+
+    def add(kind: str, parties: Sequence[Any], **given: Any) -> None:
+        """An array has a column for each party."""
+        names = list(wires.labels) if kind == "Line" else [party.name for party in parties]
+        for key, values in given.items():
+            if np.ndim(values) == 2:
+                given[key] = pd.DataFrame(values, network.snapshots, names)
+        if kind != "Line":
+            given["bus"] = [wires.bus_of[name] for name in names]
+        network.add(kind, names, **given)
+
+    fields = {"bus0": "start", "bus1": "end", "x": "reactance", "s_nom": "capacity"}
+    lines = {
+        key: np.array([getattr(x, field) for x in wires.lines]) for key, field in fields.items()
+    }
+    add("Line", wires.lines, **lines)
+    add("Load", market.loads, p_set=market.baseline)
+    size = market.capacity.max(axis=0).clip(min=1)
+    ramp = np.array([grid.ramps.get(unit.name, np.nan) for unit in market.generators]) / size
+    units = {"p_nom": size, "p_max_pu": market.capacity / size, "marginal_cost": market.cost[0]}
+    add("Generator", market.generators, **units, ramp_limit_up=ramp, ramp_limit_down=ramp)
+    add("StorageUnit", grid.storage, p_nom=20, max_hours=4, efficiency_store=0.9)
+    return network
+
+
 def with_band(network: Any, band: float) -> Any:
     """A copy in which a load's positive part is a negative generator of fixed energy."""
     network = network.copy()
@@ -136,7 +174,7 @@ def optimum(network: Any) -> float:
         output_flag=False,
     )
     if condition != "optimal":
-        raise RuntimeError(f"PyPSA ended with {condition!r}")
+        raise NoOptimum(f"PyPSA ended with {condition!r}")
     network.model.solver_model = None  # else the network cannot be copied
     return float(network.objective)
 

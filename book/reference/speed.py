@@ -172,6 +172,20 @@ else:
     say("This run timed no larger grids.")
 
 # %% tags=["prose"]
+# Seeded windy grids against PyPSA
+if "windy grids" in stored:
+    windy = pd.DataFrame(stored["windy grids"]).set_index("buses")
+    ratios = (windy["flexlib"] / windy["PyPSA"]).groupby("buses")
+    say(
+        """One grid can be lucky, so here is flexlib's time over PyPSA's on {seeds:.0f} windy grids of each
+        size. PyPSA's solver found no optimum on {lost:.0f} of the {grids:.0f}, and those have no ratio.""",
+        seeds=ratios.size().max(),
+        lost=windy["PyPSA"].isna().sum(),
+        grids=len(windy),
+    )
+    table(ratios.agg(median="median", least="min", greatest="max", grids="count"))
+
+# %% tags=["prose"]
 # The same on real grids
 if stored.get("scaled grids"):
     scaled = pd.DataFrame(stored["scaled grids"]).set_index("grids")
@@ -204,6 +218,27 @@ if "sessions" in stored:
     table(fleets, {"flexlib (MB)": ",.0f", "PyPSA (MB)": ",.0f"})
 else:
     say("This run timed no charging sessions.")
+if years := stored.get("fleet years"):
+    say(
+        """At given prices a fleet needs no market. With files of {sessions:,.0f} sessions and a year of
+        quarter-hours, that whole chapter runs in {seconds:.0f} s and {megabytes:,.0f} MB.""",
+        **years[-1],
+    )
+
+# %% [markdown]
+# ## A limit on delay
+#
+# Here the case study's loads may put off their energy by only a few hours, which is
+# [an added constraint](../beyond/0-own-design.ipynb#A-constraint-of-your-own). The table has the seconds
+# to clear the market under the paper's mechanism, and to verify the outcome.
+
+# %% tags=["prose"]
+# Seconds with a limit on delay
+if "delays" in stored:
+    delays = pd.DataFrame(stored["delays"]).rename(columns={"delay": "delay (hours)"})
+    table(delays.set_index(["delay (hours)", "loads"]), ".3g")
+else:
+    say("This run timed no limit on delay.")
 
 # %% [markdown]
 # ## The command line
@@ -247,6 +282,7 @@ table(targets.rename(columns={"target": "target, at most"}), ".3g")
 #   prices or ties.
 #
 # On a grid, both tools start from a PyPSA network in memory, and PyPSA's loads move in the same way.
+# PyPSA leaves the choice of method to HiGHS, which takes the simplex.
 #
 # - **RTS-GMLC** is 15 April 2020 as in [the chapter on a real grid](../beyond/7-real-grid.ipynb),
 #   with lines, ramps and the battery. In PyPSA a stepped offer is a piecewise `marginal_cost`.
@@ -301,4 +337,5 @@ say(
 # the last one ended, and a line's limit joins the problem only in intervals in which it is nearly
 # reached. HiGHS's basis then shows which outputs and prices are tied, so the two rules need only small
 # quadratic programmes, which Clarabel solves. With quadratic costs it is given just the variables
-# that the simplex method finds worth moving.
+# that the simplex method finds worth moving. Where a great many lines are full, an interior-point method
+# first solves the flexible dispatch with the buses' angles as variables, and the simplex starts from there.

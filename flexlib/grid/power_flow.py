@@ -21,11 +21,7 @@ if TYPE_CHECKING:
 
 
 class PowerFlow:
-    """From the net power put in at each bus to the flow on each line.
-
-    flow = ``by_angle`` @ the buses' angles + ``by_phase``. ``incidence`` has a row for each line,
-    with 1 at its start and −1 at its end, and ``islands`` a row that marks each island's buses.
-    """
+    """From the net power put in at each bus to the flow on each line, as ``model.Lines`` asks."""
 
     def __init__(self, network: Network) -> None:
         lines, buses = network.lines, network.buses

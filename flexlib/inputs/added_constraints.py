@@ -1,7 +1,7 @@
 """A reader's own linear constraints, read from CVXPY into sparse rows."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -35,10 +35,13 @@ class AddedConstraint:
     bound: Array
     is_equality: bool
 
+    def value(self, generation: Array, demand: Array) -> Array:
+        """Each row's left side."""
+        return self.on_generation @ generation.ravel() + self.on_demand @ demand.ravel()
+
     def excess(self, generation: Array, demand: Array) -> float:
         """The most MW by which a dispatch breaks any row."""
-        value = self.on_generation @ generation.ravel() + self.on_demand @ demand.ravel()
-        over = value - self.bound
+        over = self.value(generation, demand) - self.bound
         return float(np.max(np.abs(over) if self.is_equality else over, initial=0))
 
     @cached_property
@@ -56,6 +59,13 @@ class AddedConstraint:
         shortens = np.diff((rows - before @ rows).indptr) < np.diff(rows.indptr) / 2
         differences = sparse.csr_array(sparse.eye_array(count) - before * shortens[:, None])
         return differences if (differences @ rows).nnz < rows.nnz / 4 else None
+
+    @cached_property
+    def shortened(self) -> "AddedConstraint":
+        """The left sides after those ``differences``."""
+        assert self.differences is not None
+        on_p, on_d = self.differences @ self.on_generation, self.differences @ self.on_demand
+        return replace(self, on_generation=on_p, on_demand=on_d)
 
 
 def read_constraints(

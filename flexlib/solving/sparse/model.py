@@ -16,7 +16,7 @@ from scipy import sparse
 from flexlib.bids import Market
 from flexlib.inputs import profiles
 from flexlib.inputs.participant import Participant, who
-from flexlib.inputs.profiles import Array, Mask
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.inputs.time_index import common_index
 from flexlib.tolerances import WIDEST_BAND
 
@@ -71,9 +71,17 @@ class Devices(Part, Protocol):
 
 
 class Lines(Protocol):
-    """How power flows between buses. ``islands`` has a row for each, which marks its buses."""
+    """How power flows between buses. ``islands`` has a row for each, which marks its buses.
+
+    flow = ``by_angle`` @ the buses' angles + ``by_phase``, and the ``references`` have no angle.
+    ``incidence`` has a row for each line, with 1 at its start and −1 at its end.
+    """
 
     islands: sparse.csr_array
+    incidence: sparse.csr_array
+    by_angle: sparse.csr_array
+    by_phase: Array
+    references: Ints
 
     def flows(self, injection: Array) -> Array:
         """MW by interval and line, from MW by interval and bus."""

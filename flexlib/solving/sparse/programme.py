@@ -5,15 +5,18 @@ some dispatch fills it; that is a few per cent of them on a real grid.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from flexlib.errors import SolveError
 from flexlib.inputs.added_constraints import AddedConstraint
 from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.problem import Problem
+from flexlib.solving.sparse.head_start import with_angles
 from flexlib.solving.sparse.model import Model, Rows, Variable, in_each_interval
 from flexlib.solving.sparse.polyhedron import ZERO, Polyhedron
 from flexlib.solving.sparse.simplex import Simplex, Vertex
@@ -23,6 +26,7 @@ NO_ROW = -1
 # Each solve has its overhead, and each row slows all later steps. These strike a balance.
 LINES_AT_ONCE = 12  # in each interval
 NEARLY_FULL = 0.9
+MANY_LINES, MANY_LINES_A_PLACE = 700, 0.1  # rows of lines, from which a head start pays
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +79,9 @@ class Programme:
             if variable.into_buses is not None:
                 self.injection += in_each_interval(self.intervals, variable.into_buses.T) @ pick
         self.cost = self.vector(**{name: variable.cost for name, variable in variables.items()})
-        self.simplex = Simplex(self.size, self.at["generation"][market.capacity == 0])
+        idle = self.at["generation"][market.capacity == 0]
+        self.simplex = Simplex(self.size, idle, "presolve" if chained else "plain")
+        self._could_shift = False  # in the last solve
 
         islands = in_each_interval(self.intervals, model.power_flow.islands)
         zero = np.zeros((self.intervals, model.power_flow.islands.shape[0]))
@@ -88,7 +94,7 @@ class Programme:
             self.at |= {name: self._add(rows) for name, rows in part.rows(self.picks).items()}
         for name, added in self._chained.items():
             assert added.differences is not None
-            unexplained = added.differences @ (self.picks[name] - self._matrix_of(added))
+            unexplained = added.differences @ self.picks[name] - self._matrix_of(added.shortened)
             self._add(Rows(unexplained, 0.0, np.zeros(len(added.bound))))
             self._optional[added] = self.at[name]
 
@@ -148,6 +154,11 @@ class Programme:
 
     def cheapest(self, problem: Problem, cost: Array) -> Vertex | None:
         """Any one cheapest dispatch and its multipliers; None if there is no dispatch."""
+        full_lines = (self.at["flow"] != NO_ROW).sum()
+        is_congested = full_lines > max(MANY_LINES, MANY_LINES_A_PLACE * self.places)
+        if is_congested and not problem.is_fixed and not self._could_shift:
+            self._take_a_head_start(problem, cost)
+        self._could_shift = not problem.is_fixed
         while True:
             found = self.simplex.vertex(self.feasible(problem), cost)
             if found is None or not self.add_full_lines(found.point):
@@ -164,8 +175,32 @@ class Programme:
         """The ``vector`` of a dispatch's schedules, with the running totals that follow."""
         point = self.vector(**schedules)
         for name, added in self._chained.items():
-            point[self.at[name]] = self._matrix_of(added) @ point
+            point[self.at[name]] = added.value(
+                point[self.at["generation"]], point[self.at["demand"]]
+            )
         return point
+
+    def _take_a_head_start(self, problem: Problem, cost: Array) -> None:
+        """Solve with angles in place of shift factors, and hand that basis to the simplex."""
+        feasible, of_lines = self.feasible(problem), self.at["flow"]
+        kept = np.setdiff1d(
+            np.arange(self.size, self.count), np.append(self.at["balance"], of_lines)
+        )
+        # A line that was never nearly full is left free. If it fills, the simplex sees to that.
+        capacity = np.where((of_lines != NO_ROW).any(axis=0), self.model.capacity, np.inf)
+        laws = self.model.power_flow
+        other = with_angles(feasible, kept, self.injection, laws, capacity, self.unit)
+        solver = Simplex(self.size + self.places, first_method="interior")
+        with suppress(SolveError):  # the simplex then starts from where it is
+            if found := solver.vertex(other, np.r_[cost, np.zeros(self.places)]):
+                while self.add_full_lines(found.point[: self.size]):
+                    pass
+                rows = np.full(self.count, NO_ROW)
+                rows[: self.size] = np.arange(self.size)
+                rows[kept] = solver.size + np.arange(len(kept))
+                has_row = np.flatnonzero(of_lines != NO_ROW)
+                rows[of_lines.flat[has_row]] = len(other.lower) - of_lines.size + has_row
+                self.simplex.start_from(self.feasible(problem), cost, solver, rows)
 
     def _whole(self) -> _Block:
         """All rows as one block, which then takes the others' place."""

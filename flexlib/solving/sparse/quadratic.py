@@ -88,6 +88,7 @@ class Quadratic:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1  # so the answer is the same each time
+        settings.direct_solve_method = "qdldl"  # on one thread, twice as fast here as the default
         settings.iterative_refinement_enable = attempt.refine
         settings.static_regularization_constant = attempt.regularisation
         settings.equilibrate_enable = attempt.rescale

@@ -1,6 +1,6 @@
 """Linear programmes, solved by HiGHS, and what its basis tells of the other optima."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -10,6 +10,7 @@ from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.solving.interrupts import interruptible
 from flexlib.solving.sparse.polyhedron import ZERO, Polyhedron
 
+FirstMethod = Literal["plain", "presolve", "interior"]
 Status = highspy.HighsModelStatus
 NO_OPTIMUM = Status.kInfeasible, Status.kUnbounded, Status.kUnboundedOrInfeasible
 # A start from the last basis can stall, so later attempts start afresh, the last with less care.
@@ -29,18 +30,25 @@ class Simplex:
     ``always_zero`` lists variables that every solve will hold at zero, such as solar output at
     night. Each step costs as much as the rows have entries, so theirs are left out, and their own
     multipliers mean nothing.
+
+    A solve with no basis to start from uses the ``first_method``. ``"presolve"`` pays where most
+    rows merely define a variable, and ``"interior"`` where thousands of limits bind together.
     """
 
-    def __init__(self, size: int, always_zero: Ints | None = None) -> None:
+    def __init__(
+        self, size: int, always_zero: Ints | None = None, first_method: FirstMethod = "plain"
+    ) -> None:
         self.size, self.has_entries = size, np.ones(size, dtype=bool)
         if always_zero is not None:
             self.has_entries[always_zero] = False
         self.highs: Any = highspy.Highs()  # its type stubs lack the methods of the basis
         self.highs.silent()
-        self.highs.setOptionValue("presolve", "off")  # it would discard the basis
+        self.highs.setOptionValue("presolve", "off" if first_method == "plain" else "on")
+        self.highs.setOptionValue("solver", "ipm" if first_method == "interior" else "simplex")
         self.highs.setOptionValue("small_matrix_value", 1e-12)
-        # Factor the basis afresh every 200 steps: with lines' long rows, updates soon cost more.
-        self.highs.setOptionValue("simplex_update_limit", 200)
+        if first_method == "plain":
+            # Factor the basis afresh every 200 steps: with lines' long rows, updates cost more.
+            self.highs.setOptionValue("simplex_update_limit", 200)
         self.highs.addVars(size, np.zeros(size), np.zeros(size))
         # What HiGHS holds now, so that only changes need be sent.
         self.lower, self.upper, self.cost = np.zeros((3, size))
@@ -61,6 +69,18 @@ class Simplex:
     def optimum(self, within: Polyhedron, cost: Array) -> Vertex:
         """``vertex``, where there is known to be one."""
         return known(self.vertex(within, cost))
+
+    def start_from(self, within: Polyhedron, cost: Array, other: "Simplex", rows: Ints) -> None:
+        """Take the basis of an ``other``, in whose polyhedron this one's rows are ``rows``.
+
+        One that it lacks is −1, and is taken to be on its limit. HiGHS mends a basis that is wrong.
+        """
+        self._send(within, cost)
+        theirs, basis = other.highs.getBasis(), highspy.HighsBasis()
+        every = [*theirs.col_status, *theirs.row_status, highspy.HighsBasisStatus.kLower]
+        statuses = [every[row] for row in rows]
+        basis.col_status, basis.row_status = statuses[: self.size], statuses[self.size :]
+        self.highs.setBasis(basis)
 
     def conflict(self, within: Polyhedron) -> Mask:
         """After a solve that found no point: rows whose limits cannot all be kept together."""
@@ -135,6 +155,7 @@ class Simplex:
 
             highs.setCallback(at_each_step, None)
             highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+            highs.startCallback(highspy.cb.HighsCallbackType.kCallbackIpmInterrupt)
             highs.run()
         return highs.getModelStatus()
 
