@@ -10,6 +10,7 @@ from flexlib.extensions import Grid, Network
 from flexlib.grid.layout import Layout
 from flexlib.problem import Problem
 from flexlib.solving.sparse import programme
+from flexlib.solving.sparse.simplex import Simplex
 from tools.seeded_grids import windy_grid
 
 
@@ -21,7 +22,7 @@ def with_a_phase_shift(seed):
 
 
 def on_any_grid(monkeypatch):
-    monkeypatch.setattr(programme, "MANY_LINES", 0)
+    monkeypatch.setattr(programme, "MANY_FACTORS", 0)
     monkeypatch.setattr(programme, "MANY_LINES_A_PLACE", 0)
 
 
@@ -33,6 +34,15 @@ def test_the_dispatch_and_the_prices_are_the_same(seed, monkeypatch):
     started = flexlib.clear(market, design="two-settlement", grid=grid).interim
     for name in ("price", "demand", "generation", "level"):
         assert np.allclose(getattr(started, name), getattr(usual, name), atol=1e-4), name
+
+
+def test_a_head_start_that_takes_too_long_is_given_up(monkeypatch):
+    market, grid = with_a_phase_shift(0)
+    usual = flexlib.clear(market, design="two-settlement", grid=grid).saving
+    on_any_grid(monkeypatch)
+    monkeypatch.setattr(Simplex, "seconds", -1 / programme.PATIENCE)  # which leaves it no time
+    monkeypatch.setattr(Simplex, "start_from", lambda *_: pytest.fail("it was not given up"))
+    assert flexlib.clear(market, design="two-settlement", grid=grid).saving == pytest.approx(usual)
 
 
 def test_few_steps_remain(monkeypatch):

@@ -51,9 +51,12 @@ class Polyhedron:
         """From one ``point`` to that with the least Σ (row − target)² / width; unique in those."""
         wide = width > ZERO
         gap = (self.matrix @ point)[rows] - target
-        return self.minimise(point, rows[wide], 1 / width[wide], gap[wide] / width[wide])
+        # This factoriser is twice as fast on ties as the default, and half as fast on cost curves.
+        return self.minimise(point, rows[wide], 1 / width[wide], gap[wide] / width[wide], "qdldl")
 
-    def minimise(self, point: Array, rows: Ints, curvature: Array, slope: Array) -> Minimum:
+    def minimise(
+        self, point: Array, rows: Ints, curvature: Array, slope: Array, factoriser: str = "auto"
+    ) -> Minimum:
         """Step from ``point`` to the least Σ curvature × v² / 2 + slope × v; ``rows`` move by v.
 
         The work grows with the number of variables that are not held, so hold all that cannot move.
@@ -87,7 +90,8 @@ class Polyhedron:
             limited = np.concatenate([equalities, uppers, lowers])
             limits = _times(sign, matrix[limited])
             room = np.concatenate([np.zeros(len(equalities)), rise[uppers], fall[lowers]]) / unit
-            least = Quadratic(square, gradient, limits, room, len(equalities), 0.1 * ZERO / unit)
+            slack = 0.1 * ZERO / unit
+            least = Quadratic(square, gradient, limits, room, len(equalities), slack, factoriser)
             step_in_units, binding = least.solve()
             step = unit * step_in_units
             change = matrix @ step

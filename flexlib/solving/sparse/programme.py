@@ -26,7 +26,9 @@ NO_ROW = -1
 # Each solve has its overhead, and each row slows all later steps. These strike a balance.
 LINES_AT_ONCE = 12  # in each interval
 NEARLY_FULL = 0.9
-MANY_LINES, MANY_LINES_A_PLACE = 700, 0.1  # rows of lines, from which a head start pays
+# A head start pays from so many rows of lines: times the buses, and for each place.
+MANY_FACTORS, MANY_LINES_A_PLACE = 150_000, 0.1
+PATIENCE = 8  # for a head start, in multiples of the time that the simplex has taken so far
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +157,8 @@ class Programme:
     def cheapest(self, problem: Problem, cost: Array) -> Vertex | None:
         """Any one cheapest dispatch and its multipliers; None if there is no dispatch."""
         full_lines = (self.at["flow"] != NO_ROW).sum()
-        is_congested = full_lines > max(MANY_LINES, MANY_LINES_A_PLACE * self.places)
+        has_long_rows = full_lines * self.places > MANY_FACTORS * self.intervals
+        is_congested = has_long_rows and full_lines > MANY_LINES_A_PLACE * self.places
         if is_congested and not problem.is_fixed and not self._could_shift:
             self._take_a_head_start(problem, cost)
         self._could_shift = not problem.is_fixed
@@ -191,6 +194,7 @@ class Programme:
         laws = self.model.power_flow
         other = with_angles(feasible, kept, self.injection, laws, capacity, self.unit)
         solver = Simplex(self.size + self.places, first_method="interior")
+        solver.give_up_after(1 + PATIENCE * self.simplex.seconds)  # it can stall on a real grid
         with suppress(SolveError):  # the simplex then starts from where it is
             if found := solver.vertex(other, np.r_[cost, np.zeros(self.places)]):
                 while self.add_full_lines(found.point[: self.size]):

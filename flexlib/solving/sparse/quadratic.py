@@ -59,6 +59,7 @@ class Quadratic:
     bound: Array
     equalities: int
     slack: float
+    factoriser: str = "auto"  # Clarabel's name for it
 
     def solve(self) -> tuple[Array, Mask]:
         """An optimum, and limits that every optimum reaches since they have a clear multiplier."""
@@ -88,7 +89,7 @@ class Quadratic:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1  # so the answer is the same each time
-        settings.direct_solve_method = "qdldl"  # on one thread, twice as fast here as the default
+        settings.direct_solve_method = self.factoriser
         settings.iterative_refinement_enable = attempt.refine
         settings.static_regularization_constant = attempt.regularisation
         settings.equilibrate_enable = attempt.rescale

@@ -70,6 +70,15 @@ class Simplex:
         """``vertex``, where there is known to be one."""
         return known(self.vertex(within, cost))
 
+    @property
+    def seconds(self) -> float:
+        """What all its solves have taken."""
+        return float(self.highs.getRunTime())
+
+    def give_up_after(self, seconds: float) -> None:
+        """From then on a solve raises ``SolveError``."""
+        self.highs.setOptionValue("time_limit", seconds)
+
     def start_from(self, within: Polyhedron, cost: Array, other: "Simplex", rows: Ints) -> None:
         """Take the basis of an ``other``, in whose polyhedron this one's rows are ``rows``.
 
