@@ -80,8 +80,9 @@ pdf: $(WITH)-browser _build/html/index.html ## Print the book as one PDF, with C
 lab: $(WITH)-lab ## Open the chapters in JupyterLab
 	JUPYTER_PATH="$(abspath $(VENV))/share/jupyter" PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-lab book
 
-bench: $(WITH)-pypsa ## Time flexlib against PyPSA and plain CVXPY; STORE=1 keeps the result
+bench: $(WITH)-pypsa ## Time flexlib against PyPSA and plain CVXPY, and its search; STORE=1 keeps the result
 	$(BIN)/python -m tools.bench $(if $(STORE),--store)
+	$(BIN)/python -m tools.bench_search $(if $(STORE),--store)
 
 results: $(WITH)-book ## Rebuild the fitted day and data/results from measured files
 	$(BIN)/python -m tools.results

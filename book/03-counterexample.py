@@ -232,9 +232,9 @@ table(profit, "$.2f")
 # *baseline's* prices, and those may be better. [The proofs](07-proofs.ipynb) have the
 # argument.
 #
-# ## Exercise
+# ## Exercises
 #
-# Give the load a baseline of 2.7 MW in the first hour. Up to which $\alpha$ is an offer safe?
+# **1.** Give the load a baseline of 2.7 MW in the first hour. Up to which $\alpha$ is an offer safe?
 
 # %% tags=["solution"]
 # Solution
@@ -252,4 +252,27 @@ say(
     none=bills[0],
     below=bills[1],
     above=bills[2],
+)
+
+# %% [markdown]
+# **2.** The authors built their counterexample by hand. Could a computer have found Theorem 3.1? Let
+# [`flexlib.find_counterexample`](reference/designs.md#The-search-for-a-counterexample) search the standard market for a load that
+# moves some energy and pays more for it.
+
+
+# %% tags=["solution"]
+# Solution
+def shifting_never_hurts(outcome):
+    loads = outcome.loads
+    pays_more = loads["net_bill"] > loads["baseline_bill"] + 0.01
+    return not (pays_more & (loads["energy_shifted"] > 0)).any()
+
+
+found = flexlib.find_counterexample("standard", shifting_never_hurts)
+print(found)
+assert (len(found.market.index), len(found.market.loads)) == (2, 1)
+say(
+    """It can, after {tried} random markets. Like the paper's, its market has two hours and one load, and
+    the cause is the same: the load fills the cheap hour, whose price then rises to that of the other.""",
+    tried=found.tried,
 )

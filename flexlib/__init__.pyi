@@ -11,6 +11,9 @@ from .economic_dispatch import Dispatch as Dispatch
 from .errors import InputError as InputError
 from .errors import SolveError as SolveError
 from .flexibility_price import Shifts as Shifts
+from .scoring.card import scorecard as scorecard
+from .scoring.search import Counterexample as Counterexample
+from .scoring.search import find_counterexample as find_counterexample
 from .settlement import Outcome as Outcome
 
 __version__: str

@@ -25,7 +25,7 @@ MOVED = {
     "flexlib.problem": ["flexlib.tolerances", "flexlib.bids"],
     "flexlib.readers.bids": ["flexlib.readers.bids.market"],
     "flexlib.readers.generation": ["flexlib.readers.generation.readings"],
-    "flexlib.extensions.honesty": ["flexbook.surveys.false_bids"],
+    "flexlib.extensions.honesty": ["flexlib.scoring.false_bids", "flexbook.surveys.false_bids"],
     "flexlib.extensions.rolling": ["flexbook.forecasts"],
     "flexlib.extensions.stable_price": ["flexbook.surveys.price_scores"],
     "flexlib.figures.case_study": ["flexbook.plots.overview"],
@@ -92,12 +92,16 @@ MOVED = {
     "flexlib.designs.standard:_again": ["flexlib.designs.standard:formula"],
     "flexlib.designs.two_settlement:_again": ["flexlib.designs.two_settlement:formula"],
     # Modules of flexbook that remain, but have lost names.
+    "flexbook.charging.scores:scores": ["flexbook.charging.scores:who_gains"],
     "flexbook.charging.scores:traps": ["flexbook.charging.given_prices:traps"],
     "flexbook.commitment.tables:make_whole_totals": [
         "flexbook.downloaded.start_up:make_whole_totals"
     ],
+    "flexbook.display.scorecard:card": ["flexbook.downloaded.scorecard:card"],
+    "flexbook.display.scorecard:mean_gains": ["flexbook.downloaded.scorecard:mean_gains"],
     "flexbook.plots.designs": ["flexbook.downloaded.designs"],
     "flexbook.rts.tables": ["flexbook.downloaded.designs"],
+    "flexbook.surveys.false_bids": ["flexlib.scoring.false_bids"],
     # Modules of flexbook that are gone.
     "flexbook.ablations": ["flexbook.surveys.ablations"],
     "flexbook.account": ["flexbook.display.figure_text"],
@@ -110,7 +114,7 @@ MOVED = {
     "flexbook.counterexamples": ["flexbook.examples.counterexamples"],
     "flexbook.designs": ["flexbook.downloaded.designs"],
     "flexbook.explorer_views": ["flexbook.live.released"],
-    "flexbook.false_bids": ["flexbook.surveys.false_bids"],
+    "flexbook.false_bids": ["flexlib.scoring.false_bids", "flexbook.surveys.false_bids"],
     "flexbook.forecasts:make_whole": ["flexbook.downloaded.accounts:make_whole"],
     "flexbook.forecasts": ["flexbook.surveys.forecasts"],
     "flexbook.gains": ["flexbook.surveys.two_settlement_proof"],
@@ -136,6 +140,8 @@ MOVED = {
     "flexbook.side_payments": ["flexbook.surveys.side_payments", "flexbook.downloaded.accounts"],
     "flexbook.sizes": ["flexbook.surveys.argument_checks"],
     "flexbook.stored": ["flexbook.surveys.stored_results"],
+    "flexbook.surveys.lies": ["flexbook.downloaded.scorecard", "flexbook.surveys.withdrawals"],
+    "flexbook.surveys.scorecard": ["flexbook.downloaded.scorecard"],
     "flexbook.trials": ["flexbook.surveys.guarantees_by_setting"],
     "flexbook.variants": ["flexbook.examples.changed_market"],
     "flexbook.year": ["flexbook.surveys.year"],

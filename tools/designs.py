@@ -3,21 +3,23 @@
 CAISO's 366 measured days must be in the folder that FLEXLIB_DATA names, or in the user's cache.
 """
 
+from functools import partial
+
 from flexbook.rts.data import YEAR
 from flexbook.rts.rows import SAMPLE
-from flexbook.surveys.lies import lies, withdrawals
+from flexbook.surveys.design_years import COLUMNS, day_of
 from flexbook.surveys.one_price_limit import most_with_one_price
-from flexbook.surveys.scorecard import day_of, over_days
+from flexbook.surveys.withdrawals import withdrawals
+from flexlib import scorecard
+from flexlib.designs.catalogue import DESIGNS
 from tools.long_runs import Part, Row, each_day, rebuild
 
 
-def year_rows(case: str, date: str) -> list[Row]:
-    return over_days(case, [date]).drop(columns=["case", "date"]).to_dict("records")
-
-
-def lie_rows(case: str, date: str) -> list[Row]:
+def scorecard_rows(part: str, case: str, date: str) -> list[Row]:
     market, grid, measured = day_of(case, date)
-    return lies(market, grid=grid).reset_index().assign(input_digest=measured).to_dict("records")
+    designs = [name for name, design in DESIGNS.items() if design.on_grids or grid is None]
+    card = scorecard(market, designs, grid=grid, lies=part == "lies")[COLUMNS[part]]
+    return card.reset_index().assign(input_digest=measured).to_dict("records")
 
 
 def withdrawal_rows(case: str, date: str) -> list[Row]:
@@ -30,10 +32,10 @@ def limit_rows(case: str, date: str) -> list[Row]:
 
 ONE_BUS = ["caiso", "one bus"]  # a day of the full grid takes three times as long
 PARTS: dict[str, Part] = {
-    "year": (year_rows, each_day([*ONE_BUS, "full grid"], YEAR)),
+    "year": (partial(scorecard_rows, "year"), each_day([*ONE_BUS, "full grid"], YEAR)),
     # Each day of lies clears the market a dozen times under each design.
     "lies": (
-        lie_rows,
+        partial(scorecard_rows, "lies"),
         each_day(ONE_BUS, SAMPLE[::2]) + each_day(["full grid"], SAMPLE[::6]),
     ),
     "withdrawals": (withdrawal_rows, each_day(["one bus"], SAMPLE)),

@@ -78,7 +78,7 @@ def day_rows(case: Case, real: pd.DataFrame) -> pd.DataFrame:
         sessions = model.fitted_sessions(len(real), case.date, seed=case.date.day)
     main = (case.period, case.source, case.renewable_scale) == results.MAIN
     designs = scores.DESIGNS if main else ("standard", "paper")
-    found = scores.scores(on_caiso(day, sessions, case.cars, case.renewable_scale), designs)
+    found = scores.who_gains(on_caiso(day, sessions, case.cars, case.renewable_scale), designs)
     digests = {"input_digest": digest(day), "sessions_digest": acn.digest(real)}
     rows = (found.round(2) + 0).reset_index().assign(**case._asdict(), **digests)
     return rows[[*Case._fields, "design", *found.columns, *digests]]

@@ -3,12 +3,12 @@
 # # Your own design
 #
 # This chapter is not the authors' work. Suppose that you have another idea for rewarding loads that
-# shift. How do you try it against their mechanism?
+# shift. How do you find out whether it is any good?
 
 # %% tags=["parameters"]
 tariff = 1.0  # what the fixed tariff pays for each MWh moved, in dollars
 delay = 1  # the most hours by which a load may put off its energy
-date = "2020-04-15"  # a day of 2020 on the RTS-GMLC test system
+date = "2020-04-15"  # a day of 2020 on the RTS-GMLC test system, and the first of several
 
 # %% tags=["hide-cell"]
 # Set-up
@@ -25,44 +25,27 @@ import numpy as np
 import pandas as pd
 
 import flexlib
+from flexbook import cases
 from flexbook.display import say, show, table
-from flexbook.rts.market import rts_day
 from flexlib import Generator, Load, Market
 from flexlib.designs import Design
-from flexlib.extensions import misreport_gains
-from flexlib.figures import figure_of_designs
-from flexlib.study import build_market, builtin_day, load_scenario
+from flexlib.figures import figure_of_scorecard
 
 for name, value in {"tariff": tariff, "delay": delay}.items():
     if not 0 <= value < np.inf:
         raise flexlib.InputError(f"{name} must be zero or more, not {value}")
 
-HEADS = {
-    "saving": "saving",
-    "loads_gain": "loads gain",
-    "operator_gain": "operator gains",
-    "broken_promises": "promises not kept",
-}
-
-
-def show_comparison(scores):
-    """Show the main columns of a comparison."""
-    shown = scores[list(HEADS)].rename(index={"paper": "paper's mechanism"}, columns=HEADS)
-    digits = 2 if scores["saving"].max() < 100 else 0
-    table(shown.replace("", "none"), f"$,.{digits}f")
-
-
 # %% tags=["answer"]
 # The answer
 say(
-    """Write it as one function, which dispatches and then says who pays what. `flexlib.compare` runs
-    it beside the paper's mechanism, on any market or grid, and checks what it promises. We write two
-    designs here. Both keep the whole saving and let no load lose. Unlike the mechanism, neither
-    balances its budget."""
+    """Write it as one function, and let flexlib test it. A scorecard holds it to the same tests as the
+    paper's mechanism, and a search looks for the smallest market that breaks it. We take one idea
+    along that whole path. It turns out to lose money for the operator, so we mend it, and then we
+    look for what the mended design has given up."""
 )
 
 # %% [markdown]
-# ## A fixed tariff
+# ## Write it
 #
 # A **design** turns bids into a dispatch, and into what each party pays or earns. Its function is
 # handed the market's `operator`, which has four things to offer.
@@ -86,7 +69,7 @@ def fixed_tariff(operator):
 
 
 # %% [markdown]
-# That is enough to run it. Here it is on [the counterexample](../03-counterexample.ipynb), where the
+# That is enough to run it. Here it is on [the paper's counterexample](../03-counterexample.ipynb), where the
 # standard market makes the load regret its offer.
 
 # %%
@@ -94,32 +77,204 @@ generator = Generator("generator", cost=[1, 2], capacity=3)
 counterexample = Market([generator], [Load("load", baseline=[2, 2], lower=0.5, upper=3.5)])
 
 outcome = flexlib.clear(counterexample, design=fixed_tariff)
-table(outcome.gains.rename("gain").rename_axis("side"), "$.2f")
 
 # %% tags=["prose"]
-# The same by hand
-assert outcome.interim.price.tolist() == [2, 2]
-assert np.isclose(outcome.balance, 6 - tariff - 8)
+# The load's bill
+account = outcome.loads.loc["load"]
+assert np.isclose(account["net_bill"], 6 - tariff)
 say(
-    """A *gain* is what a side has more than at the baseline, and the gains add up to the *saving*,
-    the fall in cost. One MWh moves into the cheap hour, which saves {saving:$.0f} and fills the
-    generator. Both hours then clear at \\$2, so it is paid {revenue:$.0f}, while the load pays
-    {bill:$.2f}. The operator must find the difference.""",
-    saving=outcome.saving,
-    revenue=outcome.generators["revenue"].sum(),
-    bill=outcome.loads["net_bill"].sum(),
+    """One MWh moves into the cheap hour, and the load's bill goes from {before:$.2f} to {after:$.2f}.
+    So the load has nothing to regret.""",
+    before=account["baseline_bill"],
+    after=account["net_bill"],
 )
 
 # %% [markdown]
-# ## VCG
+# ## Score it
 #
-# A tariff knows nothing of what a shift is worth. The rule of Vickrey, Clarke and Groves, **VCG**,
-# pays each load just that: the cost if it alone kept to its baseline, less the cost with its
-# flexibility. So it needs one more dispatch for each load. This form of it trusts the baseline;
-# [another](2-honesty.ipynb#A-repair,-and-its-cost) does not.
+# One market proves little, and the load is only one of the parties. `flexlib.scorecard` gives any
+# design [the tests that we gave our own](8-designs.ipynb#One-scorecard). We run it on
+# [the paper's case study](../06-case-study.ipynb), a fit of one day in California with 30 loads.
+
+# %%
+caiso = cases.caiso_day()
+card = flexlib.scorecard(caiso, {"paper": "paper", "fixed tariff": fixed_tariff})
+
+# %% tags=["prose"]
+# The scorecard of the day
+assert card["no_load_loses"].all()
+assert card["budget_balances"].tolist() == [True, False]
+show(
+    figure_of_scorecard(card),
+    """The fixed tariff achieves the whole saving, and no load loses. But its budget does not balance:
+    the operator is left {deficit:$,.0f} short.""",
+    alt="""A scorecard of two designs. The fixed tariff achieves the whole saving but has a cross under
+    budget balances, where the paper's mechanism has a tick. Bars below show what four lies gain.""",
+    deficit=-card.at["fixed tariff", "operator_gain"],
+)
+
+# %% [markdown]
+# The scorecard is an ordinary DataFrame, so `card.to_csv()` saves it. The manual
+# [defines each of its columns](../reference/designs.md#The-scorecard).
+#
+# ## Break it
+#
+# Why is the operator short of money? A day with 288 intervals is a poor place to look for the reason.
+# `flexlib.find_counterexample` tries small random markets until a claim fails. It then takes away
+# intervals, bidders and dollars for as long as the claim goes on failing. Our claim is a function that
+# should be true of every outcome.
 
 
 # %%
+def operator_never_pays(outcome):
+    return outcome.balance >= -1e-6
+
+
+found = flexlib.find_counterexample(fixed_tariff, operator_never_pays)
+print(found)
+
+# %% tags=["prose"]
+# What went wrong there
+broken = flexlib.clear(found.market, design=fixed_tariff)
+say(
+    """This market is small enough to follow by hand. The load's offer takes the prices from {old} to {new}.
+    The operator collects {bills:$.2f}, and owes the
+    generators {revenue:$.2f}. Nothing in our function ties those two sums together. The bills follow
+    from the baseline's prices and the tariff, while the generators are paid the new prices.""",
+    old=" and ".join(f"${price:g}" for price in broken.baseline.price),
+    new=" and ".join(f"${price:g}" for price in broken.interim.price),
+    bills=broken.loads["net_bill"].sum(),
+    revenue=broken.generators["revenue"].sum(),
+)
+
+# %% [markdown]
+# ## Mend it
+#
+# The only new money in the market is the **saving**, the fall in cost. So let us pay out exactly that.
+# Each generator keeps its baseline profit, and the tariff is no longer fixed in advance. It is the saving,
+# divided by the MWh that move.
+
+
+# %%
+def shared_saving(operator):
+    before, after = operator.baseline, operator.dispatch()
+    moved = after.energy_shifted
+    share = moved / moved.sum() if moved.any() else 0
+    bills = before.bills - after.shift_costs - share * (before.cost - after.cost)
+    revenues = before.revenues + (after.costs - before.costs)
+    return operator.settle(after, bills=bills, revenues=revenues)
+
+
+# %% [markdown]
+# We now believe three things of it. A `Design` gives the function a name and lists these beliefs as
+# [promises](../reference/designs.md#The-checks), which flexlib then checks on every market that it scores.
+# First we let the search try each promise.
+
+# %%
+promises = ["Budget balances", "No load loses", "No generator loses"]
+mended = Design("shared saving", shared_saving, promises)
+
+for promise in promises:
+    found = flexlib.find_counterexample(mended, promise, markets=100)
+    assert not found
+    print(found)
+
+# %% [markdown]
+# The search is right to be modest, but here the proofs are short: each promise can be read off the
+# function. So what have we given up? The generators no longer get one price, as we knew. And the reward
+# still rests on a baseline, which is only the load's own word.
+
+# %%
+found = flexlib.find_counterexample(mended, "A false baseline does not pay")
+print(found)
+
+true, false = (flexlib.clear(market).baseline for market in (found.market, found.false_market))
+assert false.price[0] < true.price[0]
+
+# %% [markdown]
+# The load pretends that it would have shifted anyway. That lowers the baseline's price in the first hour,
+# and with it both the load's bill and the profit that the generator is allowed to keep. [The paper's mechanism can be fooled too](2-honesty.ipynb). Whether
+# such a lie matters in a real market is again a question for the scorecard.
+#
+# ## Run it over many days
+#
+# Given several markets by name, the scorecard adds them up. Here is a day from each season of
+# [RTS-GMLC](7-real-grid.ipynb), a test system with 73 buses, ramp limits and a battery. Nothing in
+# our function mentions a grid, and yet it runs on one.
+
+# %%
+year = pd.date_range("2020-01-01", "2020-12-31")
+first = cases.rts_day(date)[0].index[0].day_of_year - 1
+dates = [year[(first + 91 * season) % len(year)] for season in range(4)]
+
+days = {f"{day:%d %B}": cases.rts_day(day) for day in dates}
+seasons = flexlib.scorecard(days, ["paper", mended], lies=False, progress=False)
+
+# %% tags=["prose"]
+# The scorecard of those days
+assert seasons.at["shared saving", "broken_promises"] == 0
+show(
+    figure_of_scorecard(seasons),
+    """Four days of RTS-GMLC with its grid, added up. A tick means that a guarantee held on every day.
+    The paper's mechanism runs here [as we extend it to a grid](4-congestion.ipynb), for which the paper
+    claims nothing. The designs could be run on {ran} of the {days} days.""",
+    alt="""A scorecard of two designs. The shared saving achieves all of the possible saving, with a
+    cross under one price. The paper's mechanism achieves a small part of it.""",
+    ran=seasons["markets"].min(),
+    days=len(days),
+)
+
+# %% [markdown]
+# We left out the lies, since they clear each market a dozen more times. For a whole year, hand the
+# scorecard an `executor`, such as a `ProcessPoolExecutor`, and it spreads the days over your cores.
+#
+# ## A constraint of your own
+#
+# The paper's loads may move their energy to any time of the day. Suppose that none may put it off by
+# more than $k$ intervals. By interval $t + k$ a load must then have taken all that its baseline takes
+# by $t$:
+#
+# $$\sum_{s \le t + k} d_{j,s} \;\ge\; \sum_{s \le t} d^0_{j,s}.$$
+#
+# `constraints` takes any linear constraints in CVXPY, on the generation `p` and the demand `d`. They
+# hold in every dispatch of every design, and the checks respect them.
+
+# %%
+k = round(delay / caiso.interval_hours)
+due = caiso.baseline.cumsum(axis=0)  # intervals down the rows, loads across
+
+
+def delay_limit(p, d):
+    return [cp.cumsum(d, axis=0)[k:] >= due[: len(due) - k]] if k < len(due) else []
+
+
+free, limited = (
+    flexlib.scorecard(caiso, ["paper", mended], constraints=limit, lies=False)
+    for limit in (None, delay_limit)
+)
+
+# %% tags=["prose"]
+# The saving with and without the limit
+assert (limited["saving"] <= free["saving"] + 0.01).all()
+savings = pd.DataFrame({"saving": free["saving"], "with the limit": limited["saving"]})
+table(savings.rename({"paper": "paper's mechanism"}), "$,.0f")
+say(
+    """With a limit of {delay} h the paper's mechanism saves {kept:.0%} as much as before on the CAISO day.
+    The limit binds only on delay, so evening demand may still be brought forward into midday.""",
+    delay=delay,
+    kept=limited.at["paper", "saving"] / free.at["paper", "saving"],
+)
+
+# %% [markdown]
+# ## Exercises
+#
+# 1. Under the shared saving, can a load gain by hiding some of its room? Then try the rule of Vickrey,
+#    Clarke and Groves, **VCG**. It pays each load what its own flexibility saves: the cost if that load
+#    alone kept to its baseline, less the cost with its flexibility.
+
+
+# %% tags=["solution"]
+# Solution
 def vcg(operator):
     market, final = operator.market, operator.dispatch()
     bills = operator.baseline.bills
@@ -132,148 +287,17 @@ def vcg(operator):
     return operator.settle(final, bills=bills)
 
 
-# %% [markdown]
-# ## What a design promises
-#
-# A `Design` gives a function a name, and a list of [promises](../reference/designs.md) for flexlib
-# to check. A promise is only a claim until then. We claim a balanced budget for both designs, to see
-# it tested.
-
-# %%
-promises = ["No load loses", "Whole saving", "Budget balances"]
-designs = ["paper", Design("fixed tariff", fixed_tariff, promises), Design("VCG", vcg, promises)]
-
-small = flexlib.compare(counterexample, designs)
-show_comparison(small)
-
-# %% [markdown]
-# `compare` returns more columns than we show: each side's gain, the share of the saving that is kept,
-# the operator's balance, and how many lose.
-#
-# ## A day of California
-#
-# The same three designs run on [the paper's case study](../06-case-study.ipynb), a fit of CAISO's
-# 2 July 2020 with 30 loads.
-
-# %%
-caiso = build_market(builtin_day(), load_scenario("stated"))
-day = flexlib.compare(caiso, designs)
-show_comparison(day)
-
-# %% tags=["prose"]
-# Who gains on that day
-mine = ["fixed tariff", "VCG"]
-assert np.allclose(day.loc[mine, "share_kept"], 1)
-assert not day["loads_losing"].any()
-assert (day.loc[mine, "operator_gain"] < 0).all()
-assert day.at["paper", "broken_promises"] == ""
-show(
-    figure_of_designs(day),
-    """On the CAISO day the paper's mechanism keeps {kept:.0%} of the saving, and the operator neither
-    gains nor loses. Both new designs keep all of it, at the operator's expense.""",
-    alt="""Bars for three designs. Under the paper's mechanism the loads gain and the generators lose a
-    little. Under the fixed tariff and VCG the generators gain most, and the operator loses.""",
-    kept=day.at["paper", "share_kept"],
-)
+sharing = flexlib.find_counterexample(mended, "Hiding does not pay")
+by_vcg = flexlib.find_counterexample(vcg, "Hiding does not pay", markets=100)
+assert sharing
+assert not by_vcg
+assert flexlib.find_counterexample(vcg, "Budget balances")
 say(
-    """Where does the deficit come from? Problem (1) uses up all spare renewable output, so midday prices rise,
-    and generators gain {generators:$,.0f}. Our loads are shielded from that rise, so the operator
-    pays for it. Constraints (9) stop the shift just before a price would rise.""",
-    generators=day.at["VCG", "generators_gain"],
+    """It can. {sharing} Under VCG a load's reward is the saving itself, which less room can only lower,
+    and the search finds nothing in {tried} markets. But VCG does not balance the budget.""",
+    sharing=sharing.sentence,
+    tried=by_vcg.tried,
 )
-
-# %% [markdown]
-# ## A day on a grid
-#
-# Nothing in either function mentions a network, yet both run on one. [RTS-GMLC](7-real-grid.ipynb) is
-# a test system with 73 buses, ramp limits and a battery. Each of its loads may move by 10%.
-
-# %%
-rts, grid = rts_day(date)
-network = flexlib.compare(rts, designs, grid=grid)
-show_comparison(network)
-
-# %% tags=["prose"]
-# What the grid changes
-assert not network.loc[mine, "loads_losing"].any()
-say(
-    """Here the paper's mechanism, [as we extend it to a grid](4-congestion.ipynb), keeps {kept:.0%} of
-    the saving. Any of its claims in the last column are ones that the paper makes for one bus only.
-    The operator's gain now includes the change in the *rent*, which full lines earn it. The tariff is
-    the same {tariff:$.2f} as before, although a moved MWh saves {worth:$.2f} here on average.""",
-    kept=network.at["paper", "share_kept"],
-    tariff=tariff,
-    worth=network.at["VCG", "saving"] / flexlib.dispatch(rts, grid=grid).energy_shifted.sum(),
-)
-
-# %% [markdown]
-# ## A constraint of your own
-#
-# The paper's loads may move their energy to any time of the day. Suppose that none may put it off by
-# more than $k$ intervals. By interval $t + k$ a load must then have taken all that its baseline takes
-# by $t$:
-#
-# $$\sum_{s \le t + k} d_{j,s} \;\ge\; \sum_{s \le t} d^0_{j,s}.$$
-#
-# `constraints` takes any linear constraints in CVXPY, on the generation `p` and the demand `d`. They
-# hold in every dispatch of every design, and the checks respect them.
-
-
-# %%
-def delay_limit(market):
-    k = round(delay / market.interval_hours)
-    due = market.baseline.cumsum(axis=0)  # intervals down the rows, loads across
-    return lambda p, d: [cp.cumsum(d, axis=0)[k:] >= due[: len(due) - k]] if k < len(due) else []
-
-
-cases = {
-    "counterexample": (counterexample, None, small),
-    "CAISO day": (caiso, None, day),
-    "RTS-GMLC day": (rts, grid, network),
-}
-savings = {}
-for case, (market, its_grid, free) in cases.items():
-    limited = flexlib.compare(market, designs[:2], grid=its_grid, constraints=delay_limit(market))
-    for design in limited.index:
-        savings[case, design] = free.at[design, "saving"], limited.at[design, "saving"]
-
-# %% tags=["prose"]
-# The saving with and without the limit
-savings = pd.DataFrame(savings, ["saving", "with the limit"]).T
-assert (savings["with the limit"] <= savings["saving"] + 0.01).all()
-names = {"paper": "paper's mechanism", "fixed tariff": "tariff or VCG"}
-table(savings.rename(names).rename_axis(["market", "design"]), "$,.0f")
-kept = savings["with the limit"] / savings["saving"]
-say(
-    """The tariff and VCG carry out the same dispatch, so they share a row. With a limit of {delay} h the
-    paper's mechanism saves {kept:.0%} as much as before on the CAISO day. The limit binds only on
-    delay: evening demand may still be brought forward into midday.""",
-    delay=delay,
-    kept=kept["CAISO day", "paper"],
-)
-
-# %% [markdown]
-# The [reference](../reference/designs.md) has the rest: your own flexibility price, every promise that
-# can be checked, and how to run a design over many days or from the command line.
-# [Another chapter](8-designs.ipynb) scores the designs that come with flexlib.
-#
-# ## Exercises
-#
-# 1. In the counterexample, can the load gain by offering only part of its flexibility? Try the standard
-#    market and VCG.
-
-# %% tags=["solution"]
-# Solution
-bids = {f"{room} MW": Load("load", [2, 2], 2 - room, 2 + room) for room in (0.5, 1.0, 1.5)}
-rules = {"standard market": "standard", "VCG": vcg}
-gains = {name: misreport_gains(counterexample, bids, rule)["gain"] for name, rule in rules.items()}
-gains = pd.DataFrame(gains).rename_axis("room offered")
-assert gains["VCG"].max() <= 0 < gains["standard market"].max()
-say(
-    """In the standard market it can, by stopping before the price rises. Under VCG it cannot, since
-    its reward is the saving itself. The table has its gain over offering all 1.5 MW."""
-)
-table(gains, "$.2f")
 
 # %% [markdown]
 # 2. Keep the paper's mechanism, but write your own flexibility price: pay only for demand that moves

@@ -35,7 +35,7 @@ from flexbook.charging import inputs, results
 from flexbook.charging.given_prices import fleet_bills, traps
 from flexbook.charging.markets import OTHERS, PEAKER, RENEWABLE_SCALE, on_caiso
 from flexbook.charging.results import FLEETS, MAIN
-from flexbook.charging.scores import DESIGNS, scores, shares
+from flexbook.charging.scores import DESIGNS, shares, who_gains
 from flexbook.display import say, show, table
 from flexbook.plots.charging import by_fleet_size, fleet_day, savings_against
 from flexbook.surveys.argument_checks import require_size
@@ -177,7 +177,7 @@ for sentence in inputs.adjustments(one_day, market.index, charger_kw):
 # %% tags=["prose"]
 # Who gains, under each design
 FORMATS = dict.fromkeys(["saving kept", "cars with a negative bill", "cars that lose"], ".0%")
-table(shares(scores(market)).rename(title), FORMATS)
+table(shares(who_gains(market)).rename(title), FORMATS)
 
 # %% [markdown]
 # ## The real sessions, on measured days

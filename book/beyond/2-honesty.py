@@ -38,14 +38,12 @@ from flexbook.surveys.false_bids import (
     clear_incremental,
     false_baseline,
     gains_where_served,
-    held_back,
-    leaning_baselines,
-    scaled_band,
     verify_misreport,
 )
 from flexbook.surveys.theorem_parts import failing, losers
 from flexlib import Generator, Load, Market
 from flexlib.extensions import VALUE_PRICE, misreport_gains
+from flexlib.scoring.false_bids import held_back, leaning_baselines, scaled_band
 from flexlib.study import build_market, builtin_day, load_scenario
 
 require_sizes("load_counts", load_counts, whole=True, least=2)

@@ -127,7 +127,7 @@ show_guarantees(counts.loc[["commitment"]])
 # the final prices ask, and share a fall that is not negative. Wherever it is proved that nobody rides free, a
 # load that stays put pays its baseline bill.
 #
-# To put a design of your own to these tests, pass it to `search` in `flexbook.surveys.guarantees`.
+# To put a design of your own to these tests, [search for its counterexample](0-own-design.ipynb#Break-it).
 #
 # ## Exercise
 #

@@ -34,7 +34,7 @@ from flexbook.plots.real_grid import price_map, savings_by_day, share_by_case, t
 from flexbook.rts import results, tables
 from flexbook.rts.market import offers, rts_day
 from flexbook.rts.results import fails, kept
-from flexbook.surveys.scorecard import stored
+from flexbook.surveys.design_years import stored
 from flexlib import Generator, Load, Market
 from flexlib.designs import clear_each
 from flexlib.extensions import Grid, Line, Network
@@ -153,7 +153,7 @@ if network:
 # ## The year
 #
 # The rest of the chapter reads stored results, with a band of 10%. `make rts` rebuilds them, and the
-# tests recompute a sample. To run days under a design of your own, call `flexbook.surveys.scorecard.over_days`.
+# tests recompute a sample. You can also [run such days under a design of your own](0-own-design.ipynb#Run-it-over-many-days).
 
 # %% tags=["prose"]
 # The saving on each day

@@ -26,15 +26,15 @@ import numpy as np
 import pandas as pd
 
 import flexlib
+from flexbook.cases import caiso_day
 from flexbook.display import say, show, table
 from flexbook.display.prose import not_run
-from flexbook.display.scorecard import card, mean_gains
+from flexbook.display.scorecard import scorecard_table
 from flexbook.examples.markets import counterexample
 from flexbook.plots.designs import bills_against_offer
 from flexbook.rts.results import ran
-from flexbook.surveys.lies import lies, load_lies
+from flexbook.surveys.design_years import stored, totals
 from flexbook.surveys.near_ties import split_cheapest
-from flexbook.surveys.scorecard import scores, stored, totals
 from flexbook.surveys.two_settlement_proof import survey, worth_of_room
 from flexlib import Generator, Load, Market
 from flexlib.designs import clear_each, rounds
@@ -43,14 +43,14 @@ from flexlib.study import build_market, builtin_day, load_scenario
 
 if not 0 <= alpha <= 1:
     raise flexlib.InputError(f"alpha must be from 0 to 1, not {alpha}")
-day = build_market(builtin_day(), load_scenario("stated"))
+day = caiso_day()
 years, lied = stored("year"), stored("lies")
 sums = totals(ran(years))
 
 # %% tags=["answer"]
 # The answer
 grid, bus = sums.loc["full grid"], sums.loc["one bus"]
-assert not sums.xs("rounds", level="design")[["No load loses", "No generator loses"]].any(axis=None)
+assert sums.xs("rounds", level="design")[["no_load_loses", "no_generator_loses"]].all(axis=None)
 say(
     """Nearly: release the flexibility in rounds, and settle each round at its own prices. With honest
     bids that keeps the whole saving on any grid, and nobody loses. On the network of the RTS-GMLC test system the
@@ -58,11 +58,11 @@ say(
     one price, a simple rule saves, at their expense, {one:.0%} of what is on offer there without the network, and
     {caiso_one:.0%} on CAISO. The paper's mechanism keeps {paper:.0%} and {caiso_paper:.0%}. Every
     design here that protects loads also rewards a false baseline, at times more than the flexibility itself.""",
-    loads=grid.at["rounds", "loads"] / grid.at["rounds", "saving"],
-    one=bus.at["one-price", "kept"],
-    paper=bus.at["paper", "kept"],
-    caiso_one=sums.at[("caiso", "one-price"), "kept"],
-    caiso_paper=sums.at[("caiso", "paper"), "kept"],
+    loads=grid.at["rounds", "loads_gain"] / grid.at["rounds", "saving"],
+    one=bus.at["one-price", "share_kept"],
+    paper=bus.at["paper", "share_kept"],
+    caiso_one=sums.at[("caiso", "one-price"), "share_kept"],
+    caiso_paper=sums.at[("caiso", "paper"), "share_kept"],
 )
 
 # %% [markdown]
@@ -202,7 +202,7 @@ least_paid = cheapest.price_range()["least"][0] * cheapest.generation.sum(axis=1
 assert least_paid > usual
 limits = stored("one-price")
 best = ran(limits)[["on_offer", "found", "bound"]].sum()
-kept = totals(years[years["date"].isin(ran(limits)["date"])]).loc["one bus", "kept"]
+kept = totals(years[years["date"].isin(ran(limits)["date"])]).loc["one bus", "share_kept"]
 say(
     """In this market of sun, hydro and gas, it moves one MWh from gas to hydro. Hydro then sets the first hour's price, and the bill goes
     from {usual:$.0f} to {paid:$.0f}. So no design has those three and the whole saving too.
@@ -220,13 +220,13 @@ kept = pd.concat(
     [kept[["paper", "step-cap", "one-price"]].rename(title), pd.Series(most) / best["on_offer"]]
 )
 assert kept.is_monotonic_increasing
-assert kept.iloc[0] < bus.at["paper", "kept"]
+assert kept.iloc[0] < bus.at["paper", "share_kept"]
 table(kept.rename("saving kept"), ".1%")
 
 # %% [markdown]
 # ## One scorecard
 #
-# `flexlib.compare(market)` clears a market under each design. We give each the same tests. A tick means that
+# [`flexlib.scorecard`](../reference/designs.md#The-scorecard) gives each design the same tests. A tick means that
 # we saw no failure.
 #
 # - **Who gets the saving.** Shares are of the saving on offer. *All others* are generators, stores and the operator. At
@@ -243,7 +243,7 @@ table(kept.rename("saving kept"), ".1%")
 
 # %% tags=["prose"]
 # The scorecard of the day
-table(card(scores(day).reset_index(), lies(day).reset_index()))
+table(scorecard_table(flexlib.scorecard(day)))
 say(
     """This is the mechanism's best case: it keeps most of the saving, and passes every test that it promises.
     But a cent undoes its rewards, since renewables then no longer share one price.
@@ -254,22 +254,21 @@ say(
     A load's lies pay more when there is more room than the day's 25%, or when it is the only flexible load."""
 )
 wide, large, large_and_wide = (
-    load_lies(clear_each(build_market(builtin_day(), replace(load_scenario("stated"), **change))))
+    flexlib.scorecard(build_market(builtin_day(), replace(load_scenario("stated"), **change)))
     for change in ({"amplitude": 0.4}, {"loads": 2}, {"loads": 2, "amplitude": 0.5})
 )
 more = {
     "one load's reward, with 40% room": wide["reward"],
-    "its gain by a false baseline": wide["false_baseline"],
+    "its gain by a false baseline": wide["gain_by_false_baseline"],
     "a large load's reward": large["reward"],
-    "its gain by hiding room": large["hiding"],
-    "that gain, with 50% room": large_and_wide["hiding"],
+    "its gain by hiding room": large["gain_by_hiding"],
+    "that gain, with 50% room": large_and_wide["gain_by_hiding"],
 }
 table(pd.DataFrame(more).rename(title).T.rename_axis(columns=None), "$,.0f")
-assert list((large["hiding"] + large_and_wide["hiding"]).loc[lambda gain: gain < 1].index) == [
-    "rounds"
-]
+by_hiding = large["gain_by_hiding"] + large_and_wide["gain_by_hiding"]
+assert list(by_hiding.index[by_hiding < 1]) == ["rounds"]
 assert by_offer["rounds"].loc[0.5:].max() > by_offer.at[0.5, "rounds"] + 0.01
-assert wide.at["two-settlement", "false_baseline"] > wide.at["two-settlement", "reward"]
+assert wide.at["two-settlement", "gain_by_false_baseline"] > wide.at["two-settlement", "reward"]
 say(
     """Under two-settlement the false baseline then earns more than the flexibility does. That design looks
     like a day-ahead market followed by a real-time one. But its first settlement is of a dispatch that never
@@ -308,7 +307,7 @@ NOTES = {
     "one bus": "**RTS-GMLC on one bus**",
     "full grid": "**RTS-GMLC with its lines, ramps and battery**",
 }
-assert not sums["Budget balances"].any()
+assert sums["budget_balances"].all()
 for case, heading in NOTES.items():
     days, sample = (rows[rows["case"] == case] for rows in (years, lied))
     say(
@@ -317,14 +316,20 @@ for case, heading in NOTES.items():
         sample=sample["date"].nunique(),
         missing=not_run(len(days) - len(ran(days)) + len(sample) - len(ran(sample))),
     )
-    table(card(ran(days), ran(sample)))
+    table(scorecard_table(ran(days), ran(sample)))
 
 # What the advice below rests on.
 for _, sample in ran(lied).groupby("case"):
-    means = mean_gains(sample)
-    assert means["small_offer"].idxmax() == means["large_offer"].idxmax() == "rounds"
-    assert means["large_offer"].idxmin() == means["false_baseline"].idxmin() == "standard"
-    assert set(means["moved"].nsmallest(2).index) == {"rounds", "two-settlement"}
+    means = sample.groupby("design").mean(numeric_only=True)
+    assert (
+        means["gain_by_small_offer"].idxmax() == means["gain_by_large_offer"].idxmax() == "rounds"
+    )
+    assert (
+        means["gain_by_large_offer"].idxmin()
+        == means["gain_by_false_baseline"].idxmin()
+        == "standard"
+    )
+    assert set(means["moved_by_a_cent"].nsmallest(2).index) == {"rounds", "two-settlement"}
 
 # %% [markdown]
 # On the network, the mechanism's figures rest on [our reading of it](4-congestion.ipynb#The-mechanism-on-a-network).
@@ -344,7 +349,7 @@ for _, sample in ran(lied).groupby("case"):
 # - **Two-settlement** is as steady, with two dispatches and a posted price. It gives the loads less, and
 #   nothing for a shift that levels two prices.
 #
-# You can put [a design of your own](0-own-design.ipynb) through `scores` and `lies` too.
+# You can put [a design of your own](0-own-design.ipynb) through the same tests.
 #
 # ## Related ideas
 #

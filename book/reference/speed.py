@@ -3,7 +3,7 @@
 # # Speed
 #
 # How long does a market take to clear, on one bus and on a real grid? Every figure on this page is
-# from one run of `make bench`.
+# from `make bench`, and each ratio compares two times of the same run.
 
 # %% tags=["parameters"]
 benchmark_file = None  # a result of the benchmark; None takes the stored one
@@ -241,6 +241,41 @@ else:
     say("This run timed no limit on delay.")
 
 # %% [markdown]
+# ## The search for a counterexample
+#
+# We ask `find_counterexample` for each failure that [the table of guarantees](../beyond/6-guarantees.ipynb) records,
+# in the five settings that it covers. We also ask it for the three lies under the paper's mechanism. And we hand it
+# designs that we broke on purpose, so that a load loses only in a rare market, such as one in which it moves exactly
+# 7 MWh. The times include the shrinking, and our target is ten seconds for the usual case.
+
+# %% tags=["prose"]
+# What the search finds, and how soon
+searches = pd.read_csv(DATA / "results" / "benchmark-search.csv")
+proved, failing = searches[searches["proved"]], searches[~searches["proved"]]
+say(
+    """It finds {found} of these {failures} failures, in a median of {median:.1f} s. It takes over ten seconds
+    for {slow} of them, and {most:.0f} s at worst. On the table's proved cells it tried {tried:,.0f} markets in all,
+    and found {wrong} failures.""",
+    found=failing["found"].sum(),
+    failures=len(failing),
+    median=failing["seconds"].median(),
+    slow=(failing["seconds"] > 10).sum(),
+    most=failing["seconds"].max(),
+    tried=proved["tried"].sum(),
+    wrong=proved["found"].sum(),
+)
+columns = {
+    "failures found": ("found", "sum"),
+    "median (s)": ("seconds", "median"),
+    "longest (s)": ("seconds", "max"),
+    "most markets tried": ("tried", "max"),
+}
+table(
+    failing.groupby("setting", sort=False).agg(**columns),
+    {"median (s)": ".1f", "longest (s)": ".0f"},
+)
+
+# %% [markdown]
 # ## The command line
 
 # %% tags=["prose"]
@@ -339,3 +374,4 @@ say(
 # quadratic programmes, which Clarabel solves. With quadratic costs it is given just the variables
 # that the simplex method finds worth moving. Where a great many lines are full, an interior-point method
 # first solves the flexible dispatch with the buses' angles as variables, and the simplex starts from there.
+# That attempt is given up if it stalls.

@@ -72,7 +72,7 @@ def clear_each(
 ) -> dict[str, Outcome]:
     """The outcomes behind :func:`flexlib.compare`, by name. They share their dispatches."""
     operator = Operator(market, grid, constraints, progress=progress)
-    chosen = _listed(designs, on_a_grid=operator.has_limits)
+    chosen = listed(designs, operator.has_limits, partial(warnings.warn, stacklevel=5))
     outcomes = {design.name: operator.run(design) for design in chosen}
     return {name: replace(found, standard=operator.dispatch()) for name, found in outcomes.items()}
 
@@ -88,9 +88,10 @@ def that_can_run(on_a_grid: bool, tell: Callable[[str], object]) -> list[Design]
     return designs
 
 
-def _listed(designs: Designs, *, on_a_grid: bool) -> list[Design]:
+def listed(designs: Designs, on_a_grid: bool, tell: Callable[[str], object]) -> list[Design]:
+    """The designs that the argument stands for, each under a name of its own."""
     if designs is None:
-        return that_can_run(on_a_grid, partial(warnings.warn, stacklevel=5))
+        return that_can_run(on_a_grid, tell)
     if isinstance(designs, Mapping):
         chosen = [replace(look_up(design), name=name) for name, design in designs.items()]
     elif isinstance(designs, Iterable) and not isinstance(designs, str):

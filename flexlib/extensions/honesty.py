@@ -61,10 +61,8 @@ def misreport_gains(
     def tried(seen: Market, load: str) -> tuple[float, float, float]:
         """The load's bill, its true cost of shifting, and the MWh that it cannot deliver."""
         bill, demand = _billed(seen, load, chosen, grid, constraints)
-        column, hours = position(market.loads, load), market.interval_hours
-        shifted = (demand - market.baseline[:, column]).clip(lower=0).sum() * hours
-        missed = undeliverable(market, load, demand).sum() * hours
-        return bill, market.shift_cost[column] * shifted, missed
+        missed = undeliverable(market, load, demand).sum() * market.interval_hours
+        return bill, true_shift_cost(market, load, demand), missed
 
     honest: dict[str, tuple[float, float, float]] = {}
     rows = []
@@ -109,6 +107,13 @@ def incremental_bill(
     """What the load adds to the others' cost in a dispatch, in dollars."""
     without = dispatch(_replaced(result.market, Load(load, 0)), grid=grid, constraints=constraints)
     return result.cost - result.shift_costs[load] - without.cost
+
+
+def true_shift_cost(market: Market, load: str, demand: pd.Series) -> float:
+    """The dollars that it costs the load to go from its true baseline to this ``demand``."""
+    at = position(market.loads, load)
+    moved = (demand - market.baseline[:, at]).clip(lower=0).sum() * market.interval_hours
+    return market.shift_cost[at] * moved
 
 
 def undeliverable(market: Market, load: str, demand: pd.Series) -> Array:

@@ -44,6 +44,7 @@ RESOURCES = {
     "peaker": "#4D4D4D",
 }
 SPARE = (YELLOW, "#882255", "#999933", "#332288", "#AA4499", "#44AA99", "#DDCC77", GREY)
+WIDTH = 7.6  # inches: that of the page
 LONGEST_LABEL = 22  # characters: four such labels fit across a legend
 
 
@@ -56,7 +57,7 @@ def panels(
     rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any
 ) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes."""
-    figure = Figure(figsize=(7.6, height), layout="constrained")
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 

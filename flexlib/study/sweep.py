@@ -2,20 +2,18 @@
 
 import os
 import sys
-from collections.abc import Generator, Iterable, Mapping
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from joblib import wrap_non_picklable_objects
-from tqdm import tqdm
 
 from flexlib.clearing import with_settings
 from flexlib.designs.catalogue import AnyDesign, is_named, look_up
-from flexlib.designs.design import Design
-from flexlib.errors import InputError, SolveError, require
+from flexlib.errors import InputError, require
 from flexlib.readers.generation.readings import Lacked, RefusedDay, read_file
 from flexlib.readers.tables.limits import check_market_size
 from flexlib.readers.times.dates import dates_in
@@ -24,6 +22,7 @@ from flexlib.study.day import Day, digest
 from flexlib.study.market import run_study
 from flexlib.study.measures import COUNTS, FAILED, MEASURES, OK, REFUSED, summarise
 from flexlib.study.scenario import Scenario
+from flexlib.study.workers import as_finished, progress_bar
 
 Source = str | os.PathLike[str] | Day
 Row = dict[str, Any]
@@ -75,7 +74,7 @@ def run_sweep(
 
     days: list[Day | RefusedDay] = [source for source in given if isinstance(source, Day)]
     lacked: dict[str, list[str]] = {}
-    for path in _bar(progress and bool(files), iterable=files, desc="reading", unit="file"):
+    for path in progress_bar(progress and bool(files), iterable=files, desc="reading", unit="file"):
         days += _read(path, columns, region, lacked)
     for refusals in lacked.values():
         if len(refusals) == len(files):
@@ -86,9 +85,12 @@ def run_sweep(
     if progress and (reused := sum(key in results for key in keys.values())):
         print(f"resuming: {reused} of {len(keys)} days are done", file=sys.stderr)
 
+    tasks = {key: partial(clear_day, day, scenario, design) for key, day in waiting.items()}
     with (
-        _bar(progress and bool(waiting), total=len(waiting), desc="clearing", unit="day") as bar,
-        closing(_cleared(waiting, scenario, design, executor)) as cleared,
+        progress_bar(
+            progress and bool(waiting), total=len(waiting), desc="clearing", unit="day"
+        ) as bar,
+        closing(as_finished(tasks, executor, _failure)) as cleared,
     ):
         for key, result in cleared:
             results[key] = result
@@ -126,12 +128,6 @@ def listing(folder: Path) -> tuple[list[Path], list[Path]]:
     return sorted(tables), sorted(shown - tables)
 
 
-def _bar(shown: bool, **options: Any) -> tqdm:
-    # A log keeps every update, so it gets few.
-    pause = 0.1 if sys.stderr.isatty() else 5
-    return tqdm(disable=not shown, file=sys.stderr, mininterval=pause, **options)
-
-
 def _read(
     path: Path, columns: Mapping[str, str] | None, region: str | None, lacked: Lacked
 ) -> list[Day | RefusedDay]:
@@ -141,30 +137,6 @@ def _read(
         named = dates_in(path.name)
         return [RefusedDay(named.pop() if len(named) == 1 else None, path.name, str(error))]
     return [day if isinstance(day, RefusedDay) else Day.from_readings(day) for day in days]
-
-
-def _cleared(
-    days: Mapping[str, Day], scenario: Scenario, design: Design, executor: Executor | None
-) -> Generator[tuple[str, Row], None, None]:
-    """Results by key, as they finish. Closing this cancels the rest."""
-    if executor is None:
-        yield from ((key, clear_day(day, scenario, design)) for key, day in days.items())
-        return
-    # A function from a notebook cannot be imported by a worker, so it is sent whole.
-    sent = design.name if is_named(design) else wrap_non_picklable_objects(design, False)
-    futures = {}
-    try:
-        for key, day in days.items():
-            futures[executor.submit(clear_day, day, scenario, sent)] = key
-        for future in as_completed(futures):
-            error = future.exception()  # the executor's own, such as a worker that Dask lost
-            lost = isinstance(error, Exception) and not isinstance(error, BrokenExecutor)
-            yield futures[future], _failure(error) if lost else future.result()
-    except BrokenExecutor as broken:
-        raise SolveError("a worker was stopped, perhaps for lack of memory; try fewer") from broken
-    finally:
-        for future in futures:
-            future.cancel()
 
 
 def clear_day(day: Day, scenario: Scenario, design: AnyDesign = "paper") -> Row:

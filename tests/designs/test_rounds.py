@@ -6,11 +6,11 @@ import pytest
 import flexlib
 from flexbook.examples.grids import tight_grid
 from flexbook.examples.markets import counterexample, seeded_market
-from flexbook.surveys.false_bids import scaled_band
 from flexbook.surveys.two_settlement_proof import survey, worth_of_room
 from flexlib import Generator, InputError, Load, Market
 from flexlib.designs import clear_each, rounds
 from flexlib.extensions import misreport_gains
+from flexlib.scoring.false_bids import scaled_band
 
 
 @pytest.mark.parametrize(("count", "bill"), [(1, 6), (2, 5), (3, 16 / 3), (4, 5), (16, 5)])

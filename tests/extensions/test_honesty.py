@@ -7,11 +7,11 @@ from flexbook.surveys.false_bids import (
     clear_incremental,
     false_baseline,
     gains_where_served,
-    scaled_band,
     verify_misreport,
 )
 from flexlib import InputError, Load, clear, dispatch, verify
 from flexlib.extensions.honesty import misreport_gains, with_bid
+from flexlib.scoring.false_bids import scaled_band
 
 SEEDS = range(40)
 

@@ -7,10 +7,11 @@ import pytest
 from flexbook.examples.changed_market import with_data
 from flexbook.examples.grids import tight_grid
 from flexbook.examples.markets import seeded_market, three_hours
-from flexbook.surveys.false_bids import false_baseline, gains_where_served, scaled_band
+from flexbook.surveys.false_bids import false_baseline, gains_where_served
 from flexlib import Generator, InputError, Market, clear, dispatch
 from flexlib.extensions import VALUE_PRICE, Grid, Network, clear_rolling
 from flexlib.flexibility_price import RULES
+from flexlib.scoring.false_bids import scaled_band
 
 COSTS = (-7, 0.001, 2.5, 1000)
 PRICES = (*RULES, VALUE_PRICE)

@@ -8,12 +8,11 @@ import pandas as pd
 from flexbook.charging.acn import CHARGER_KW
 from flexbook.charging.files import Tell, read_prices, read_sessions
 from flexbook.charging.markets import OTHERS, RENEWABLE_SCALE, offers, with_power
-from flexbook.charging.model import fitted_sessions, stay_hours
+from flexbook.charging.model import SESSIONS_A_DAY, fitted_sessions, stay_hours
 from flexlib import InputError, Load, Market, dispatch
 from flexlib.inputs.time_index import DAY
 from flexlib.study import builtin_day
 
-SESSIONS_A_DAY = 115  # about as many as the two car parks have on a working day
 WEEK = 5  # days: the fit's horizon
 
 

@@ -12,6 +12,7 @@ from flexlib.inputs.locations import DATA
 from flexlib.inputs.time_index import HOUR
 
 FIT = DATA / "fitted-sessions.csv"
+SESSIONS_A_DAY = 115  # about as many as the two car parks have on a working day
 
 
 def stay_hours(sessions: pd.DataFrame) -> pd.Series:

@@ -12,7 +12,7 @@ from flexlib.tolerances import CENT
 DESIGNS = ("standard", "paper", "step-cap", "one-price", "two-settlement", "rounds")
 
 
-def scores(market: Market, designs: Iterable[str] = DESIGNS) -> pd.DataFrame:
+def who_gains(market: Market, designs: Iterable[str] = DESIGNS) -> pd.DataFrame:
     """A row for each design, in dollars or sessions. ``on_offer`` is the saving of problem (1)."""
     outcomes = clear_each(market, designs)
     rows = {}

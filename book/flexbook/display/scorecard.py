@@ -3,54 +3,55 @@
 import pandas as pd
 
 from flexbook.display.prose import FAIL, PASS, number
-from flexbook.surveys.scorecard import totals
 from flexlib.designs.names import title
 from flexlib.tolerances import CENT
 
-LIES = {
-    "withdrawing": "it gains by withdrawing",
-    "hiding": "by hiding room",
-    "false_baseline": "by a false baseline",
-    "small_offer": "small plant's gain by a false offer",
-    "large_offer": "large plant's gain",
+GUARANTEES = {
+    "no_load_loses": "no load loses",
+    "no_generator_loses": "no generator loses",
+    "one_price": "generators get one price",
+}
+MEANS = {
+    "reward": "one load's reward",
+    "gain_by_withdrawing": "it gains by withdrawing",
+    "gain_by_hiding": "by hiding room",
+    "gain_by_false_baseline": "by a false baseline",
+    "gain_by_small_offer": "small plant's gain by a false offer",
+    "gain_by_large_offer": "large plant's gain",
 }
 
 
-def mean_gains(lies: pd.DataFrame) -> pd.DataFrame:
-    """Rows of ``lies`` as each design's mean dollars a day, with the gain by ``withdrawing``."""
-    withdrawing = (lies["staying_put"] - lies["reward"]).clip(lower=0)
-    columns = ["reward", *LIES, "moved", "on_offer"]
-    return lies.assign(withdrawing=withdrawing).groupby("design", sort=False)[columns].mean()
+def scorecard_table(days: pd.DataFrame, sample: pd.DataFrame | None = None) -> pd.DataFrame:
+    """From rows of ``flexlib.scorecard``, a row for each day and design.
 
-
-def card(days: pd.DataFrame, lies: pd.DataFrame) -> pd.DataFrame:
-    """From one case's rows of ``scores`` and of ``lies``, each with a column ``design``."""
-    sums, means = totals(days.assign(case="")).loc[""], mean_gains(lies)
-    free_rides = (lies["staying_put"] > CENT).groupby(lies["design"]).sum()
-    tried = lies.groupby("design").size()
-
-    def verdict(failures: int, of: int) -> str:
-        if not failures:
-            return PASS
-        return FAIL if of == 1 else f"{FAIL} {failures:.0f}"
-
-    def on_the_sample(failures: int, of: int) -> str:
-        return f"{FAIL} {failures}/{of}" if failures and of > 1 else verdict(failures, of)
-
-    columns = {}
-    for design, total in sums.iterrows():
-        mean, on_offer = means.loc[design], total["on_offer"] or float("nan")
-        others = total["saving"] - total["loads"]
-        columns[title(str(design))] = {
-            "saving kept": number(total["kept"], ".0%"),
-            "for the loads": number(total["loads"] / on_offer, ".0%"),
-            "for all others": number(others / on_offer, ".0%"),
-            "no load loses": verdict(total["No load loses"], total["days"]),
-            "no generator loses": verdict(total["No generator loses"], total["days"]),
-            "generators get one price": verdict(total["One price"], total["days"]),
-            "no free ride": on_the_sample(free_rides[design], tried[design]),
-            "one load's reward": number(mean["reward"], "$,.0f"),
-            **{label: number(mean[lie], "$,.0f") for lie, label in LIES.items()},
-            "rewards moved by a cent": number(mean["moved"] / mean["on_offer"], ".1%"),
+    The lies may come from a smaller ``sample`` of days.
+    """
+    lies = (days if sample is None else sample).groupby("design")
+    return pd.DataFrame(
+        {
+            title(str(design)): _column(rows, lies.get_group(design))
+            for design, rows in days.groupby("design", sort=False)
         }
-    return pd.DataFrame(columns)
+    )
+
+
+def _column(days: pd.DataFrame, lies: pd.DataFrame) -> dict[str, str]:
+    saving, loads = days["saving"].sum(), days["loads_gain"].sum()
+    on_offer = days["saving_on_offer"].sum() or float("nan")
+    moved = lies["moved_by_a_cent"].sum() / (lies["saving_on_offer"].sum() or float("nan"))
+    return {
+        "saving kept": number(saving / on_offer, ".0%"),
+        "for the loads": number(loads / on_offer, ".0%"),
+        "for all others": number((saving - loads) / on_offer, ".0%"),
+        **{words: _verdict(days[column].eq(False)) for column, words in GUARANTEES.items()},
+        "no free ride": _verdict(lies["reward_if_staying_put"] > CENT, f"/{len(lies)}"),
+        **{words: number(lies[column].mean(), "$,.0f") for column, words in MEANS.items()},
+        "rewards moved by a cent": number(moved, ".1%"),
+    }
+
+
+def _verdict(fails: pd.Series, out_of: str = "") -> str:
+    """A tick, or a cross that counts the days if there are several."""
+    if not fails.any():
+        return PASS
+    return FAIL if len(fails) == 1 else f"{FAIL} {fails.sum()}{out_of}"

@@ -1,6 +1,6 @@
 """Released names: what the downloaded chapters on designs and on RTS-GMLC call.
 
-Nothing in today's book uses them. Its comparison is ``scorecard``.
+Nothing in today's book uses them. Its comparison is ``flexlib.scorecard``.
 """
 
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ from matplotlib.ticker import PercentFormatter
 from flexbook.examples.markets import counterexample
 from flexbook.plots.designs import COLOURS
 from flexbook.rts.results import fails, ran, read
+from flexbook.surveys.design_years import CASES, stored
 from flexbook.surveys.near_ties import split_cheapest
-from flexbook.surveys.scorecard import CASES, stored
 from flexlib import Market
 from flexlib.designs import clear_each
 from flexlib.designs.names import SPELLINGS, title

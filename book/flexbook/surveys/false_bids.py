@@ -1,66 +1,30 @@
-"""False bids, bills that none of them can lower, and the guarantees judged by the truth.
+"""A false baseline, bills that no lie can lower, and the guarantees judged by the truth.
 
 The market holds the true data, and a bid replaces the load of its name.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from flexbook.surveys.argument_checks import require_size
 from flexbook.surveys.theorem_parts import THEOREM
-from flexlib.bids import Load, Market, position
+from flexlib.bids import Load, Market
 from flexlib.clearing import clear, dispatch
 from flexlib.designs.own_price import FlexibilityPrice
 from flexlib.designs.running import Operator
 from flexlib.designs.settling import settled
 from flexlib.designs.verification import verify
-from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
-from flexlib.extensions import Grid
 from flexlib.extensions.honesty import incremental_bill, misreport_gains, with_bid
-from flexlib.inputs.profiles import Array
 from flexlib.problem import Problem
+from flexlib.scoring.false_bids import leaning, true_bid
 from flexlib.settlement import Outcome
 from flexlib.solving.one_bus import solve
 from flexlib.tolerances import power_tolerance
-
-
-def true_bid(market: Market, load: str) -> tuple[Array, Array, Array]:
-    """The load's baseline, lower and upper bound in each interval, in MW."""
-    column = position(market.loads, load)
-    return market.baseline[:, column], market.lower[:, column], market.upper[:, column]
-
-
-def scaled_band(market: Market, load: str, factor: float) -> Load:
-    """The load's bid, in MW, with its band times ``factor``: below 1 hides, above 1 overstates.
-
-    >>> from flexbook.examples.markets import three_hours
-    >>> scaled_band(three_hours(), "fleet", 0.5).upper.tolist()
-    [2.0, 3.5, 2.0]
-    """
-    require_size("factor", factor)
-    baseline, lower, upper = true_bid(market, load)
-    lower, upper = (baseline + factor * (bound - baseline) for bound in (lower, upper))
-    return Load(load, baseline, lower.clip(0), upper)
-
-
-def held_back(market: Market, load: str, grid: Grid | None = None) -> Load:
-    """The load's bid with no room to fall in the dearest intervals, so that it falls in others.
-
-    >>> from flexbook.examples.markets import counterexample
-    >>> held_back(counterexample(1), "load").lower.tolist()
-    [0.0, 2.0]
-    """
-    baseline, lower, upper = true_bid(market, load)
-    before = Operator(market, grid).baseline
-    price = _seen_by(load, before, before.price)
-    return Load(load, baseline, np.where(price == price.max(), baseline, lower), upper)
 
 
 def false_baseline(market: Market, load: str, share: float = 1.0, *, careful: bool = False) -> Load:
@@ -82,51 +46,7 @@ def false_baseline(market: Market, load: str, share: float = 1.0, *, careful: bo
         honest = clear(market)
         filled = honest.cheap & (honest.demand[load] >= upper - power_tolerance(market))
         least = np.where(filled, lower, baseline)
-    return _leaning(market, load, price, least, share)
-
-
-def leaning_baselines(
-    market: Market, load: str, grid: Grid | None = None, shares: Iterable[float] = (0.5, 1)
-) -> dict[tuple[str, float], Load]:
-    """False baselines within the load's true band, by where each claims more and by its ``share``.
-
-    A load's bill falls by κ on each MWh that it seems to shift. So it pays to claim more wherever κ
-    is low, and each design has its own κ. One claim leans to the ``"dear"`` intervals. One leans to
-    those whose price the shift of problem (1) would leave ``"rising"`` most, or falling least. The
-    third leans to those that the paper's ``"κ"`` charges.
-    """
-    operator, (_, lower, _) = Operator(market, grid), true_bid(market, load)
-    baseline, paper = operator.baseline, operator.run("paper")
-    leanings = {
-        "dear": baseline.price,
-        "rising": operator.dispatch().price - baseline.price,
-        "κ": -paper.flexibility_price,
-    }
-    return {
-        (name, share): _leaning(market, load, _seen_by(load, baseline, values), lower, share)
-        for name, values in leanings.items()
-        for share in shares
-    }
-
-
-def _seen_by(load: str, result: Dispatch, prices: ArrayLike) -> Array:
-    """Those at the load's own bus, without rounding noise."""
-    market = result.market
-    at_loads = np.broadcast_to(result.buses.at_loads(prices), market.baseline.shape)
-    return at_loads[:, position(market.loads, load)].round(6)
-
-
-def _leaning(market: Market, load: str, worth: Array, least: Array, share: float) -> Load:
-    """A baseline ``share`` of the way to the profile above ``least`` with the most ``worth``."""
-    baseline, lower, upper = true_bid(market, load)
-    claim = least
-    left = (baseline - least).sum()
-    for level in np.unique(worth)[::-1]:
-        room = (upper - least) * (worth == level)
-        if (taken := min(left, room.sum())) > 0:
-            claim = claim + room * taken / room.sum()
-            left -= taken
-    return Load(load, (baseline + share * (claim - baseline)).clip(lower, upper), lower, upper)
+    return leaning(market, load, price, least, share)
 
 
 def clear_incremental(market: Market, bid: Load | None = None) -> Outcome:
