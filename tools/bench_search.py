@@ -19,7 +19,7 @@ MARKETS_IF_PROVED = 100  # for each row of the table
 
 
 def measure(trial: Trial, is_proved: bool) -> Row:
-    most = {"markets": MARKETS_IF_PROVED} if is_proved else {}
+    most: Row = {"markets": MARKETS_IF_PROVED} if is_proved else {}
     start = time.perf_counter()
     found = flexlib.find_counterexample(trial.design, trial.claim, **trial.features, **most)
     row = dict(zip(("setting", "design", "claim"), trial.label, strict=True)) | {

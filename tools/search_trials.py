@@ -4,7 +4,7 @@ The first kind of trial is each cell of the book's table of guarantees whose set
 covers. The second is a design that was broken on purpose, with a fault that few markets show.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ def proved_rows() -> Iterator[Trial]:
             yield Trial(label, VARIANTS.get(name, name), claim, COVERED[setting])
 
 
-def _keeps(design: str, parts: list[str], outcome: Outcome) -> bool:
+def _keeps(design: str, parts: Iterable[str], outcome: Outcome) -> bool:
     """The rebate is no design, so the table judges it by the outcome with side payments."""
     failed = judge(outcome).failed
     if design == "cut and rebate":

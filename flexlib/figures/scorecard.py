@@ -1,6 +1,7 @@
 """The scorecard as one picture."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,12 @@ from flexlib.figures import style
 from flexlib.scoring.card import GUARANTEES
 
 LIES = {
-    "gain_by_hiding": "A load\nhides room",
+    "gain_by_hiding": "A load hides\nsome or all room",
     "gain_by_false_baseline": "A load's\nfalse baseline",
     "gain_by_small_offer": "A small plant's\nfalse offer",
     "gain_by_large_offer": "A large plant's\nfalse offer",
 }
-TEXT = {"fontsize": 9}
+TEXT: dict[str, Any] = {"fontsize": 9}
 
 
 @style.styled()
@@ -30,10 +31,13 @@ def figure_of_scorecard(card: pd.DataFrame) -> Figure:
     """
     is_a_card = isinstance(card, pd.DataFrame) and {"not_run", *GUARANTEES} <= set(card.columns)
     if not (is_a_card and len(card) and card.index.nlevels == 1):
-        raise InputError("figure_of_scorecard takes a scorecard with one row for each design")
+        raise InputError(
+            "figure_of_scorecard takes a scorecard with one row for each design. "
+            "If yours is by_market, pick one market with card.loc[name]"
+        )
     has_lies, row_height = set(LIES) <= set(card.columns), 0.85 + 0.3 * len(card)
     figure = Figure(figsize=(style.WIDTH, row_height * (1 + has_lies)), layout="constrained")
-    above, *below = np.atleast_1d(figure.subfigures(1 + has_lies))
+    above, *below = figure.subfigures(1 + has_lies, squeeze=False)[:, 0]
 
     saving, gain, kept = above.subplots(1, 3, sharey=True, width_ratios=[1, 1, 2.6])
     _draw_bars(saving, card["share_kept"], "Share of the\npossible saving", style.GREY, _percent)
@@ -42,6 +46,9 @@ def figure_of_scorecard(card: pd.DataFrame) -> Figure:
     _name_rows(saving, card)
     for part in below:
         part.suptitle("What a lie gains, at least", fontsize=10, fontweight="bold")
+        card = card.assign(
+            gain_by_hiding=card[["gain_by_hiding", "gain_by_withdrawing"]].max(axis=1)
+        )
         panels = part.subplots(1, len(LIES), sharey=True)
         for axes, (column, words) in zip(panels, LIES.items(), strict=True):
             _draw_bars(axes, card[column], words, style.ORANGE, _dollars)

@@ -7,14 +7,14 @@ The first markets are as small as can be. Later ones are larger, and a few are u
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from flexlib.inputs.profiles import Ints
-from flexlib.scoring.sketch import FALSE, GENERATOR, LINE, LOAD, STORE, Numbers, Part, Sketch
+from flexlib.scoring.sketch import FALSE, GENERATOR, LINE, LINK, LOAD, STORE, Numbers, Part, Sketch
 
-SMALLEST_FIRST = 30  # markets of two intervals and one load
+SMALLEST_FIRST = 30  # markets of two intervals and one load; at most a fifth of a short search
 HIDING, FALSE_BASELINE, FALSE_OFFER = "hiding", "a false baseline", "a false offer"
 
 
@@ -25,13 +25,14 @@ class Features:
     ramps: bool = False
     network: bool = False
     storage: bool = False
+    links: bool = False  # in place of the network's lines
     lie: str | None = None
 
 
-def sketches(seed: int, features: Features) -> Iterator[Sketch]:
-    """Without end. Each depends only on the seed and on its place in the order."""
-    for number in count():
-        yield _Draw(np.random.default_rng([seed, number]), number < SMALLEST_FIRST).sketch(features)
+def sketches(seed: int, features: Features, count: int) -> Iterator[Sketch]:
+    for number in range(count):
+        is_smallest = number < min(SMALLEST_FIRST, count // 5)
+        yield _Draw(np.random.default_rng([seed, number]), is_smallest).sketch(features)
 
 
 class _Draw:
@@ -70,7 +71,8 @@ class _Draw:
                 loads[0]
             )
         stores = [self.store(buses)] if features.storage else []
-        return Sketch(self.intervals, (*units, *loads, *stores, *self.lines(buses, demand)))
+        lines = self.lines(LINK if features.links else LINE, buses, demand)
+        return Sketch(self.intervals, (*units, *loads, *stores, *lines))
 
     def load(self, bus: str, may_be_fixed: bool) -> Part:
         baseline = self.profile(0 if self.one_in(2) else 1, self.most_mw)
@@ -107,11 +109,11 @@ class _Draw:
         switches = {"is_lossy": self.whole(0, 1), "is_cyclic": self.whole(0, 1)}
         return Part(STORE, self.among(buses), sizes | switches)
 
-    def lines(self, buses: str, demand: Ints) -> list[Part]:
+    def lines(self, kind: str, buses: str, demand: Ints) -> list[Part]:
         """One line, or a triangle."""
         ends = [*pairwise(buses), *(["CA"] if len(buses) == 3 else [])]
         needed = int(demand.max()) // max(len(buses) - 1, 1)
-        return [Part(LINE, "".join(pair), {"capacity": self.limit(needed)}) for pair in ends]
+        return [Part(kind, "".join(pair), {"capacity": self.limit(needed)}) for pair in ends]
 
     def limit(self, needed: int) -> int:
         """Mostly just beyond what the baseline needs, so that it is a shift that meets it."""

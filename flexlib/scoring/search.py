@@ -1,7 +1,6 @@
 """Search seeded small markets for one on which a design breaks a claim."""
 
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
 from numbers import Integral
 from textwrap import fill
 from typing import TYPE_CHECKING, NamedTuple
@@ -27,6 +26,7 @@ class Counterexample:
     ``grid`` is None unless the failure needs one. For a claim on lies, ``market`` has the truth and
     ``false_market`` the bids. ``code`` is Python that defines those three. ``tried`` counts the
     markets that were judged, and ``not_run`` those that the design refused or could not solve.
+    If nothing was found, ``code`` has the first of those.
     """
 
     sentence: str
@@ -71,17 +71,21 @@ def find_counterexample(
         if not isinstance(number, Integral) or number < least:
             raise InputError(f"{name} must be a whole number from {least}, not {number!r}")
     chosen, judge = look_up(design), judge_of(claim)
-    search = first_failure(
-        chosen, judge, Features(ramps, network, storage, judge.lie), seed, markets
-    )
+    search = first_failure(chosen, judge, Features(ramps, network, storage), seed, markets)
     counts = search.tried, len(search.refusals)
     if search.sketch is None:
-        return Counterexample(_nothing_found(chosen, judge, search), *counts)
+        code = search.refusals[0].sketch.code() if search.refusals else ""
+        return Counterexample(_nothing_found(chosen, judge, search), *counts, code=code)
 
     sketch = shrunk(search.sketch, lambda smaller: _still_fails(chosen, judge, smaller))
-    case, bids = sketch.case(), sketch.case(lying=True).market if judge.lie else None
+    case, bids = sketch.case(), sketch.case(lying=True).market if sketch.liar() else None
     sentence = f"{judge.name} fails under {chosen.name!r}: {judge.failure(chosen, sketch)}."
     return Counterexample(sentence, *counts, case.market, case.grid, bids, sketch.code())
+
+
+class Refusal(NamedTuple):
+    sketch: Sketch
+    reason: str
 
 
 class Search(NamedTuple):
@@ -89,18 +93,18 @@ class Search(NamedTuple):
 
     sketch: Sketch | None
     tried: int
-    refusals: list[str]
+    refusals: list[Refusal]
 
 
 def first_failure(design: Design, judge: Judge, features: Features, seed: int, most: int) -> Search:
-    tried, refusals = 0, list[str]()
-    for sketch in islice(sketches(seed, features), most):
+    tried, refusals = 0, list[Refusal]()
+    for sketch in sketches(seed, replace(features, **judge.needs), most):
         try:
             failure = judge.failure(design, sketch)
         except BadClaim:
             raise
         except (InputError, SolveError) as refusal:
-            refusals.append(str(refusal))
+            refusals.append(Refusal(sketch, str(refusal)))
             continue
         except Exception as error:
             error.add_note(f"This happened on the market:\n\n{sketch.code()}")
@@ -109,7 +113,9 @@ def first_failure(design: Design, judge: Judge, features: Features, seed: int, m
         if failure:
             return Search(sketch, tried, refusals)
     if not tried:
-        raise InputError(f"none of the {most:,} markets could be run. The first: {refusals[0]}")
+        raise InputError(
+            f"none of the {most:,} markets could be run. The first: {refusals[0].reason}"
+        )
     return Search(None, tried, refusals)
 
 
@@ -123,6 +129,9 @@ def _still_fails(design: Design, judge: Judge, sketch: Sketch) -> bool:
 
 def _nothing_found(design: Design, judge: Judge, search: Search) -> str:
     sentence = f"{judge.name} held under {design.name!r} in each of {search.tried:,} small markets."
-    if search.refusals:
-        sentence += f" Another {len(search.refusals):,} could not be run ({search.refusals[0]})."
-    return f"{sentence} That is no proof."
+    if not search.refusals:
+        return f"{sentence} That is no proof."
+    return (
+        f"{sentence} That is no proof. Another {len(search.refusals):,} could not be run, such as "
+        f"the one below: {search.refusals[0].reason}."
+    )

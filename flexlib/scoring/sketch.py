@@ -10,7 +10,7 @@ from flexlib.bids import Generator, Load, Market
 from flexlib.scoring.case import Case
 
 Numbers = int | tuple[int, ...]  # one for all intervals, or one for each
-GENERATOR, LOAD, STORE, LINE = "Generator", "Load", "Storage", "Line"
+GENERATOR, LOAD, STORE, LINE, LINK = "Generator", "Load", "Storage", "Line", "Link"
 # A liar's part also has the numbers that it bids in place of the true ones, under these names.
 FALSE = "false_"
 
@@ -76,7 +76,7 @@ class Sketch:
         """Python that defines ``market``, any ``grid``, and any ``false_market``."""
         lines, grid = ["from flexlib import Generator, Load, Market"], self._grid()
         if grid:
-            used = [name for name in (LINE, "Network", STORE) if f"{name}(" in repr(grid)]
+            used = [name for name in (LINE, LINK, "Network", STORE) if f"{name}(" in repr(grid)]
             lines.append(f"from flexlib.extensions import {', '.join(['Grid', *used])}")
         lines += ["", *self._market_code("market", lying=False)]
         if self.liar():
@@ -105,7 +105,10 @@ class Sketch:
                 if not key.startswith(FALSE) and key != "ramp"
             }
             for bound in ("lower", "upper"):  # by default these are the baseline
-                if bound in numbers and numbers[bound] == numbers["baseline"]:
+                if (
+                    bound in numbers
+                    and part.numbers[bound] == numbers[bound] == numbers["baseline"]
+                ):
                     del keywords[bound]
             calls.append(Call(kind, (name,), keywords))
         return calls
@@ -119,10 +122,16 @@ class Sketch:
             },
             "storage": [_store(name, part) for name, part in stores.items()],
         }
-        if lines := [Call(LINE, (*x.buses,), x.numbers) for x in self.of_kind(LINE).values()]:
+        lines, links = (
+            [Call(kind, (*part.buses,), part.numbers) for part in self.of_kind(kind).values()]
+            for kind in (LINE, LINK)
+        )
+        if lines or links:
             parties = generators | self.of_kind(LOAD) | stores
             bus_of = {name: part.buses for name, part in parties.items()}
-            arguments["network"] = Call("Network", (lines, bus_of))
+            arguments["network"] = Call(
+                "Network", (lines, bus_of), {"links": links} if links else {}
+            )
         return {key: value for key, value in arguments.items() if value}
 
 
@@ -132,6 +141,7 @@ def _grid_code(arguments: dict[str, Any]) -> Iterator[str]:
         if isinstance(value, Call):
             yield f"    {key}={value.name}("
             yield from (f"        {argument}," for argument in value.arguments)
+            yield from (f"        {name}={given}," for name, given in value.keywords.items())
             yield "    ),"
         else:
             yield f"    {key}={value},"
@@ -160,5 +170,6 @@ def _made(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_made, value))
     if isinstance(value, Call):
-        return getattr(grids, value.name)(*map(_made, value.arguments), **value.keywords)
+        keywords = {key: _made(given) for key, given in value.keywords.items()}
+        return getattr(grids, value.name)(*map(_made, value.arguments), **keywords)
     return value

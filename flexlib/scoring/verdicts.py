@@ -1,9 +1,9 @@
 """Whether a claim fails on one small market, and if so a sentence on who loses what."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,12 @@ from flexlib.tolerances import CENT
 
 LIES = {f"{lie.capitalize()} does not pay": lie for lie in (HIDING, FALSE_BASELINE, FALSE_OFFER)}
 
+NEEDS = {
+    "No store loses": {"storage": True},
+    "No link loses": {"network": True, "links": True},
+    "Rent does not fall": {"network": True},
+    "Congestion rent": {"network": True},
+}
 SIDES = {
     "loads": ("the loads gain", "the loads lose"),
     "generators": ("the generators gain", "the generators lose"),
@@ -37,14 +43,14 @@ class BadClaim(InputError):
 
 
 class Judge(NamedTuple):
-    """A claim's ``name``, and any ``lie`` that it is about.
+    """A claim's ``name``, and the ``Features`` that a market ``needs`` to put it to the test.
 
     ``failure`` takes a design and a sketch. If the claim fails, it says who loses what.
     """
 
     name: str
     failure: Callable[[Design, Sketch], str | None]
-    lie: str | None = None
+    needs: Mapping[str, Any] = {}
 
 
 def judge_of(claim: AnyClaim) -> Judge:
@@ -53,13 +59,13 @@ def judge_of(claim: AnyClaim) -> Judge:
         name = "Your claim" if name == "<lambda>" else f"The claim {name}"
         return Judge(name, partial(_own_claim, claim))
     if isinstance(claim, str) and claim in LIES:
-        return Judge(f'"{claim}"', _lie, LIES[claim])
+        return Judge(f'"{claim}"', _lie, {"lie": LIES[claim]})
     if isinstance(claim, str) and claim in MAY_BE_PROMISED:
-        return Judge(f'"{claim}"', partial(_promise, claim))
+        return Judge(f'"{claim}"', partial(_promise, claim), NEEDS.get(claim, {}))
     known = [*MAY_BE_PROMISED, *LIES]
     close = get_close_matches(str(claim), known, 1)
     hint = f"Is it {close[0]!r}?" if close else f"The names are {', '.join(map(repr, known))}."
-    raise InputError(f"claim must be a name or a function of an outcome, not {claim!r}. {hint}")
+    raise InputError(f"{claim!r} is neither a claim's name nor a function of an outcome. {hint}")
 
 
 def _promise(claim: str, design: Design, sketch: Sketch) -> str | None:

@@ -85,7 +85,7 @@ def test_a_liar_keeps_its_cost_of_shifting():
 
 
 def test_constraints_hold_in_every_test_though_plants_are_added():
-    """The matrix fits the three true offers only. Of the peaker's 2 MWh, sun now replaces only 0.5."""
+    """The vector fits the three true offers only. Sun replaces 0.5 of the peaker's 2 MWh."""
 
     def limits(p, d):
         return [p @ np.array([1, 0, 0]) <= 6.5]

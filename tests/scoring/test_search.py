@@ -11,7 +11,6 @@ import pytest
 import flexlib
 from flexlib import InputError, Market, find_counterexample
 from flexlib.designs.catalogue import look_up
-from flexlib.scoring import draws
 from flexlib.scoring.draws import Features
 from flexlib.scoring.search import first_failure
 from flexlib.scoring.verdicts import judge_of
@@ -80,11 +79,16 @@ def test_a_grid_that_is_needed_is_printed_too(feature):
     assert a_load_loses(names["market"], "paper", names["grid"])
 
 
-def test_a_store_is_printed_and_a_grid_that_is_not_needed_goes():
-    found = find_counterexample("standard", "No store loses", storage=True)
-    names = pasted(found)
+@pytest.mark.parametrize(
+    ("claim", "side"), [("No store loses", "storage"), ("No link loses", "links")]
+)
+def test_a_claim_on_a_device_brings_that_device(claim, side):
+    names = pasted(find_counterexample("standard", claim))
     losers = flexlib.clear(names["market"], design="standard", grid=names["grid"]).losers
-    assert "storage" in losers["side"].tolist()
+    assert side in losers["side"].tolist()
+
+
+def test_a_grid_that_is_not_needed_goes():
     features = dict.fromkeys(["ramps", "network", "storage"], True)
     assert find_counterexample("two-settlement", "One price", **features).grid is None
 
@@ -119,7 +123,8 @@ def test_finding_nothing_says_how_many_were_tried_and_that_it_is_no_proof():
     assert (bool(found), found.market, found.tried + found.not_run) == (False, None, 40)
     assert f"in each of {found.tried} small markets" in found.sentence
     assert f"Another {found.not_run} could not be run" in found.sentence
-    assert found.sentence.endswith("That is no proof.")
+    assert "That is no proof." in found.sentence
+    assert len(pasted(found)["market"].index) > 2
 
 
 def test_an_error_in_a_design_comes_with_its_market():
@@ -146,8 +151,7 @@ def test_bad_input(design, claim, options, cause):
 
 def searched(trial, markets):
     """Without the shrinking, which ``tools.bench_search`` adds."""
-    judge = judge_of(trial.claim)
-    features = Features(**trial.features, lie=judge.lie)
+    judge, features = judge_of(trial.claim), Features(**trial.features)
     return first_failure(look_up(trial.design), judge, features, 0, markets)
 
 
@@ -161,7 +165,6 @@ def test_it_finds_each_known_failure(kind):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("setting", search_trials.COVERED)
-def test_it_finds_nothing_where_the_table_says_proved(setting, monkeypatch):
-    monkeypatch.setattr(draws, "SMALLEST_FIRST", 0)
+def test_it_finds_nothing_where_the_table_says_proved(setting):
     for trial in (trial for trial in search_trials.proved_rows() if trial.label[0] == setting):
         assert searched(trial, 15) == (None, 15, []), trial.label
