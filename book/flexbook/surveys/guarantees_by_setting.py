@@ -213,7 +213,7 @@ SETTINGS: dict[str, Callable[[int | None], Setting]] = {
 def with_change_in_rebate(outcome: Outcome) -> Outcome:
     """Each load's gain is then that with the rent handed back, both here and at the baseline."""
     energy = outcome.demand.sum()
-    earlier = outcome.operator["baseline_rent"] * energy / energy.sum()
+    earlier = outcome.operator["baseline_rent"] * energy / (energy.sum() or 1.0)
     return with_side_payments(outcome, outcome.rebate - earlier)
 
 
