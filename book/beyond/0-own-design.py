@@ -8,7 +8,7 @@
 # %% tags=["parameters"]
 tariff = 1.0  # what the fixed tariff pays for each MWh moved, in dollars
 delay = 1  # the most hours by which a load may put off its energy
-date = "2020-04-15"  # a day of 2020 on the RTS-GMLC test system, and the first of several
+date = "2020-04-15"  # the first of four days of 2020 on the RTS-GMLC test system
 
 # %% tags=["hide-cell"]
 # Set-up
@@ -137,12 +137,11 @@ print(found)
 # What went wrong there
 broken = flexlib.clear(found.market, design=fixed_tariff)
 say(
-    """This market is small enough to follow by hand. The load's offer takes the prices from {old} to {new}.
+    """This market is small enough to follow by hand. The load's offer raises a price by {rise:$.2f}.
     The operator collects {bills:$.2f}, and owes the
     generators {revenue:$.2f}. Nothing in our function ties those two sums together. The bills follow
     from the baseline's prices and the tariff, while the generators are paid the new prices.""",
-    old=" and ".join(f"${price:g}" for price in broken.baseline.price),
-    new=" and ".join(f"${price:g}" for price in broken.interim.price),
+    rise=(broken.interim.price - broken.baseline.price).max(),
     bills=broken.loads["net_bill"].sum(),
     revenue=broken.generators["revenue"].sum(),
 )
@@ -181,7 +180,7 @@ for promise in promises:
 
 # %% [markdown]
 # The search is right to be modest, but here the proofs are short: each promise can be read off the
-# function. So what have we given up? The generators no longer get one price, as we knew. And the reward
+# function. So what have we given up? Generators are no longer paid one price for all their output. And the reward
 # still rests on a baseline, which is only the load's own word.
 
 # %%
@@ -203,9 +202,8 @@ assert false.price[0] < true.price[0]
 # our function mentions a grid, and yet it runs on one.
 
 # %%
-year = pd.date_range("2020-01-01", "2020-12-31")
-first = cases.rts_day(date)[0].index[0].day_of_year - 1
-dates = [year[(first + 91 * season) % len(year)] for season in range(4)]
+first = pd.Timestamp(date)
+dates = [(first + pd.DateOffset(months=later)).replace(year=first.year) for later in (0, 3, 6, 9)]
 
 days = {f"{day:%d %B}": cases.rts_day(day) for day in dates}
 seasons = flexlib.scorecard(days, ["paper", mended], lies=False, progress=False)

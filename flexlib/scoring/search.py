@@ -59,7 +59,8 @@ def find_counterexample(
     ``design`` is any that :func:`flexlib.clear` takes. ``claim`` is any promise; or one of
     ``"Hiding does not pay"``, ``"A false baseline does not pay"`` and ``"A false offer does not
     pay"``; or a function that takes an :class:`Outcome` and should always return True. With
-    ``ramps``, ``network`` or ``storage`` the markets have those too. :ref:`search` describes them.
+    ``ramps``, ``network`` or ``storage`` the markets have those too.
+    :ref:`counterexample-search` describes them.
 
     >>> found = find_counterexample("standard", "No load loses")
     >>> found.market

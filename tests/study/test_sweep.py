@@ -163,17 +163,17 @@ def test_a_market_too_large_is_refused_before_it_is_built(cleared):
 
 
 class AtOnce(Executor):
-    """The least that an executor can be. It loses 2 May with ``error``, if there is one."""
+    """The least that an executor can be. It loses its second task with ``error``, if there is one."""
 
     def __init__(self, error=None):
         self.error, self.tasks = error, 0
 
-    def submit(self, work, day, *settings):
+    def submit(self, work, *arguments):
         future, self.tasks = Future(), self.tasks + 1
-        if self.error and day.date.day == 2:
+        if self.error and self.tasks == 2:
             future.set_exception(self.error)
         else:
-            future.set_result(work(day, *settings))
+            future.set_result(work(*arguments))
         return future
 
 
