@@ -163,7 +163,7 @@ def test_a_market_too_large_is_refused_before_it_is_built(cleared):
 
 
 class AtOnce(Executor):
-    """The least that an executor can be. It loses its second task with ``error``, if there is one."""
+    """The least that an executor can be. With an ``error``, it loses its second task."""
 
     def __init__(self, error=None):
         self.error, self.tasks = error, 0
