@@ -68,13 +68,14 @@ def test_table_1_has_the_papers_words(visit):
 def test_a_solution_shows_its_answer_before_its_code(visit):
     page = visit("book/03-counterexample.html")
     answer = page.locator(".tag_solution").get_by_text("that can leave the second hour")
-    code = page.get_by_text("The solution's code")
+    code = page.get_by_text("The solution's code").first
     expect(answer).to_be_hidden()
     expect(code).to_be_hidden()
-    page.locator(".tag_solution summary").click()
+    page.locator(".tag_solution summary").first.click()
     expect(answer).to_be_visible()
     code.click()
-    assert answer.bounding_box()["y"] < page.locator(".tag_solution-code pre").bounding_box()["y"]
+    first_code = page.locator(".tag_solution-code pre").first
+    assert answer.bounding_box()["y"] < first_code.bounding_box()["y"]
 
 
 def test_the_scale_of_table_1_leads_to_the_factor_of_12(visit):
