@@ -85,7 +85,9 @@ def run_sweep(
     if progress and (reused := sum(key in results for key in keys.values())):
         print(f"resuming: {reused} of {len(keys)} days are done", file=sys.stderr)
 
-    tasks = {key: partial(clear_day, day, scenario, design) for key, day in waiting.items()}
+    # A copy of the paper's design in a worker would refuse the scenario's flexibility price.
+    sent = design.name if is_named(design) else design
+    tasks = {key: partial(clear_day, day, scenario, sent) for key, day in waiting.items()}
     with (
         progress_bar(
             progress and bool(waiting), total=len(waiting), desc="clearing", unit="day"

@@ -8,6 +8,7 @@ from pandas.testing import assert_frame_equal
 import flexlib
 from flexlib.inputs.locations import DATA
 from flexlib.study import journal, load_scenario, read_day, run_study, run_sweep, sweep
+from flexlib.study.workers import process_pool
 
 THREE_DAYS = DATA / "examples" / "three-days.csv"
 SCENARIO = replace(load_scenario(), loads=4)
@@ -220,3 +221,9 @@ def test_a_named_column_need_only_be_in_one_file(tmp_path):
     assert (rows["status"].tolist(), rows.attrs["columns"]["Kol"]) == (["ok", "ok"], "coal")
     with pytest.raises(flexlib.InputError, match="no column is named 'Koll'"):
         run_sweep(tmp_path, SCENARIO, columns={"Koll": "coal"})
+
+
+def test_another_flexibility_price_reaches_a_worker_in_its_own_process():
+    with process_pool(1) as pool:
+        rows = run_sweep(DAYS[:1], replace(SCENARIO, flexibility_price="l1"), executor=pool)
+    assert rows["status"].tolist() == ["ok"]
