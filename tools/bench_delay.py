@@ -10,6 +10,7 @@ from flexlib.study import build_market, builtin_day, load_scenario
 from tools.timing import Row, Target, apart, report, timed
 
 LOADS, DELAYS = (30, 300), (1, 4)  # the delays are in hours
+ALL_REPEATS = 60  # seconds, so that the larger market too gets the median of five
 
 
 def _cleared(market: flexlib.Market, hours: float) -> flexlib.Outcome:
@@ -24,8 +25,8 @@ def measure(loads: int, hours: float) -> Row:
         for count in (2, loads)
     )
     flexlib.verify(_cleared(small, hours))
-    clearing = timed(partial(_cleared, market, hours))
-    verifying = timed(partial(flexlib.verify, clearing["costs"]))
+    clearing = timed(partial(_cleared, market, hours), ALL_REPEATS)
+    verifying = timed(partial(flexlib.verify, clearing["costs"]), ALL_REPEATS)
     assert (verifying["costs"]["verdict"] == "holds").all()
     seconds = {"clear": clearing["seconds"], "verify": verifying["seconds"]}
     return {"delay": hours, "loads": loads, **seconds}

@@ -230,7 +230,8 @@ if years := stored.get("fleet years"):
 #
 # Here the case study's loads may put off their energy by only a few hours, which is
 # [an added constraint](../beyond/0-own-design.ipynb#A-constraint-of-your-own). The table has the seconds
-# to clear the market under the paper's mechanism, and to verify the outcome.
+# to clear the market under the paper's mechanism, and to verify the outcome. A limit of one hour binds.
+# A limit of four hours does not, so that most of its time goes into reading the constraint.
 
 # %% tags=["prose"]
 # Seconds with a limit on delay

@@ -81,10 +81,12 @@ class GridDispatch(Dispatch):
     def duals(self) -> dict[str, pd.Series | pd.DataFrame]:
         """As ``Dispatch.duals``, with ``ramp_up`` and ``ramp_down`` for the step into each row,
         ``flow_forward``, ``flow_backward``, and in ``storage`` the worth of a stored MWh."""
-        if self.optimum is None:
-            return super().duals
         index, units, lines = self.market.index, self.layout.units, self.flow.columns
-        signed = self.optimum.multipliers()
+        if self.optimum is None:
+            signed = self.optimality.duals().multipliers(self.price.to_numpy())
+            signed |= {"ramp": np.zeros((len(index), len(units))), "flow": self.flow.to_numpy()}
+        else:
+            signed = self.optimum.multipliers()
         stored = -signed.get("storage", self.level.to_numpy()) / self.market.interval_hours
         return named_duals(self, signed) | {
             "ramp_up": pd.DataFrame((-signed["ramp"]).clip(0) + 0.0, index, units),

@@ -18,6 +18,7 @@ from flexlib.solving import costly_shifts, one_bus
 from flexlib.solving.sparse.optimum import NoDispatch, Optimum
 from flexlib.solving.sparse.price_rule import ReferencePrice
 from flexlib.solving.sparse.programme import Programme, running_totals
+from flexlib.tolerances import power_tolerance
 
 
 class GridSolver:
@@ -40,8 +41,8 @@ class GridSolver:
 
     def solve(self, problem: Problem) -> GridDispatch:
         market, layout = problem.market, self.layout
-        if layout.grid.is_empty and not problem.constraints:
-            return self._with_devices(self.on_one_bus(problem), None)
+        if layout.grid.is_empty and (easy := self._unless_constraints_bind(problem)):
+            return self._with_devices(easy, None)
         optimum = self._optimum(problem, partial(self._price_without_grid, problem))
         price = by_interval(market, optimum.price[:, 0], "price")
         if layout.has_network:
@@ -62,6 +63,23 @@ class GridSolver:
         optimum = self._optimum(problem, None)
         dispatch = one_bus.priced(problem, optimum.values["demand"], prices)
         return replace(dispatch, notes=optimum.notes)
+
+    def _unless_constraints_bind(self, problem: Problem) -> Dispatch | None:
+        """The dispatch on one bus, if the added constraints leave it room.
+
+        They then have no multiplier, so the rules pick the same dispatch and price as without them.
+        """
+        if not problem.constraints:
+            return self.on_one_bus(problem)
+        free = self.on_one_bus(replace(problem, constraints=()))
+        p, d, room = (
+            free.generation.to_numpy(),
+            free.demand.to_numpy(),
+            power_tolerance(free.market),
+        )
+        if all(added.has_room(p, d, room) for added in problem.constraints):
+            return replace(free, problem=problem)
+        return None
 
     def _optimum(self, problem: Problem, reference_price: ReferencePrice | None) -> Optimum:
         programme = self.programme(problem)

@@ -44,6 +44,11 @@ class AddedConstraint:
         over = self.value(generation, demand) - self.bound
         return float(np.max(np.abs(over) if self.is_equality else over, initial=0))
 
+    def has_room(self, generation: Array, demand: Array, room: float) -> bool:
+        """Whether a dispatch stays more than ``room`` MW inside every row. No equality has any."""
+        left = self.bound - self.value(generation, demand)
+        return not self.is_equality and bool((left > room).all())
+
     @cached_property
     def differences(self) -> sparse.csr_array | None:
         """A matrix that takes from each row the one before, where that shortens it.

@@ -59,10 +59,28 @@ def test_the_cost_is_that_of_the_problem_written_out(seed):
 def test_a_constraint_that_restates_a_bound_keeps_the_rules_for_prices_and_ties(seed):
     market = seeded_market(seed)
     plain = flexlib.dispatch(market)
-    added = flexlib.dispatch(market, constraints=lambda p, d: d <= market.upper)
+    energy = market.baseline.sum(axis=0)
+    added = flexlib.dispatch(
+        market, constraints=lambda p, d: [d <= market.upper, d.sum(axis=0) == energy]
+    )
+    assert added.optimum is not None
     assert np.allclose(added.demand, plain.demand, atol=1e-6)
     assert np.allclose(added.generation, plain.generation, atol=1e-6)
     assert np.allclose(added.price, plain.price, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_constraint_with_room_to_spare_needs_no_linear_programme(seed):
+    market = seeded_market(seed)
+    energy = market.baseline.sum(axis=0)
+    spare = flexlib.clear(market, constraints=lambda p, d: d.sum(axis=0) <= energy + 1)
+    tight = flexlib.clear(market, constraints=lambda p, d: d.sum(axis=0) <= energy)
+    assert spare.interim.optimum is None
+    assert tight.interim.optimum is not None
+    assert np.allclose(spare.demand, tight.demand, atol=1e-6)
+    assert np.allclose(spare.loads, tight.loads, atol=1e-6)
+    assert spare.interim.duals.keys() == tight.interim.duals.keys()
+    assert failures(flexlib.verify(spare), RESULT) == []
 
 
 @pytest.mark.parametrize("grid", [None, GRID])
