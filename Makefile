@@ -19,7 +19,7 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 unexport MPLBACKEND
 
-.PHONY: help book check test test-sweeps refresh lint test-browser test-released test-site pdf lab bench results rts sessions lock clean
+.PHONY: help book check test test-sweeps refresh lint test-browser test-released test-site pdf lab bench results rts jepx sessions lock clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -93,6 +93,9 @@ results: $(WITH)-book ## Rebuild the fitted day and data/results from measured f
 
 rts: $(WITH)-book ## Rebuild the stored year on RTS-GMLC; resumes if interrupted
 	$(BIN)/python -m tools.rts
+
+jepx: $(WITH)-book ## Rebuild the fit of JEPX's curves, and the stored year of real bids; resumes if interrupted
+	$(BIN)/python -m tools.jepx
 
 sessions: $(WITH)-sessions ## Rebuild the fit of the charging sessions, and the results on the real ones
 	$(BIN)/python -m tools.sessions

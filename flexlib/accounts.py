@@ -7,7 +7,7 @@ import pandas as pd
 
 from flexlib.bids import Market
 from flexlib.buses import Buses
-from flexlib.inputs.profiles import Array
+from flexlib.inputs.profiles import Array, Ints
 from flexlib.merit_order import hourly_cost
 
 LINES = "lines"  # on a grid, the sellers whose revenue is the operator's
@@ -58,8 +58,12 @@ class Accounts:
 
     def _by_unit(self, dollars: Array) -> Array:
         """Each unit's dollars, from each offer's. A stepped unit has several."""
-        units = self.sellers["generators"]
-        if len(units) == len(dollars):
+        if len(self.sellers["generators"]) == len(dollars):
             return dollars
-        owners = units.get_indexer([bid.unit for bid in self.market.generators])
-        return np.bincount(owners, dollars).astype(float)
+        return np.bincount(self._owners, dollars).astype(float)
+
+    @cached_property
+    def _owners(self) -> Ints:
+        """For each offer, the position of its unit."""
+        position = {unit: n for n, unit in enumerate(self.sellers["generators"])}
+        return np.array([position[bid.unit] for bid in self.market.generators])

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib.errors import InputError, some
+from flexlib.errors import InputError, require, some
 from flexlib.inputs import profiles, time_index
 from flexlib.inputs.participant import Frozen, Participant, refuse, require_distinct, who
 from flexlib.inputs.profiles import Array
+from flexlib.money import DOLLAR
 
 SLIP = 1e-14  # a bound missed by this share is a rounding error, as 0.1 + 0.2 > 0.3 is
 Bid = TypeVar("Bid", bound=Participant)
@@ -151,6 +152,8 @@ class Market(Frozen):
     Times must be in order and evenly spaced, apart from a change of the clocks.
     The bids also stand as read-only arrays, intervals down the rows and a column for each
     participant: ``cost``, ``capacity``, ``quadratic``, ``baseline``, ``lower`` and ``upper``.
+    ``currency`` is the sign that notes and figures put on money, or ``""`` for none. Nothing is
+    converted: where this manual says dollars, read the currency of the bids.
 
     >>> Market([Generator("gas", cost=20, capacity=5)], [Load("homes", baseline=[2, 3])])
     Market(generators: 1, loads: 1, intervals: 2 of 1 h)
@@ -160,6 +163,7 @@ class Market(Frozen):
     loads: tuple[Load, ...]
     interval_hours: float
     index: pd.Index
+    currency: str = DOLLAR
 
     def __init__(
         self,
@@ -167,7 +171,10 @@ class Market(Frozen):
         loads: Iterable[Load],
         interval_hours: float | None = None,
         index: Iterable[object] | None = None,
+        *,
+        currency: str = DOLLAR,
     ) -> None:
+        require(currency, str, 'currency must be a sign or a code, such as "¥" or "EUR"')
         offers, needs = _listed(generators, Generator), _listed(loads, Load)
         stepped_units = dict.fromkeys(bid.unit for bid in offers if bid.unit != bid.name)
         require_distinct("participants", [*stepped_units, *(bid.name for bid in offers)])
@@ -180,6 +187,7 @@ class Market(Frozen):
         labels = _labels(index, tables)
         hours = time_index.interval_hours(interval_hours, labels)
         self._set(generators=offers, loads=needs, index=labels, interval_hours=hours)
+        self._set(currency=currency)
 
     # The tables are made on first use, so that a grid can refuse a huge market before they exist.
     @cached_property
@@ -251,6 +259,17 @@ def _labels(index: Iterable[object] | None, tables: dict[str, tuple[Participant,
     length = profiles.common_length(lengths)
     labels = time_index.common_index(indexes)
     return pd.RangeIndex(length, name="interval") if labels is None else labels
+
+
+def with_bids(
+    market: Market,
+    generators: Iterable[Generator] | None = None,
+    loads: Iterable[Load] | None = None,
+) -> Market:
+    """The same intervals and currency, with other bids on one side or on both."""
+    generators = market.generators if generators is None else generators
+    loads = market.loads if loads is None else loads
+    return Market(generators, loads, market.interval_hours, market.index, currency=market.currency)
 
 
 def position(bids: tuple[Generator, ...] | tuple[Load, ...], name: str) -> int:

@@ -139,7 +139,7 @@ def priced(pricing: Pricing, shifts: Shifts) -> Priced:
     slack = TOLERANCE * max(turnover, abs(surplus))
     flaws = []
     if abs(paid.sum() - surplus) > slack:
-        flaws.append(f"This flexibility price pays {paid.sum():.6g} of {surplus:.6g} dollars.")
+        flaws.append(f"This flexibility price pays {paid.sum():.6g} of a surplus of {surplus:.6g}.")
     if surplus >= -slack and paid.min() < -slack:
         flaws.append("This flexibility price charges for some shifts, so a load may lose.")
     return kappa, (*notes, *(Note(flaw, NoteKind.FLAWED_PRICE) for flaw in flaws))

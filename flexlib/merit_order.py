@@ -20,7 +20,8 @@ def hourly_cost(market: Market, generation: Array) -> Array:
 
 def kinks(market: Market) -> Array:
     """Each interval's prices at which a generator starts or fills up, in rising order."""
-    return np.sort(np.hstack([market.cost, marginal_cost(market, market.capacity)]), axis=1)
+    at_full = [marginal_cost(market, market.capacity)] if market.quadratic.any() else []
+    return np.sort(np.hstack([market.cost, *at_full]), axis=1)
 
 
 def offered(market: Market, price: Array, *, ties: bool = True) -> Array:
@@ -29,6 +30,8 @@ def offered(market: Market, price: Array, *, ties: bool = True) -> Array:
     A unit whose constant cost equals the price offers everything, or with ``ties=False`` nothing.
     """
     price = price[:, None]
+    if not market.quadratic.any():  # a short cut, for an auction's hundreds of steps
+        return market.capacity * (price >= market.cost if ties else price > market.cost)
     at_full = marginal_cost(market, market.capacity)
     full = price >= at_full if ties else (price >= at_full) & (price > market.cost)
     sloped = ratio(price - market.cost, 2 * market.quadratic)

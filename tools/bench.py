@@ -34,6 +34,7 @@ from tools.bench_grids import (
     windy_targets,
 )
 from tools.bench_hard_grids import growth, hard_grid_targets, hard_grids, scaled_grids
+from tools.bench_orders import compare_orders, measure_the_year, order_targets
 from tools.bench_sessions import compare_sessions, session_targets
 from tools.timing import apart, command_seconds, report, timed
 
@@ -158,6 +159,7 @@ def main() -> None:
     report(command)
     sessions, years = compare_sessions(), fleet_years()
     windy, delays = compare_windy_grids(), compare_delays()
+    orders, year_of_orders = compare_orders(), apart(measure_the_year)
     took = {(row["tool"], row["loads"], row["intervals"]): row["seconds"] for row in rows}
     ours = {size: took["flexlib", *size] for size in SIZES}
     targets = [
@@ -176,6 +178,7 @@ def main() -> None:
         *hard_grid_targets(hard + scaled),
         *session_targets(sessions),
         *fleet_year_targets(years),
+        *order_targets(orders, year_of_orders),
         ("flexlib clear: time against pandas", command["flexlib clear"] / command["pandas"], 4),
         ("flexlib --help (s)", statistics.median(command_seconds("--help") for _ in range(7)), 0.3),
         ("sweep of the 366 days of 2020 (s)", year_seconds(), 120),
@@ -194,7 +197,7 @@ def main() -> None:
         result |= {"grids": grids, "command": command, "sessions": sessions}
         result |= {"quadratic": quadratic, "designs": designs, "growth": chains}
         result |= {"hard grids": hard, "scaled grids": scaled}
-        result |= {"windy grids": windy, "delays": delays, "fleet years": years}
+        result |= {"windy grids": windy, "delays": delays, "fleet years": years, "orders": orders}
         STORED.write_text(json.dumps(result, indent=1) + "\n", "utf-8")
 
 

@@ -1,9 +1,12 @@
-"""The book's own markets, ready for :func:`flexlib.scorecard`. These three names are public."""
+"""The book's own markets, ready for :func:`flexlib.scorecard`. These four names are public."""
 
 import datetime as dt
 
 from flexbook.charging.markets import RENEWABLE_SCALE, on_caiso
 from flexbook.charging.model import SESSIONS_A_DAY, fitted_sessions
+from flexbook.jepx import files as jepx
+from flexbook.jepx.curves import jepx_market
+from flexbook.jepx.fit import FITTED_DAYS, fitted_orders
 from flexbook.rts import market as rts
 from flexbook.surveys.argument_checks import require_size
 from flexlib import InputError, Market
@@ -12,7 +15,7 @@ from flexlib.inputs.locations import measured_folder
 from flexlib.readers.times.dates import as_date
 from flexlib.study import Day, build_market, builtin_day, load_scenario, read_day
 
-__all__ = ["caiso_day", "fleet_of_cars", "rts_day"]
+__all__ = ["caiso_day", "fleet_of_cars", "jepx_day", "rts_day"]
 
 
 def caiso_day(date: dt.date | str | None = None) -> Market:
@@ -58,6 +61,23 @@ def fleet_of_cars(cars: float = 300_000, seed: int = 0) -> Market:
     return on_caiso(
         day, fitted_sessions(SESSIONS_A_DAY, day.date, seed=seed), cars, RENEWABLE_SCALE
     )
+
+
+def jepx_day(day: dt.date | str = "floor") -> Market:
+    """A day of Japan's day-ahead auction, in yen, as in :ref:`real-bids`.
+
+    ``"floor"`` is a fit of a day on which the price reaches its floor, and ``"other"`` a fit of one
+    on which it does not. A date names a measured day, which needs JEPX's file of its curves in
+    a folder ``jepx`` beside the one that ``flexlib fetch`` fills.
+
+    >>> jepx_day("floor")
+    Market(generators: 441, loads: 2, intervals: 48 of 0.5 h)
+    """
+    if isinstance(day, str) and day.isalpha():
+        if day not in FITTED_DAYS:
+            raise InputError(f"day must be 'floor', 'other' or a date, not {day!r}")
+        return jepx_market(fitted_orders(day))
+    return jepx_market(jepx.read_orders(jepx.curves_file(day)))
 
 
 def measured_day(date: dt.date | str) -> Day:

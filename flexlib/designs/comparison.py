@@ -116,6 +116,7 @@ def side_by_side(
         name: (*outcome.notes, *notes_on(outcome, checks[name]))
         for name, outcome in outcomes.items()
     }
+    table.attrs["currency"] = next(iter(outcomes.values())).market.currency
     return table
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from flexlib.buses import by_place
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import some
+from flexlib.money import money, per_mwh
 from flexlib.notes import Note, NoteKind
 from flexlib.settlement import Outcome
 from flexlib.tolerances import money_tolerance, power_tolerance, price_tolerance
@@ -38,10 +39,13 @@ def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> 
     cheaper = outcome.loads["net_bill"] - other.loads["net_bill"]
     earned = other.generators["revenue"] - outcome.generators["revenue"]
     noise = money_tolerance(market, at_offer.to_numpy())
+    currency, unit = market.currency, per_mwh(market.currency)
     if abs(total := cheaper.sum()) > noise:
-        effect = f"the loads would pay ${abs(total):,.2f} {'less' if total > 0 else 'more'}"
+        effect = (
+            f"the loads would pay {money(abs(total), currency)} {'less' if total > 0 else 'more'}"
+        )
     elif (moved := max(cheaper.abs().sum() / 2, earned.abs().sum())) > noise:
-        effect = f"${moved:,.2f} would change hands"
+        effect = f"{money(moved, currency)} would change hands"
     else:
         return ()
 
@@ -49,7 +53,7 @@ def note_on_emptied(outcome: Outcome, settle: Callable[[Dispatch], Outcome]) -> 
     where = "interval" if count == 1 else "intervals"
     text = (
         f"The shift empties {where} {some(market.index[below], 3)}, so no offer sets the price. "
-        f"The rule gives {price[first].min():g} $/MWh{'' if count == 1 else ' in the first'}, "
-        f"where the cheapest offer is {offer[first]:g} $/MWh. At the cheapest offer, {effect}."
+        f"The rule gives {price[first].min():g} {unit}{'' if count == 1 else ' in the first'}, "
+        f"where the cheapest offer is {offer[first]:g} {unit}. At the cheapest offer, {effect}."
     )
     return (Note(text, NoteKind.EMPTIED_INTERVAL),)

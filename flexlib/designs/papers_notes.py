@@ -8,6 +8,7 @@ from flexlib.designs.settling import rounding_error
 from flexlib.economic_dispatch import Dispatch
 from flexlib.mechanism import cheap_supply, interim_problem, nothing_shifts
 from flexlib.merit_order import cost_floor
+from flexlib.money import money, per_mwh
 from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome
@@ -71,14 +72,19 @@ def on_forgone_saving(operator: Operator, outcome: Outcome) -> tuple[Note, ...]:
     price, ceiling = baseline.price.to_numpy(), interim_problem(baseline).ceiling
     cheap = np.isfinite(ceiling)
     spare = (ceiling - market.baseline.sum(axis=1))[cheap].sum() * market.interval_hours
+    saved, possible = (
+        money(round(amount, 2), market.currency)
+        for amount in (max(0.0, outcome.saving), baseline.cost - least_cost)
+    )
+    unit = per_mwh(market.currency)
     text = (
-        f"{FORGONE}: the mechanism saves ${max(0.0, outcome.saving):,.2f}, and "
-        f"problem (1) would save ${baseline.cost - least_cost:,.2f}. They let demand rise only "
-        f"into output that is spare at the lowest baseline price, {price.min():g} $/MWh: "
+        f"{FORGONE}: the mechanism saves {saved}, and "
+        f"problem (1) would save {possible}. They let demand rise only "
+        f"into output that is spare at the lowest baseline price, {price.min():g} {unit}: "
         f"{spare:,.6g} MWh, in {cheap.sum()} of {len(price)} intervals."
     )
     unused = market.cost[baseline.generation.to_numpy() < market.capacity]
     next_offer = unused[unused > price.min() + price_tolerance(price)].min(initial=np.inf)
     if (gap := next_offer - price.min()) < np.ptp(price) / 20:
-        text += f" A near tie does not count: the next offer is only {gap:.3g} $/MWh higher."
+        text += f" A near tie does not count: the next offer is only {gap:.3g} {unit} higher."
     return (Note(text, NoteKind.FORGONE_SAVING),)

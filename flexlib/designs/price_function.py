@@ -86,7 +86,7 @@ def _minimise(objective: cp.Expression, kappa: cp.Variable, shifts: Shifts) -> A
     surplus, shifted = shifts.surplus, shifts.shifted
     if surplus < -MONEY_TOLERANCE * np.abs(shifts.baseline_price).max() * shifts.demand.sum():
         raise InputError(  # this cannot happen under the paper's assumptions
-            f"the surplus is negative ({surplus:.6g} dollars), so no κ has the right signs; "
+            f"the surplus is negative ({surplus:.6g}), so no κ has the right signs; "
             "name a flexibility_price, or use repair=True"
         )
     sign, size = np.sign(shifted), np.abs(shifted).sum()

@@ -2,6 +2,7 @@
 
 - A ``Grid`` with a ``Network`` of ``Line`` and ``Link``, ramp limits and ``Storage``.
 - A market and its grid from a PyPSA network: ``from_pypsa``.
+- A market from an auction's orders: ``market_from_orders``.
 - Loads from a table of charging sessions: ``loads_from_sessions``.
 - A flexibility price that is easy to explain: ``VALUE_PRICE``.
 - What a false bid gains: ``misreport_gains``.

@@ -14,6 +14,7 @@ from .grids import from_pypsa as from_pypsa
 from .grids import verify_on_network as verify_on_network
 from .grids import verify_with_ramps as verify_with_ramps
 from .honesty import misreport_gains as misreport_gains
+from .orders import market_from_orders as market_from_orders
 from .rolling import clear_rolling as clear_rolling
 from .sessions import loads_from_sessions as loads_from_sessions
 from .stable_price import VALUE_PRICE as VALUE_PRICE

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from flexlib.bids import Load, Market, position
+from flexlib.bids import Load, Market, position, with_bids
 from flexlib.clearing import dispatch, with_settings
 from flexlib.designs.catalogue import AnyDesign
 from flexlib.designs.design import Design
@@ -138,4 +138,4 @@ def with_bid(market: Market, bid: Load) -> Market:
 
 def _replaced(market: Market, bid: Load) -> Market:
     loads = [bid if load.name == bid.name else load for load in market.loads]
-    return Market(market.generators, loads, market.interval_hours, market.index)
+    return with_bids(market, loads=loads)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flexlib.bids import Generator, Load, Market, by_bid, by_interval, position
+from flexlib.bids import Generator, Load, Market, by_bid, by_interval, position, with_bids
 from flexlib.designs.own_price import FlexibilityPrice, pricing_for
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError, require
@@ -118,13 +118,13 @@ def _replan(
         for n in range(len(day.generators))
     ]
     units.append(Generator("reserve", dearest + price_scale(offers), plan.sum() * (ahead > 0)))
-    baseline = solve(Problem.inflexible(Market(units, day.loads, day.interval_hours, day.index)))
+    baseline = solve(Problem.inflexible(with_bids(day, units)))
     # With the plan so far for their baseline, the tie rule changes it no more than it must.
     planned = [
         Load(load.name, plan[:, n], day.lower[:, n], day.upper[:, n])
         for n, load in enumerate(day.loads)
     ]
-    standing = Market(units, planned, day.interval_hours, day.index)
+    standing = with_bids(day, units, planned)
 
     def within(lower: Array, upper: Array, ceiling: Array) -> tuple[Array, float]:
         lower, upper = (np.where(ahead[:, None] < 0, plan, bound) for bound in (lower, upper))

@@ -8,13 +8,11 @@ import pandas as pd
 
 from flexlib.errors import InputError, require, some
 from flexlib.inputs.profiles import Array, Mask
-from flexlib.inputs.time_index import DAY, HOUR
+from flexlib.inputs.time_index import DAY, HOUR, as_moments
 from flexlib.readers.vocabulary import words
 
 REQUIRED, OPTIONAL = ("arrival", "departure", "energy_kwh"), ("power_kw", "shift_cost")
 ROUNDING = 1e-9  # a session that needs this share more than its charger's power is not at fault
-ISO_DATE = r"\d{4}-\d\d-\d\d"
-ZONED = ISO_DATE + r".*[Zz+-]"  # after the date, these signs stand only in an offset
 
 # What no real session does. The largest cars' batteries and chargers are a little smaller.
 LONGEST_STAY, FURTHEST_FROM_THE_REST, FIRST_YEAR = 90 * DAY, 5 * 365 * DAY, 1990
@@ -158,14 +156,7 @@ def _warn_of_near_misses(columns: pd.Index, headers: Mapping[str, Hashable]) -> 
 
 def _times(column: pd.Series, zoned: bool) -> pd.Series:
     """A column as times without a zone: in UTC if it had one. What is no time becomes NaT."""
-    if column.dtype.kind == "M":
-        times = pd.to_datetime(column, utc=True)
-        has_zone = np.full(len(column), column.dt.tz is not None)
-    else:  # as text, so that one rule serves timestamps and mixed offsets, and numbers are no times
-        text = column.astype(str).str.strip()
-        has_zone = text.str.match(ZONED, na=False).to_numpy(bool)
-        dated = text.where(text.str.match(ISO_DATE, na=False))
-        times = pd.to_datetime(dated, format="ISO8601", utc=True, errors="coerce")
+    times, has_zone = as_moments(column)
     fault = f"a time zone in the {column.name}, though the index has none"
     if zoned:
         fault = f"no time zone in the {column.name}, though the index has one"

@@ -13,6 +13,7 @@ from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
 from flexlib.figures.layers import Layers, layers_of, on_a_grid
 from flexlib.inputs.profiles import Array
+from flexlib.money import per_mwh
 from flexlib.settlement import Outcome
 from flexlib.tolerances import peak, power_tolerance, price_scale
 
@@ -175,7 +176,7 @@ def figure3(outcome: Outcome) -> Figure:
     mean = ": load-weighted mean over the buses" if np.ndim(prices[0]) > 1 else ""
     scale = max(1.0, price_scale(np.append(baseline, interim)))  # every price may be noise
     for axes, title in ((above, "Energy prices"), (below, "Flexibility price")):
-        axes.set(title=title + mean, ylabel=r"\$/MWh")
+        axes.set(title=title + mean, ylabel=style.as_text(per_mwh(outcome.market.currency)))
         style.flatten_noise(axes, scale)
     style.legend(figure)
     return figure

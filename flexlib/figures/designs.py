@@ -71,4 +71,5 @@ def _draw_gains(axes: Axes, table: pd.DataFrame) -> None:
     axes.locator_params(axis="x", nbins=5)
     if gains.abs().max(axis=None) >= 1e4:
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    axes.set(xlabel=r"Gain over the baseline (\$)")
+    sign = style.sign_of(table)
+    axes.set(xlabel="Gain over the baseline" + (f" ({sign})" if sign else ""))

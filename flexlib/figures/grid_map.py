@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from flexlib.errors import InputError, require
 from flexlib.figures import style
+from flexlib.money import signed
 from flexlib.settlement import Outcome, gains_by_side, least_losses
 from flexlib.tolerances import TOLERANCE, peak, power_tolerance
 
@@ -79,14 +80,15 @@ def figure_of_network(outcome: Outcome) -> Figure:
     width, height = np.ptp(places["x"]), np.ptp(places["y"]) * aspect
     shape = np.clip(height / width, 0.4, 1.5) if width else 1.0
     figure, panels = style.panels(1, 2, height=1.9 + 3.7 * shape)
+    currency = outcome.market.currency
     for axes, (title, gain), mark in zip(panels, gains.items(), marks, strict=True):
         _draw_branches(axes, places, branches)
         _draw_gains(axes, mark, largest)
-        axes.set_title(f"{title}\n{_net(gain.sum())}")
+        axes.set_title(f"{title}\n{_net(gain.sum(), currency)}")
         axes.set_aspect(aspect, adjustable="datalim")
         axes.set_axis_off()
     figure.legend(
-        handles=_key(branches, largest),
+        handles=_key(branches, largest, currency),
         title=_caption(outcome, left_out),
         title_fontsize=9.5,
         loc="outside lower center",
@@ -146,7 +148,9 @@ def _caption(outcome: Outcome, left_out: dict[str, int]) -> str:
     """How to read the maps, and the gains and the parts that they do not show."""
     others = {"operator": "Operator", "links": "Links"}
     gains = [
-        f"{others[side]}: {_net(gain)}." for side, gain in outcome.gains.items() if side in others
+        f"{others[side]}: {_net(gain, outcome.market.currency)}."
+        for side, gain in outcome.gains.items()
+        if side in others
     ]
     counts = [f"{what}: {count:,}." for what, count in left_out.items() if count]
     reading = "Both maps have one scale. “Full” means full in the dispatch with flexibility."
@@ -183,7 +187,7 @@ def _draw_gains(axes: Axes, marks: pd.Series, largest: float) -> None:
         axes.scatter(x, y, s=area, edgecolors="white", linewidths=0.4, zorder=2, **look)
 
 
-def _key(branches: pd.DataFrame, largest: float) -> list[Line2D]:
+def _key(branches: pd.DataFrame, largest: float, currency: str) -> list[Line2D]:
     key = [Line2D([], [], label=label, **look) for label, look in FULLNESS.items()]
     if branches["marked"].any():
         label = "short full line or transformer"
@@ -193,18 +197,18 @@ def _key(branches: pd.DataFrame, largest: float) -> list[Line2D]:
         amount = ticks[1]
         size = np.sqrt(LARGEST_MARK * amount / largest)
         for verb, look in (("gain", GAIN), ("lose", LOSS)):
-            label = f"{verb} {_dollars(amount)} (by area)"
+            label = f"{verb} {_money(amount, currency)} (by area)"
             key.append(Line2D([], [], linestyle="", markersize=size, mew=0, label=label, **look))
     if (branches["kind"] == "link").any():
         key.append(Line2D([], [], color=style.GREY, label="link", **STROKES["link"]))
     return key
 
 
-def _net(gain: float) -> str:
+def _net(gain: float, currency: str) -> str:
     if abs(gain) < HALF_A_CENT:
         return "no net change"
-    return f"{_dollars(abs(gain))} {'gained' if gain > 0 else 'lost'}"
+    return f"{_money(abs(gain), currency)} {'gained' if gain > 0 else 'lost'}"
 
 
-def _dollars(amount: float) -> str:
-    return rf"\${amount:,.{0 if amount >= 100 else 2}f}"
+def _money(amount: float, currency: str) -> str:
+    return signed(f"{amount:,.{0 if amount >= 100 else 2}f}", style.as_text(currency))

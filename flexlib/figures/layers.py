@@ -9,6 +9,7 @@ import pandas as pd
 from flexlib.economic_dispatch import Dispatch
 from flexlib.figures import style
 from flexlib.grid.lookup import layout_of
+from flexlib.money import per_mwh
 from flexlib.tolerances import power_tolerance
 
 MOST_LAYERS = 12
@@ -79,8 +80,9 @@ def _price_bands(dispatch: Dispatch) -> list[str]:
     rank = cost.rank(method="dense") - 1
     bands = cost.groupby(rank * len(BAND_COLOURS) // (rank.max() + 1))
     ends = zip(bands.transform("min"), bands.transform("max"), strict=True)
+    unit = per_mwh(dispatch.market.currency)
     return [
-        f"{low:.4g} $/MWh" if low == high else f"{low:.4g}–{high:.4g} $/MWh" for low, high in ends
+        f"{low:.4g} {unit}" if low == high else f"{low:.4g}–{high:.4g} {unit}" for low, high in ends
     ]
 
 

@@ -1,6 +1,7 @@
 """The scorecard as one picture."""
 
 from collections.abc import Callable
+from functools import partial
 from textwrap import fill
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 from flexlib.designs.names import title
 from flexlib.errors import InputError
 from flexlib.figures import style
+from flexlib.money import signed
 from flexlib.scoring.card import VERDICTS
 
 RESPONSE = "loads_gain_if_plants_respond"
@@ -42,11 +44,12 @@ def figure_of_scorecard(card: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(style.WIDTH, row_height * rows), layout="constrained")
     top, middle, *below = figure.subfigures(rows, squeeze=False)[:, 0]
 
+    money = partial(rounded, currency=style.sign_of(card))
     saving, gain, *response = top.subplots(1, 2 + (RESPONSE in card), sharey=True)
     _draw_bars(saving, card["share_kept"], "Share of the\npossible saving", style.GREY, _percent)
-    _draw_bars(gain, card["loads_gain"], "The loads' gain\nwith honest bids", style.BLUE, dollars)
+    _draw_bars(gain, card["loads_gain"], "The loads' gain\nwith honest bids", style.BLUE, money)
     for axes in response:
-        _draw_bars(axes, card[RESPONSE], "The loads' gain\nif plants respond", style.BLUE, dollars)
+        _draw_bars(axes, card[RESPONSE], "The loads' gain\nif plants respond", style.BLUE, money)
     _name_rows(saving, card)
     kept = middle.subplots()
     _draw_guarantees(kept, card[list(VERDICTS)])
@@ -58,7 +61,7 @@ def figure_of_scorecard(card: pd.DataFrame) -> Figure:
         )
         panels = part.subplots(1, len(LIES), sharey=True)
         for axes, (column, words) in zip(panels, LIES.items(), strict=True):
-            _draw_bars(axes, card[column], words, style.ORANGE, dollars)
+            _draw_bars(axes, card[column], words, style.ORANGE, money)
         _name_rows(panels[0], card)
     return figure
 
@@ -112,15 +115,15 @@ def _percent(share: float) -> str:
     return f"{share:z.0%}".replace("-", "−")
 
 
-def dollars(amount: float) -> str:
+def rounded(amount: float, currency: str) -> str:
     """To three digits, and never finer than a cent.
 
-    >>> [dollars(amount) for amount in (0, 0.5, -93_704, 999_999)]
-    ['\\\\$0', '\\\\$0.50', '−\\\\$93.7k', '\\\\$1M']
+    >>> [rounded(amount, "$") for amount in (0, 0.5, -93_704, 999_999)]
+    ['$0', '$0.50', '−$93.7k', '$1M']
     """
     size = float(f"{abs(round(amount, 2)):.3g}")
     sign = "−" if amount < 0 and size else ""
     for unit, letter in ((1e9, "B"), (1e6, "M"), (1e3, "k")):
         if size >= unit:
-            return rf"{sign}\${size / unit:g}{letter}"
-    return rf"{sign}\${size:.2f}" if size % 1 and size < 10 else rf"{sign}\${size:.0f}"
+            return sign + signed(f"{size / unit:g}{letter}", currency)
+    return sign + signed(f"{size:.2f}" if size % 1 and size < 10 else f"{size:.0f}", currency)

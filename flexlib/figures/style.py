@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from flexlib.bids import Market
 from flexlib.inputs.profiles import Array
+from flexlib.money import DOLLAR
 from flexlib.tolerances import TOLERANCE
 
 SHEET = Path(__file__).with_name("book.mplstyle")
@@ -94,6 +95,11 @@ def as_text(name: object) -> str:
         label = f"{label[: LONGEST_LABEL - 7]}…{label[-6:]}"
     label = label.replace("$", r"\$")
     return f" {label}" if label.startswith("_") else label
+
+
+def sign_of(table: pd.DataFrame) -> str:
+    """The currency of a table from ``compare`` or ``scorecard``, as a label."""
+    return as_text(table.attrs.get("currency", DOLLAR))
 
 
 def time_axis(axes: Axes, market: Market) -> Array:

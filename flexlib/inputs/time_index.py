@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError
+from flexlib.inputs.profiles import Mask
 
 HOUR, DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 TIME_LIKE = re.compile(r"\d:\d\d|\d{4}-\d\d-\d\d")
+ISO_DATE = r"\d{4}-\d\d-\d\d"
+ZONED = ISO_DATE + r".*[Zz+-]"  # after the date, these signs stand only in an offset
 SUNDAY = 6
 
 
@@ -55,14 +58,7 @@ def _holds_times(index: pd.Index) -> bool:
 
 def _usual_step(times: pd.Index, labels: pd.Index, *, gaps_allowed: bool) -> pd.Timedelta:
     """The step between ``times``. Any other step is refused, unless the clocks explain it."""
-    steps = times[1:] - times[:-1]
-    forwards = steps > pd.Timedelta(0)
-    usual = pd.Series(steps[forwards]).mode().min()
-    odd = steps != usual
-    if isinstance(times, pd.DatetimeIndex) and times.tz is None:
-        day_may_change = (times.day_of_week == SUNDAY) | gaps_allowed
-        clocks_may_change = day_may_change & (times.hour < 4)
-        odd &= ~((abs(steps - usual) == HOUR) & clocks_may_change[1:])
+    forwards, odd = times[1:] > times[:-1], odd_steps(times, any_day=gaps_allowed)
     if gaps_allowed:  # a gap is then the user's choice, but disorder is not
         odd &= ~forwards
     if odd.any():
@@ -71,7 +67,33 @@ def _usual_step(times: pd.Index, labels: pd.Index, *, gaps_allowed: bool) -> pd.
         if forwards[at]:
             remedy = "Add the missing rows, or give interval_hours"
         raise InputError(f"the time index goes from {labels[at]} to {labels[at + 1]}. {remedy}.")
-    return usual
+    return _commonest_step(times)
+
+
+def odd_steps(times: pd.Index, *, any_day: bool = False) -> Mask:
+    """Which steps are not the usual one, nor a change of the clocks on a Sunday or ``any_day``."""
+    steps, usual = times[1:] - times[:-1], _commonest_step(times)
+    odd = np.asarray(steps != usual)
+    if isinstance(times, pd.DatetimeIndex) and times.tz is None and len(times) > 1:
+        clocks_may_change = ((times.day_of_week == SUNDAY) | any_day) & (times.hour < 4)
+        odd &= ~((abs(steps - usual) == HOUR) & clocks_may_change[1:])
+    return odd
+
+
+def _commonest_step(times: pd.Index) -> pd.Timedelta:
+    steps = times[1:] - times[:-1]
+    return pd.Series(steps[steps > pd.Timedelta(0)]).mode().min()
+
+
+def as_moments(column: pd.Series) -> tuple[pd.Series, Mask]:
+    """Timestamps or ISO 8601 text in UTC, and which of them had a zone. All else becomes NaT."""
+    if column.dtype.kind == "M":
+        return pd.to_datetime(column, utc=True), np.full(len(column), column.dt.tz is not None)
+    # As text, so that one rule serves timestamps and mixed offsets, and numbers are no times.
+    text = column.astype(str).str.strip()
+    dated = text.where(text.str.match(ISO_DATE, na=False))
+    moments = pd.to_datetime(dated, format="ISO8601", utc=True, errors="coerce")
+    return moments, text.str.match(ZONED, na=False).to_numpy(bool)
 
 
 def _parsed(labels: pd.Index) -> pd.Index:

@@ -97,6 +97,9 @@ def scorecard(
     if lies and plants:
         kinds.append(partial(SmallPlants, plants=plants))
     cases = {name: _case(given, grid, constraints) for name, given in named.items()}
+    currencies = {case.market.currency for case in cases.values()}
+    if len(currencies) > 1:
+        raise InputError(f"the markets' currencies differ, {sorted(currencies)}: score each apart")
     on_a_grid = any(case.grid is not None and case.grid.has_limits for case in cases.values())
     chosen = listed(designs, on_a_grid, partial(warnings.warn, stacklevel=4))
 
@@ -117,7 +120,7 @@ def scorecard(
     rows = _table([score.row for score in found.values()]).set_axis(keys)
     card = rows if by_market else added_up(rows)
     notes = {key if several else key[1]: score.notes for key, score in found.items()}
-    card.attrs = {"notes": notes, "not_run": reasons}
+    card.attrs = {"notes": notes, "not_run": reasons, "currency": currencies.pop()}
     return card
 
 

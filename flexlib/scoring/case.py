@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flexlib.bids import Generator, Market
+from flexlib.bids import Generator, Market, with_bids
 from flexlib.designs.design import Design
 from flexlib.designs.running import Operator
 from flexlib.errors import InputError
 from flexlib.inputs.profiles import Array
-from flexlib.scoring.false_bids import with_offers
 from flexlib.settlement import Outcome
 
 if TYPE_CHECKING:
@@ -57,7 +56,7 @@ class Case:
 
         A new plant is at that one's bus, and counts with it in the added constraints.
         """
-        market, constraints = with_offers(self.market, plants), self.constraints
+        market, constraints = with_bids(self.market, plants), self.constraints
         grid = None if self.grid is None else _with_buses(self.grid, market, plants)
         if constraints is None:
             return Case(market, grid)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexlib.bids import Generator, Load, Market, position
+from flexlib.bids import Generator, Load, Market, position, with_bids
 from flexlib.designs.running import Operator
 from flexlib.economic_dispatch import Dispatch
 from flexlib.errors import InputError
@@ -35,14 +35,10 @@ def true_worth(outcome: Outcome, truth: Market, party: Load | Generator) -> floa
     return outcome.generators.at[party.unit, "revenue"] - hourly * truth.interval_hours
 
 
-def with_offers(market: Market, offers: Iterable[Generator]) -> Market:
-    return Market(offers, market.loads, market.interval_hours, market.index)
-
-
 def with_cost(market: Market, plant: Generator, cost: ArrayLike) -> Market:
     """The market as the operator sees it, if ``plant`` offers at another ``cost``."""
     false = replace(plant, cost=cost)  # type: ignore[arg-type]
-    return with_offers(market, [false if bid is plant else bid for bid in market.generators])
+    return with_bids(market, [false if bid is plant else bid for bid in market.generators])
 
 
 def towards(start: Array, end: Array, share: float = 0.99) -> Array:

@@ -9,11 +9,12 @@ import numpy as np
 
 from flexlib.bids import Generator, Load, position
 from flexlib.checks import ALL_CLAIMS
-from flexlib.designs.broken_promises import by_how_much, dollars
+from flexlib.designs.broken_promises import by_how_much
 from flexlib.designs.design import MAY_BE_PROMISED, Design
 from flexlib.designs.verification import HOLDS, verdicts
 from flexlib.errors import InputError, kind_of
 from flexlib.evidence import Evidence
+from flexlib.money import money
 from flexlib.scoring.draws import FALSE_BASELINE, FALSE_OFFER, HIDING
 from flexlib.scoring.false_bids import true_worth
 from flexlib.scoring.sketch import LOAD, Sketch
@@ -84,7 +85,7 @@ def _own_claim(claim: Callable[[Outcome], object], design: Design, sketch: Sketc
     if np.all(np.asarray(answer)):
         return None
     changes = [
-        f"{SIDES[side][bool(gain < 0)]} {dollars(abs(gain))}"
+        f"{SIDES[side][bool(gain < 0)]} {money(abs(gain))}"
         for side, gain in outcome.gains.round(6).items()
         if gain
     ]
@@ -112,11 +113,11 @@ def _lie(design: Design, sketch: Sketch) -> str | None:
         return None
     others = {repr(bid.name): gain(bid) for bid in market.loads + market.generators}
     others["the operator"] = lied.balance - honest.balance
-    losses = [f"{who} loses {dollars(-sum_)}" for who, sum_ in others.items() if sum_ <= -CENT]
+    losses = [f"{who} loses {money(-sum_)}" for who, sum_ in others.items() if sum_ <= -CENT]
     told = " and ".join(
         f"{key}={np.atleast_1d(false).tolist()}"
         for key, false in part.lies.items()
         if false != part.numbers[key]
     )
     at_whose_cost = f", while {' and '.join(losses)}" if losses else ""
-    return f"by bidding {told}, {name!r} gains {dollars(gain(party))}{at_whose_cost}"
+    return f"by bidding {told}, {name!r} gains {money(gain(party))}{at_whose_cost}"

@@ -182,7 +182,7 @@ def test_noisy_forecasts_are_seeded_and_err_as_stated():
         (lambda m: clear_rolling(m, {"solar": [0, np.nan]}), "is nan MW in interval 1"),
         (lambda m: clear_rolling(m, {"solar": "bright"}), "must be numbers"),
         (lambda m: clear_rolling(m, {"solar": pd.Series([0, 3], [1, 2])}), "time indexes"),
-        (lambda m: clear_rolling(m, {"solar": 3}, lambda k: k[0]), r"negative \(-90 dollars"),
+        (lambda m: clear_rolling(m, {"solar": 3}, lambda k: k[0]), r"negative \(-90\)"),
         (lambda m: clear_rolling(m, {"solar": 3}, "surplus"), "undefined, since demand rose"),
         (lambda m: noisy_forecast(m, "solar", -0.1), "error must be a number of at least 0"),
         (lambda m: noisy_forecast(m, "solar", 0.1, 0.5), "seed must be a whole number"),

@@ -6,7 +6,8 @@ from collections.abc import Collection
 import pandas as pd
 
 from flexlib import InputError
-from flexlib.extensions.session_table import ISO_DATE, ZONED, named
+from flexlib.extensions.session_table import named
+from flexlib.inputs.time_index import ISO_DATE, ZONED
 from flexlib.readers.times.dates import settle
 from flexlib.readers.times.stamps import Stamp, parse_stamp
 

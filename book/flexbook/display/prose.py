@@ -23,7 +23,7 @@ class Marked(str):
 def number(value: object, spec: str = ",.2f") -> str:
     """A number as text that rounding noise cannot change; other values as they are.
 
-    ``spec`` is a format such as ``",.0f"`` or ``"+.1%"``, with an optional leading ``$``.
+    ``spec`` is a format such as ``",.0f"`` or ``"+.1%"``, with an optional leading ``$`` or ``¥``.
     """
     if isinstance(value, bool) or not isinstance(value, Real):
         return str(value)
@@ -31,7 +31,7 @@ def number(value: object, spec: str = ",.2f") -> str:
         return "–"
     if math.isinf(value):
         return "∞" if float(value) > 0 else "−∞"
-    currency = "$" if spec.startswith("$") else ""
+    currency = spec[0] if spec.startswith(("$", "¥")) else ""
     spec = spec.removeprefix(currency)
     # Ten decimals and nine digits are kept, so that a solver's last bits cannot tip a rounding.
     steady = float(f"{round(float(value), 10):.9g}")
@@ -80,12 +80,12 @@ def escaped(text: str) -> str:
 
 
 def unbroken(markup: str) -> str:
-    """Markdown or HTML in which no line ends between a sign and its dollars.
+    """Markdown or HTML in which no line ends between a sign and its currency.
 
     >>> unbroken("−$5")
     '−&#8288;$5'
     """
-    return re.sub(rf"(?<=[−+])(?=\$|{re.escape(DOLLAR)})", "&#8288;", markup)
+    return re.sub(rf"(?<=[−+])(?=[$¥]|{re.escape(DOLLAR)})", "&#8288;", markup)
 
 
 def filled(text: str, values: Mapping[str, object]) -> str:

@@ -40,7 +40,7 @@ def bills_against_offer(bills: pd.DataFrame) -> Figure:
     return figure
 
 
-def _line(design: str) -> dict[str, Any]:
+def design_line(design: str) -> dict[str, Any]:
     return {"color": COLOURS[design], "marker": MARKERS[design], "ms": 5, "label": title(design)}
 
 
@@ -48,7 +48,7 @@ def rewards_against_plants(moved: pd.DataFrame) -> Figure:
     """A line for each design: the share that a cent moves, by the number of plants to a fuel."""
     figure, axes = style.panels(height=3)
     for design in moved:
-        axes.plot(moved.index, 100 * moved[design], **_line(design))
+        axes.plot(moved.index, 100 * moved[design], **design_line(design))
     axes.set(xticks=moved.index, xlabel="Plants to each fuel")
     axes.set(ylabel="Rewards moved\n(% of the saving on offer)")
     style.legend(figure, 3)
@@ -80,8 +80,8 @@ def gain_against_plants(usual: pd.DataFrame, wider: pd.Series, honest: pd.Series
     """
     figure, (axes, beside) = style.panels(1, 2, height=4.2, sharey=True, width_ratios=[7, 1])
     for place, design in enumerate(COLOURS):
-        axes.plot(usual.index, usual[design] / 1000, **_line(design))
-        beside.plot(place % 2, honest[design] / 1000, **_line(design))
+        axes.plot(usual.index, usual[design] / 1000, **design_line(design))
+        beside.plot(place % 2, honest[design] / 1000, **design_line(design))
     more = {"color": style.MECHANISM, "linestyle": "--", "label": "mechanism, with more lies"}
     axes.plot(wider.index, wider / 1000, **more)
     none = {"color": style.BASELINE, "linestyle": ":", "label": NO_FLEXIBILITY}
@@ -94,18 +94,20 @@ def gain_against_plants(usual: pd.DataFrame, wider: pd.Series, honest: pd.Series
     return figure
 
 
-def gains_before_and_after(cases: Mapping[str, pd.DataFrame]) -> Figure:
+def gains_before_and_after(
+    cases: Mapping[str, pd.DataFrame], unit: float = 1000, unit_name: str = r"\$1,000"
+) -> Figure:
     """A panel for each case: each design's ``honest`` gain, and that once plants ``respond``."""
     figure, axes = style.panels(1, len(cases), height=3.4, sharey=True)
     rows = [*COLOURS, NO_FLEXIBILITY]
     for panel, (case, gains) in zip(axes, cases.items(), strict=True):
-        before, after = (gains[bids].reindex(rows) / 1000 for bids in ("honest", "respond"))
+        before, after = (gains[bids].reindex(rows) / unit for bids in ("honest", "respond"))
         places = range(len(rows))
         panel.axvline(0, color=style.BLACK, linewidth=0.8)
         panel.hlines(places, before, after, color=style.GREY)
         panel.plot(before, places, "o", color=style.BLUE, mfc="white", ms=8, label="honest plants")
         panel.plot(after, places, "o", color=style.RED, ms=5, label="plants respond")
-        panel.set(title=case, xlabel=r"Loads' gain (\$1,000 a day)")
+        panel.set(title=case, xlabel=f"Loads' gain ({unit_name} a day)")
     axes[0].set_yticks(range(len(rows)), map(title, rows))
     axes[0].invert_yaxis()
     style.legend(figure, 2)

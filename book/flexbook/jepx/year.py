@@ -1,0 +1,86 @@
+"""The stored results on JEPX's 2024, summed up. Money is in yen."""
+
+import pandas as pd
+
+from flexbook.surveys.stored_results import read_results
+
+KINDS = {True: "days at the floor", False: "other days"}
+
+
+def stored(part: str) -> pd.DataFrame:
+    """One of the parts that ``tools.jepx`` lists, with the ``kind`` of each row's day."""
+    at_floor = read_results("jepx-days").set_index("date")["at_floor"]
+    table = read_results(f"jepx-{part}")
+    return table.assign(kind=table["date"].map(at_floor).map(KINDS))
+
+
+def sample_of_days() -> pd.DatetimeIndex:
+    """Every third of the days at the floor, and every twentieth of the others."""
+    days = stored("days")
+    floor, other = (days["date"][days["kind"] == kind] for kind in KINDS.values())
+    return pd.DatetimeIndex(pd.concat([floor[::3], other[::20]]).sort_values())
+
+
+def by_kind() -> pd.DataFrame:
+    """By kind of day and design: sums over the days, and the ``share`` of the possible saving.
+
+    The kind ``"all days"`` has the whole year.
+    """
+    rows = stored("designs")
+    rows = pd.concat([rows, rows.assign(kind="all days")])
+    rows["loads_gain"] = rows["fixed_gain"] + rows["flexible_gain"]
+    sums = rows.groupby(["kind", "design"], sort=False)[
+        ["saving", "loads_gain", "supply_gain"]
+    ].sum()
+    possible = sums["saving"].xs("standard", level="design")
+    return sums.assign(share=sums["saving"].div(possible, level="kind"))
+
+
+def each_day() -> pd.DataFrame:
+    """The ``"days"``, with the mechanism's ``share`` and the standard market's gains."""
+    designs = stored("designs").pivot(index="date", columns="design")
+    standard = designs.xs("standard", axis=1, level="design")
+    return (
+        stored("days")
+        .set_index("date")
+        .assign(
+            possible=standard["saving"],
+            share=designs["saving", "paper"] / standard["saving"],
+            flexible_gain=standard["flexible_gain"],
+            loads_gain=standard["fixed_gain"] + standard["flexible_gain"],
+        )
+    )
+
+
+def by_setting() -> pd.DataFrame:
+    """For each setting: the days with a loss in the standard market, and the shares achieved.
+
+    ``floor`` and ``other`` are the mechanism's share on each kind of day.
+    """
+
+    def summed_up(days: pd.DataFrame) -> pd.Series:
+        sums = days.groupby("kind")[["paper", "standard"]].sum().reindex(KINDS.values())
+        floor, other = sums["paper"] / sums["standard"]
+        shares = days[["paper", "step-cap", "one-price"]].sum() / days["standard"].sum()
+        counts = {
+            "flexible_loses": (days["flexible_gain"] < 0).sum(),
+            "loads_lose": (days["fixed_gain"] + days["flexible_gain"] < 0).sum(),
+        }
+        return pd.Series({**shares, "floor": floor, "other": other, **counts})
+
+    return stored("settings").groupby(["firm_price", "flexible_share", "band"]).apply(summed_up)
+
+
+def headline() -> dict[str, float]:
+    """The figures that other chapters quote."""
+    days, share = each_day(), by_kind()["share"]
+    return {
+        "half_hours": days["half_hours"].sum(),
+        "matched": days["matched"].sum(),
+        "flexible_loses": (days["flexible_gain"] < 0).sum(),
+        "floor_days": days["at_floor"].sum(),
+        "floor": share[KINDS[True], "paper"],
+        "other": share[KINDS[False], "paper"],
+        "paper": share["all days", "paper"],
+        "one_price": share["all days", "one-price"],
+    }
