@@ -21,6 +21,7 @@ parts:
       - file: book/09-table-1.ipynb
       - file: book/09b-sensitivity.ipynb
       - file: book/10-year.ipynb
+      - file: book/10b-real-bids.ipynb
   - caption: Try your own
     chapters:
       - file: book/11-own-data.ipynb

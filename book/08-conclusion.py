@@ -22,15 +22,14 @@ if not find_spec("flexbook"):
 
 from flexbook.charging import results as charging
 from flexbook.display import say
+from flexbook.jepx import year as jepx
 from flexbook.rts.results import headline, kept, kept_with_curtailment, sampled
 from flexbook.surveys.design_years import once_plants_respond
-from flexbook.surveys.near_ties import near_tie
 from flexbook.surveys.year import headlines
-from flexlib.study import build_market, builtin_day, load_scenario
+from flexlib.study import builtin_day, load_scenario, run_study
 
-day = build_market(builtin_day(), load_scenario(scenario))
-tie = near_tie(day)
-year, rts = headlines(), headline()
+day = run_study(builtin_day(), load_scenario(scenario))
+year, rts, real = headlines(), headline(), jepx.headline()
 
 # %% [markdown]
 # ## What the paper shows
@@ -57,7 +56,7 @@ year, rts = headlines(), headline()
 # [hiding part of its flexibility](beyond/2-honesty.ipynb#Hiding).
 
 # %% tags=["prose"]
-# The day, the year and near ties
+# The day, the year and real bids
 stated = year.loc["stated"]
 say(
     """**The problem is not confined to small examples, but its size rests on the scenario.** With the
@@ -70,24 +69,20 @@ say(
     constraints (9) work alone. We could not reproduce Table 1 from the inputs as we read them, though
     [a fit comes close](09-table-1.ipynb).
 
-    **The saving needs a wide lowest step: much spare output at one price.** Split that day's renewables
-    into {parts} offers within {spread:$.3f} per MWh of each other, and the mechanism saves {split:.3%},
-    while problem (1) still saves {possible:.1%}. That is near the worst case: with four such offers the mechanism still saves {four:.1%}.
-    [A tolerance](09b-sensitivity.ipynb#Near-ties) brings
-    the saving back, and weakens the guarantees by a small amount.""",
+    **The saving needs a wide lowest step: much spare output at one price.** The case study has one, because all its renewables offer at the same price.
+    [Real bids](10b-real-bids.ipynb) seldom do. In a year of Japan's day-ahead auction, the mechanism achieves {floor:.0%} of the possible saving on the
+    {floor_days} days when the price falls to its floor. On the other days it achieves {other:.1%}.""",
     hurt=stated["hurt_days"],
     more=stated["standard_bills"],
     fuel=-year.at["with fuel", "standard_bills"],
     plain=-year.at["unscaled", "standard_bills"],
-    day=tie.tied_saving,
+    day=day.saving / day.baseline.cost,
     saved=stated["saved"],
     unscaled=year.at["unscaled", "saved"],
     no_surplus=stated["no_surplus_days"],
-    parts=tie.parts,
-    spread=tie.spread,
-    split=tie.saving,
-    four=near_tie(day, parts=4).saving,
-    possible=tie.standard_saving,
+    floor=real["floor"],
+    floor_days=real["floor_days"],
+    other=real["other"],
 )
 
 # %% tags=["prose"]
@@ -134,20 +129,22 @@ say(
 # Other designs, once plants respond
 responded = once_plants_respond()
 assert responded["lose"].idxmin() == "paper"
+assert jepx.days_lost_to(100)["step-cap"] == 0
 say(
     """Not in every respect. The mechanism rewards a false baseline, but
     [so must any design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads and pays its way. It also forgoes part of the
     saving, but in some markets so must any such design that pays generators one price.
 
     [Settling in rounds](beyond/8-designs.ipynb) gives up that one price, and achieves the whole saving with no loser. That holds only while plants offer
-    their costs. Once a hundred small plants choose their offers, the loads lose under rounds on {rounds} of {days} sampled days. Under the mechanism they lose on {paper},
+    their costs. Once a hundred small plants choose their offers, the loads lose under rounds on {rounds} of {days} sampled days of CAISO and RTS-GMLC. Under the mechanism they lose on {paper},
     the fewest of any design that we tried, although a longer list of lies beats it more often. Against a few large plants, every one of those designs fails.
 
-    So where much output is spare at one price, we would use the paper's mechanism. On a network it saves too little, and we would use
-    [our one-price rule](beyond/8-designs.ipynb#Which-design-when). That rule is as safe as the mechanism against a thousand plants. Against a hundred the loads lose on {one_price} days,
-    mostly on CAISO's few wide price steps. They lose on none of the network's days, but we could try only five of those.""",
+    So where much output is spare at one price and the other steps are wide, we would use the paper's mechanism. With the many fine steps of real bids we would use
+    [our step cap](beyond/8-designs.ipynb#Which-design-when), which lets no price rise either. It achieves {cap:.0%} of the possible saving in Japan, where the mechanism achieves {real:.0%}, and it withstood a hundred plants on all
+    the days that we tried there. On a network we would use our one-price rule, although it protects only the demand that buys at any price, and we could test it against responding plants on only five days.""",
     rounds=responded.at["rounds", "lose"],
     days=responded.at["rounds", "days"],
     paper=responded.at["paper", "lose"],
-    one_price=responded.at["one-price", "lose"],
+    cap=real["step_cap"],
+    real=real["paper"],
 )

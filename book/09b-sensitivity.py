@@ -30,6 +30,7 @@ import numpy as np
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.examples.markets import seeded_market
+from flexbook.jepx import year as jepx
 from flexbook.plots.sensitivity import bills_map, near_tie_figure, prices_figure, responses_figure
 from flexbook.surveys import near_ties
 from flexbook.surveys.sensitivity import (
@@ -346,15 +347,17 @@ show(
 )
 if default:
     assert savings.loc[:4, "mechanism"].min() > 0.99 * split.tied_saving
-real = read_results("real-market").set_index("period").loc["2020"]
+real = jepx.headline()
 say(
     """With the default values, five parts are close to the worst case, and up to four do no harm. From
-    five to ten parts the mechanism saves at most {most:.1%}. Real prices seldom tie: in 2020 the
-    lowest day-ahead price of the day in the PG&E zone came in more than one hour on {tied} of {days}
-    days. `flexlib.clear` says in `outcome.notes` when constraints (9) forgo most of the saving.""",
+    five to ten parts the mechanism saves at most {most:.1%}.
+
+    Real offers are split far more finely. In [a year of Japan's auction](10b-real-bids.ipynb#How-wide-is-the-lowest-step?), the price reaches the exchange's floor, where many
+    offers tie, on {floor_days} days. On all the others together, the mechanism achieves {other:.1%} of the possible saving.
+    `flexlib.clear` says in `outcome.notes` when constraints (9) forgo most of the saving.""",
     most=savings.loc[5:, "mechanism"].max(),
-    tied=real["days_tied_at_lowest"],
-    days=real["days"],
+    floor_days=real["floor_days"],
+    other=real["other"],
 )
 
 # %% [markdown]

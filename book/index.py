@@ -31,11 +31,11 @@ if not find_spec("flexbook"):
 
 from flexbook.charging import results as charging
 from flexbook.display import say, show
+from flexbook.jepx import year as jepx
 from flexbook.ledger import tally
 from flexbook.plots.overview import overview
 from flexbook.rts.results import headline, kept_with_curtailment
 from flexbook.surveys.design_years import once_plants_respond
-from flexbook.surveys.near_ties import near_tie
 from flexbook.surveys.year import headlines
 from flexlib.study import builtin_day, load_scenario, measures, run_study
 
@@ -59,7 +59,8 @@ show(
 
 # %% tags=["prose"]
 # The findings
-verdicts, year, rts, tie = tally(), headlines(), headline(), near_tie(outcome.market)
+verdicts, year, rts, real = tally(), headlines(), headline(), jepx.headline()
+assert real["matched"] == real["half_hours"]
 fleet, responded = charging.headline(), once_plants_respond()
 say(
     """- **A verdict on every claim.** No theorem or lemma fails. Of {total} claims in [the ledger](ledger.ipynb),
@@ -69,9 +70,9 @@ say(
     - **The rules that an operator needs.** The paper fixes its price in an appendix, and leaves open how ties
       are broken, which decides who is paid. [Clarifications](clarifications.ipynb) gives each rule with its
       smallest example.
-    - **A weak point.** The saving needs much spare output at one lowest price. With offers
-      [a fraction of a cent apart](09b-sensitivity.ipynb#Near-ties) it can fall from {tied:.1%} to {split:.3%}. That takes
-      five such offers, and with four it is still {four:.1%}.
+    - **Real bids.** flexlib clears [a year of Japan's day-ahead auction](10b-real-bids.ipynb) to its published price in all {half_hours:,.0f} half hours.
+      This is the book's only check against a real market. If half of the demand that buys at any price may move by a quarter, that half pays more in the standard market on {loses} days.
+      The mechanism prevents this, but it needs much spare output at one lowest price. It achieves {floor:.0%} of the possible saving on days at the price floor, and {other:.1%} on the others.
     - **More than one day.** Over [all of 2020](10-year.ipynb) the mechanism saves {saved:.1%} of generation cost
       with renewables scaled up as in the paper, and {plain:.1%} with renewables as they were. The data
       hold none of the output that was really curtailed, so the second figure leaves out the mechanism's main use.
@@ -79,8 +80,8 @@ say(
       {spilt:.0%} of the possible saving on days with curtailment, which are the paper's case, and {one_bus:.0%} over the year.
       With the network, as we extend it there, it achieves {grid:.0%}.
     - **The best argument for it.** [Other designs](beyond/8-designs.ipynb) save more, and protect loads while plants offer their
-      costs. Once a hundred small plants choose their offers, the loads lose under [settling in rounds](beyond/8-designs.ipynb#When-plants-respond) on {rounds} of {days} days, and
-      under the mechanism on {paper}, or more often if we allow more lies. Our one-price rule is as safe against a thousand plants, and is the better choice on a network. No design that we
+      costs. Once a hundred small plants choose their offers, the loads lose under [settling in rounds](beyond/8-designs.ipynb#When-plants-respond) on {rounds} of {days} days of CAISO and RTS-GMLC, and
+      under the mechanism on {paper}, or more often if we allow more lies. On the real bids our step cap is safer than the mechanism, and on a network our one-price rule saves far more. No design that we
       tried withstands a few large plants.
     - **What cannot be had.** [No design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads and
       pays its way is safe from a false baseline.
@@ -97,7 +98,10 @@ say(
     days=responded.at["paper", "days"],
     rounds=responded.at["rounds", "lose"],
     paper=responded.at["paper", "lose"],
-    four=near_tie(outcome.market, parts=4).saving,
+    half_hours=real["matched"],
+    loses=real["flexible_loses"],
+    floor=real["floor"],
+    other=real["other"],
     spilt=kept_with_curtailment(),
     total=sum(verdicts.values()),
     holds=verdicts["holds"],
@@ -107,8 +111,6 @@ say(
     differs=verdicts["differs"],
     unsettled=verdicts["not settled"],
     unchecked=verdicts["not checked"],
-    tied=tie.tied_saving,
-    split=tie.saving,
     saved=year.at["stated", "saved"],
     plain=year.at["unscaled", "saved"],
     one_bus=rts.at[("one bus", "paper"), "kept"],

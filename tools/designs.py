@@ -10,7 +10,7 @@ from flexbook.rts.data import YEAR
 from flexbook.rts.rows import SAMPLE
 from flexbook.surveys.design_years import COLUMNS, day_of
 from flexbook.surveys.one_price_limit import most_with_one_price
-from flexbook.surveys.responding_plants import responses
+from flexbook.surveys.responding_plants import ONE_PRICE, responses
 from flexbook.surveys.withdrawals import withdrawals
 from flexlib import scorecard
 from flexlib.designs.catalogue import DESIGNS
@@ -54,7 +54,6 @@ def limit_rows(case: str, date: str) -> list[Row]:
 ONE_BUS = ["caiso", "one bus"]  # a day of the full grid takes three times as long
 # A day of lies clears the market dozens of times under each design.
 THIRTIETH_DAYS, GRID_DAYS = each_day(ONE_BUS, SAMPLE[::2]), each_day(["full grid"], SAMPLE[::6])
-ONE_PRICE = ["paper", "standard", "step-cap", "one-price"]  # the designs that pay plants one price
 TENTH_DAYS = each_day(ONE_BUS, YEAR[::10])
 PARTS: dict[str, Part] = {
     "year": (partial(scorecard_rows, "year"), each_day([*ONE_BUS, "full grid"], YEAR)),

@@ -31,10 +31,10 @@ from flexbook.display import say, show, table
 from flexbook.display.prose import not_run
 from flexbook.display.scorecard import scorecard_table
 from flexbook.examples.markets import counterexample, three_hours
+from flexbook.jepx import year as jepx
 from flexbook.plots import designs as plots
 from flexbook.rts.results import ran
 from flexbook.surveys.design_years import once_plants_respond, stored, totals
-from flexbook.surveys.near_ties import split_cheapest
 from flexbook.surveys.responding_plants import days_lost, prices_after_response, unsettled
 from flexbook.surveys.single_tests import loads_lies, moved_by_a_cent
 from flexbook.surveys.two_settlement_proof import survey, worth_of_room
@@ -54,15 +54,17 @@ sums = totals(ran(years))
 # The answer
 bus = sums.loc["one bus"]
 assert sums.xs("rounds", level="design")[["no_load_loses", "no_generator_loses"]].all(axis=None)
+real = jepx.headline()
 tried, lost = (once_plants_respond()[column] for column in ("days", "lose"))
 say(
     """There is one, but only while plants offer their true costs. Releasing the flexibility in rounds then achieves the whole saving on any grid, and nobody loses.
 
-    Once a hundred small plants choose their offers, that advantage is gone. The loads then lose under rounds on {rounds} of the {days} days that we tried. Under the paper's
+    Once a hundred small plants choose their offers, that advantage is gone. The loads then lose under rounds on {rounds} of the {days} days that we tried on CAISO and RTS-GMLC. Under the paper's
     mechanism they lose on {paper_lost}, the fewest of any design, although a longer list of lies beats it more often. This is the best argument that we know for the authors' choice of one price for generators.
 
     Their design pays for that with a smaller saving. On the RTS-GMLC test system without its network, it achieves {paper:.0%} of what is possible. A rule of ours that also
-    pays one price achieves {one:.0%}. It is as safe against a thousand plants, but less safe against a hundred.""",
+    pays one price achieves {one:.0%}. On real bids the mechanism achieves only {real:.0%}, and there our *step cap* both saves more and is safer.""",
+    real=real["paper"],
     rounds=lost["rounds"],
     days=tried["rounds"],
     paper_lost=lost["paper"],
@@ -365,15 +367,13 @@ show(
     100% from five. One price is near 50% from two. The step cap rises to over 50%. The other three stay at zero.""",
 )
 say(
-    """Narrow steps also cut the saving. Here we [split the renewables](../09b-sensitivity.ipynb#Near-ties) into equal parts, each a
-    fifth of a cent dearer than the last. The three designs that dispatch problem (1) always achieve the whole saving, and the
-    table has the share that the others achieve."""
+    """Narrow steps also cut the saving, and [real bids](../10b-real-bids.ipynb#What-each-design-achieves) have hundreds of them. Over a year of those, the mechanism achieves {paper:.0%} of the
+    possible saving, the step cap {cap:.0%} and the one-price rule {one:.0%}. The three designs that dispatch problem (1) always achieve all of it.""",
+    paper=real["paper"],
+    cap=real["step_cap"],
+    one=real["one_price"],
 )
-limited = ["paper", "step-cap", "one-price"]
-ties = {f"{n} parts": flexlib.compare(split_cheapest(day, n), limited) for n in (4, 5, 10, 50)}
-ties = pd.DataFrame({parts: found["share_kept"] for parts, found in ties.items()})
-assert ties.loc["step-cap"].is_monotonic_decreasing
-table(ties.rename(title).T.rename_axis(columns=None), ".0%")
+assert 2 * real["paper"] < real["step_cap"] < 0.5
 
 # %% [markdown]
 # ### One year, three systems
@@ -570,16 +570,18 @@ assert ((twenty["respond"] < 0).groupby(twenty["design"]).mean() > 0.5).all()
 # **Some things cannot be had.** No design protects loads, pays its way and is safe from a false baseline. And if a design protects loads, balances its budget and pays generators one price, it must
 # sometimes forgo part of the saving. Both of these are proved. Nor did any design that we tried protect the loads from ten large plants.
 #
-# **The paper's mechanism gives up much of the saving** wherever the lowest price step is narrow, and nearly all of it on our network. Its rewards can vanish when offers move by a cent, and
-# generators pay for part of them.
+# **The paper's mechanism gives up much of the saving** wherever the lowest price step is narrow. That is so on most days of [a real auction](../10b-real-bids.ipynb), and on our network. Its rewards can vanish when offers
+# move by a cent, and generators pay for part of them.
 #
-# **In return, on one bus it alone keeps all of the paper's aims.** It protects loads, pays generators one price, and posts one price for flexibility. Its protection also stood up best to a hundred plants
-# that respond. Our advice therefore depends on the market.
+# **In return, on one bus it alone keeps all of the paper's aims.** It protects loads, pays generators one price, and posts one price for flexibility. Where the price steps are few and wide, its protection also stood up
+# best to a hundred plants that respond. Our advice therefore depends on the market.
 #
-# - **If there is much spare output at one price, use the paper's mechanism.** That is the case which the authors had in mind.
-# - **On a network, or with many small price steps, use the one-price rule.** It achieves much more of the saving, and with honest offers it protects loads on any grid. But generators pay for much of the loads'
-#   gain, it posts no price, and its rewards can jump. Where the steps are wide, a hundred plants can often undo its protection. On the network they did not, but we tried only five days of one system.
-#   On one bus the step cap is a simpler rule that fares much the same.
+# - **If much output is spare at one price, and the other steps are wide, use the paper's mechanism.** That is the case which the authors had in mind.
+# - **With many small price steps, as real bids have, use the step cap.** It lets no price rise, so it protects every buyer, as the mechanism does. On the real bids it saved more than twice as much, and a hundred plants never undid its
+#   protection. But it still forgoes most of the saving, it posts no price, and generators pay for most of the loads' gain. It runs on one bus only.
+# - **On a network, use the one-price rule.** It achieves much more of the saving, and with honest offers it protects loads on any grid. But generators pay for much of the loads'
+#   gain, it posts no price, and its rewards can jump. It lets some prices rise, so [buyers who have a price limit can lose](../10b-real-bids.ipynb#What-each-design-achieves). Where the steps are wide, a hundred plants can often undo its
+#   protection. On the network they did not, but we tried only five days of one system.
 # - **Use rounds or two-settlement only if offers are held to audited costs.** They then achieve the whole saving, nobody loses, and the rewards are steady, although generators lose the single price. Where plants choose their
 #   offers, these two do about as well for the loads as the standard market, or worse.
 # - **If baselines cannot be checked, keep the standard market,** and accept that the loads can lose together.

@@ -36,7 +36,7 @@ fit, day, settings = read_fit(), builtin_day(), load_scenario(scenario)
 # ## Measured days
 #
 # CAISO publishes generation by fuel every five minutes. We used third parties' copies of its files
-# and of OpenNEM's, kept in public repositories on GitHub. None of these files is part of this
+# and of OpenNEM's and JEPX's, kept in public repositories on GitHub. None of these files is part of this
 # project; only results computed from them are.
 #
 # | Data | Publisher | Copy in |
@@ -45,6 +45,7 @@ fit, day, settings = read_fit(), builtin_day(), load_scenario(scenario)
 # | Day-ahead prices, 2020 | CAISO | `ktx53/electricity_price_forecasting` |
 # | Daily curtailment, 2020 | CAISO | `pennsail/Curtailed-2-Compute` |
 # | Two South Australian weeks | OpenNEM | `GeoffRussell/SouthAustralianPower` |
+# | Sell and buy curves, and prices, of Japan's day-ahead auction in 2024 | [JEPX](https://www.jepx.jp) | `dlxiii/jepx_scraper` |
 #
 # Following §5.1, *renewables* are solar, wind, geothermal, biomass, biogas and small hydro, each cut
 # off below at zero. Batteries are left out. Demand is the sum of the resources, and each conventional
@@ -220,7 +221,7 @@ table(pd.DataFrame(rows, ["value", "source of the default"]).T.rename_axis("sett
 #
 # Whatever the book shows of measured days is read from small files in `data/results`, each with a
 # digest of its input values. `data/README.md` lists them. `make results` rebuilds them from the days in
-# the folder that `FLEXLIB_DATA` names, or else in the cache that `flexlib fetch` fills. Tests recompute
+# the folder that `FLEXLIB_DATA` names, or else in the cache that `flexlib fetch` fills. `make jepx` does so for the real bids. Tests recompute
 # them where the days are at hand, and otherwise skip and say so.
 #
 # ## Tolerances

@@ -226,6 +226,21 @@ if years := stored.get("fleet years"):
     )
 
 # %% [markdown]
+# ## Real bids
+#
+# flexlib starts from the table of orders of [the fitted day at the floor](../10b-real-bids.ipynb), and compares and verifies all six designs.
+# PyPSA is handed the built market, and solves only its two dispatches.
+
+# %% tags=["prose"]
+# A day of real bids
+if "orders" in stored:
+    columns = {"seconds": "time (s)", "megabytes": "peak memory (MB)", "steps": "steps of supply"}
+    day = pd.DataFrame(stored["orders"]).set_index("tool")
+    table(day[list(columns)].rename(columns=columns), {"time (s)": ".3g"})
+else:
+    say("This run timed no real bids.")
+
+# %% [markdown]
 # ## A limit on delay
 #
 # Here the case study's loads may put off their energy by only a few hours, which is

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from flexbook.jepx.curves import orders_from_curves
+from flexbook.jepx.curves import FIRM_PRICE, orders_from_curves
 from flexlib import InputError
+from flexlib.errors import some
 from flexlib.inputs.locations import measured_folder
 from flexlib.readers.times.dates import as_date
 
@@ -38,7 +39,7 @@ def curves_file(date: dt.date | str) -> Path:
 
 def read_orders(file: str | Path) -> pd.DataFrame:
     """The orders in one of JEPX's files of curves."""
-    curves = _read(file)
+    curves = read_csv(file)
     if curves.shape[1] != 6 or not all(map(pd.api.types.is_numeric_dtype, curves.dtypes)):
         raise InputError(
             f"{Path(file).name} is not a file of JEPX's curves, which has six columns of numbers: "
@@ -46,7 +47,12 @@ def read_orders(file: str | Path) -> pd.DataFrame:
         )
     if (blank := curves.iloc[:, :5].isna().any(axis=1)).any():
         raise InputError(f"{Path(file).name} has a blank cell in line {blank.argmax() + 2}")
-    return orders_from_curves(curves)
+    orders = orders_from_curves(curves)
+    highest = orders.groupby("time")["price"].max()
+    if highest.empty or (highest < FIRM_PRICE).any():
+        where = some(highest.index[highest < FIRM_PRICE], 3) or "any time"
+        raise InputError(f"{Path(file).name} lacks the top of the country's curves at {where}")
+    return orders
 
 
 def published(date: dt.date | str) -> pd.DataFrame:
@@ -82,9 +88,12 @@ def digest(orders: pd.DataFrame) -> str:
     return hashlib.sha256(values.round().astype("<i8").tobytes()).hexdigest()[:12]
 
 
-def _read(file: str | Path) -> pd.DataFrame:
-    """Columns are known by their positions, so the headers' encoding does not matter."""
-    return pd.read_csv(file, encoding_errors="replace")
+def read_csv(file: str | Path) -> pd.DataFrame:
+    """JEPX's columns are known by their positions, so the headers' encoding does not matter."""
+    try:
+        return pd.read_csv(file, encoding_errors="replace")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file} cannot be read as CSV: {error}") from None
 
 
-_read_summary = cache(_read)
+_read_summary = cache(read_csv)

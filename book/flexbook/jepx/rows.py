@@ -9,7 +9,7 @@ import flexlib
 from flexbook.jepx.curves import BAND, FIRM_PRICE, FLEXIBLE_SHARE, FLOOR, YEN, jepx_market
 from flexbook.jepx.files import curves_file, digest, published, read_orders
 from flexbook.jepx.fit import fit, orders_of
-from flexbook.surveys.responding_plants import responses
+from flexbook.surveys.responding_plants import ONE_PRICE, responses
 from flexlib.checks import PROMISE, RESULT
 from flexlib.designs import Operator, clear_each
 from flexlib.designs.verification import failures
@@ -25,8 +25,6 @@ SETTINGS = [
     *((FLEXIBLE_SHARE, band, FIRM_PRICE) for band in (0.05, 0.1, 0.5)),
     (FLEXIBLE_SHARE, BAND, 100_000),
 ]
-# The other three designs always achieve the whole saving.
-CAUTIOUS = ["paper", "step-cap", "one-price"]
 
 
 def lowest_step(baseline: flexlib.Dispatch) -> dict[str, float]:
@@ -78,18 +76,32 @@ def day_rows(date: str) -> list[Row]:
 
 
 def design_rows(date: str) -> list[Row]:
-    """Each design with honest bids, and how many of its checks fail."""
-    outcomes = clear_each(jepx_market(read_orders(curves_file(date))))
-    return [
-        {
-            "design": name,
-            "saving": round(outcome.saving),
-            **_gains(outcome),
-            "supply_gain": round(outcome.gains["generators"]),
-            "failed_checks": len(failures(flexlib.verify(outcome), RESULT, PROMISE)),
-        }
-        for name, outcome in outcomes.items()
-    ]
+    """Each design with honest bids, and how many of its checks fail.
+
+    ``buyers_gain`` is the part of ``supply_gain`` that goes to the buyers with a limit. It is given
+    for the designs that pay the supply one price.
+    """
+    orders, rows = read_orders(curves_file(date)), []
+    buys = orders[(orders["side"] == "buy") & (orders["price"] < FIRM_PRICE)]
+    for name, outcome in clear_each(jepx_market(orders)).items():
+        before, after = (buyers_surplus(buys, one) for one in (outcome.baseline, outcome.interim))
+        rows.append(
+            {
+                "design": name,
+                "saving": round(outcome.saving),
+                **_gains(outcome),
+                "supply_gain": round(outcome.gains["generators"]),
+                "buyers_gain": round(after - before) if name in ONE_PRICE else np.nan,
+                "failed_checks": len(failures(flexlib.verify(outcome), RESULT, PROMISE)),
+            }
+        )
+    return rows
+
+
+def buyers_surplus(buys: pd.DataFrame, dispatch: flexlib.Dispatch) -> float:
+    """What these buy orders are worth beyond what they cost, at the dispatch's prices."""
+    price = dispatch.price.to_numpy()[dispatch.price.index.get_indexer(pd.Index(buys["time"]))]
+    return float((buys["price"] - price).clip(0) @ buys["mw"]) * dispatch.market.interval_hours
 
 
 def setting_rows(date: str) -> list[Row]:
@@ -97,7 +109,7 @@ def setting_rows(date: str) -> list[Row]:
     orders, rows = read_orders(curves_file(date)), []
     for share, band, firm_price in SETTINGS:
         market = market_from_orders(orders, firm_price, share, band, currency=YEN)
-        outcomes = clear_each(market, [*CAUTIOUS, "standard"])
+        outcomes = clear_each(market, ONE_PRICE)
         savings = {name: round(outcome.saving) for name, outcome in outcomes.items()}
         setting = {"flexible_share": share, "band": band, "firm_price": firm_price}
         rows.append(setting | savings | _gains(outcomes["standard"]))

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from flexbook.surveys.responding_plants import loses
 from flexbook.surveys.stored_results import read_results
 
 KINDS = {True: "days at the floor", False: "other days"}
@@ -29,9 +30,9 @@ def by_kind() -> pd.DataFrame:
     rows = stored("designs")
     rows = pd.concat([rows, rows.assign(kind="all days")])
     rows["loads_gain"] = rows["fixed_gain"] + rows["flexible_gain"]
-    sums = rows.groupby(["kind", "design"], sort=False)[
-        ["saving", "loads_gain", "supply_gain"]
-    ].sum()
+    rows["sellers_gain"] = rows["supply_gain"] - rows["buyers_gain"]
+    amounts = ["saving", "loads_gain", "sellers_gain"]
+    sums = rows.groupby(["kind", "design"], sort=False)[amounts].sum(min_count=1)
     possible = sums["saving"].xs("standard", level="design")
     return sums.assign(share=sums["saving"].div(possible, level="kind"))
 
@@ -71,6 +72,31 @@ def by_setting() -> pd.DataFrame:
     return stored("settings").groupby(["firm_price", "flexible_share", "band"]).apply(summed_up)
 
 
+def days_on_which_buyers_lose() -> pd.Series:
+    """By design that pays one price: those on which the buyers with a limit lose as a group."""
+    rows = stored("designs").dropna(subset="buyers_gain")
+    return (rows["buyers_gain"] < 0).groupby(rows["design"]).sum()
+
+
+def days_lost_to(plants: int) -> pd.Series:
+    """By design, the sampled days on which the loads lose once so many plants respond."""
+    runs = stored("responses").query(f"plants == {plants}")
+    return loses(runs).groupby(runs["design"]).sum()
+
+
+def errors_of_the_fit() -> pd.DataFrame:
+    """A column for each fitted day and for the day as it was measured."""
+    rows = stored("fit")
+    figures = {
+        "mean price (¥ per MWh)": rows["mean_price"],
+        "error in price, root mean square (¥ per MWh)": rows["price_error"].replace(0, None),
+        "possible saving (¥ million)": rows["possible"] / 1e6,
+        "the mechanism's saving (¥ million)": rows["saving"] / 1e6,
+    }
+    names = [f"{at.day} {at:%b}, {source}" for at, source in rows[["date", "source"]].to_numpy()]
+    return pd.DataFrame(figures, dtype=float).set_axis(names).T
+
+
 def headline() -> dict[str, float]:
     """The figures that other chapters quote."""
     days, share = each_day(), by_kind()["share"]
@@ -82,5 +108,6 @@ def headline() -> dict[str, float]:
         "floor": share[KINDS[True], "paper"],
         "other": share[KINDS[False], "paper"],
         "paper": share["all days", "paper"],
+        "step_cap": share["all days", "step-cap"],
         "one_price": share["all days", "one-price"],
     }

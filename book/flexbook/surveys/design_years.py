@@ -6,12 +6,12 @@ The parts ``"year"`` and ``"lies"`` hold columns of ``flexlib.scorecard``, by ca
 import pandas as pd
 
 from flexbook import cases
+from flexbook.surveys.responding_plants import loses
 from flexbook.surveys.stored_results import read_results
 from flexlib import Market
 from flexlib.extensions import Grid
 from flexlib.scoring.card import GUARANTEES, PAPERS_AIMS, added_up
 from flexlib.study.day import digest
-from flexlib.tolerances import CENT
 
 CASES = {
     "caiso": "CAISO, 2020",
@@ -53,7 +53,7 @@ def stored(part: str) -> pd.DataFrame:
 def once_plants_respond() -> pd.DataFrame:
     """By design, the ``days`` of the samples, and on how many the loads ``lose`` to 100 plants."""
     runs = stored("responses").query("plants == 100")
-    return (runs["respond"] < -CENT).groupby(runs["design"]).agg(days="size", lose="sum")
+    return loses(runs).groupby(runs["design"]).agg(days="size", lose="sum")
 
 
 def totals(days: pd.DataFrame) -> pd.DataFrame:

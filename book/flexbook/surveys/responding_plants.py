@@ -16,6 +16,8 @@ from flexlib.scoring.lies import NO_FLEXIBILITY
 from flexlib.scoring.responses import TRUTH, SmallPlants, false_offers
 from flexlib.tolerances import CENT
 
+ONE_PRICE = ["paper", "standard", "step-cap", "one-price"]  # the designs that pay plants one price
+
 
 def wider_lies(case: Case) -> dict[str, Array]:
     """The scorecard's lies, and others that aim at the mechanism's cheap supply and its surplus."""
@@ -98,7 +100,12 @@ def unsettled(runs: pd.DataFrame) -> str:
     )
 
 
+def loses(runs: pd.DataFrame) -> pd.Series:
+    """In which rows of ``responses`` the loads end worse off than at the true baseline."""
+    return runs["respond"] < -CENT
+
+
 def days_lost(runs: pd.DataFrame) -> pd.Series:
-    """By design, on how many of its days the loads end worse off than at the true baseline."""
-    lost = (runs["respond"] < -CENT).groupby(runs["design"])
+    """By design, on how many of its days the loads lose."""
+    lost = loses(runs).groupby(runs["design"])
     return lost.sum().astype(str) + "/" + lost.size().astype(str)
