@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flexlib.errors import InputError, require, some
-from flexlib.inputs.profiles import Mask
+from flexlib.inputs.profiles import Array, Mask
 from flexlib.inputs.time_index import SUNDAY, as_moments
 
 COLUMNS, SIDES = ("time", "side", "price", "mw"), ("sell", "buy")
@@ -25,10 +25,7 @@ def checked_orders(orders: pd.DataFrame) -> pd.DataFrame:
 
     codes, spellings = table["side"].factorize(use_na_sentinel=False)
     side = np.array([str(word).strip().lower() for word in spellings])[codes]
-    price, mw = (
-        pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
-        for name in ("price", "mw")
-    )
+    price, mw = as_numbers(table["price"]), as_numbers(table["mw"])
     _refuse(table["side"], ~np.isin(side, SIDES), "a side that is neither 'sell' nor 'buy'")
     _refuse(table["price"], ~np.isfinite(price), "a price that is not a finite number")
     _refuse(table["mw"], ~np.isfinite(mw), "an mw that is not a finite number")
@@ -39,11 +36,24 @@ def checked_orders(orders: pd.DataFrame) -> pd.DataFrame:
     return checked
 
 
+def as_numbers(column: pd.Series) -> Array:
+    """NaN where there is no number. A float32 keeps its decimals, so that 0.3 + 0.4 is 0.7."""
+    numbers = pd.to_numeric(column, errors="coerce")
+    if numbers.dtype.kind == "f" and numbers.dtype.itemsize < 8:
+        return numbers.to_numpy("float32", na_value=np.nan).astype(str).astype(float)
+    return numbers.to_numpy(float, na_value=np.nan)
+
+
 def checked_times(labels: pd.Series, whose: str) -> pd.Index:
-    """Whole numbers as they are, and all else as times. Mixed offsets become UTC."""
-    if labels.dtype.kind in "iuM":
-        _refuse(labels, labels.isna().to_numpy(), "no time", whose)
-        return pd.Index(labels)
+    """Timestamps and whole numbers as they are, and text as times. Offsets become UTC."""
+    if isinstance(labels.dtype, pd.CategoricalDtype | pd.ArrowDtype):
+        labels = labels.astype(object)
+    labels = labels.infer_objects()
+    _refuse(labels, labels.isna().to_numpy(), "no time", whose)
+    if labels.dtype.kind == "M":
+        return pd.DatetimeIndex(labels)
+    if ((numbers := as_numbers(labels)) % 1 == 0).all():
+        return pd.Index(numbers.astype(int))
     moments, has_zone = as_moments(labels)
     unreadable = "a time that is neither a whole number, a timestamp nor ISO 8601 text"
     _refuse(labels, moments.isna().to_numpy(), unreadable, whose)

@@ -12,9 +12,8 @@ import pandas as pd
 
 from flexlib.bids import Generator, Load, Market
 from flexlib.errors import InputError, require, some
-from flexlib.extensions.order_table import checked_orders, checked_times
-from flexlib.inputs import time_index
-from flexlib.inputs.profiles import Array, Ints, as_profile
+from flexlib.extensions.order_table import as_numbers, checked_orders, checked_times
+from flexlib.inputs.profiles import Array, Ints, Mask
 from flexlib.inputs.size import MAX_LOAD_INTERVALS
 
 DIGITS = 12  # of a sum of MW; further ones are rounding error
@@ -35,7 +34,7 @@ def market_from_orders(
     ``orders`` has a row for each order, in any sequence: its ``time``, its ``side`` (``"sell"`` or
     ``"buy"``), its ``price`` for each MWh and its ``mw``. Other columns are ignored, so choose one
     bidding area first. A time is a timestamp, ISO 8601 text, or the number of an interval of
-    ``interval_hours``. Where the clocks go back, times need a zone or an offset.
+    ``interval_hours``. Where the clocks change, times need a zone or an offset.
 
     The *firm demand* is what is bought at ``firm_price`` or more, plus any ``demand``, a Series of
     MW by time. Its ``flexible_share`` is the load ``"flexible"``, which may move by the share
@@ -64,8 +63,10 @@ def market_from_orders(
     firm = np.bincount(interval[is_firm], table["mw"][is_firm], len(index)).astype(float)
     if demand is not None:
         firm += _given(demand, index)
-    elif (unwanted := np.setdiff1d(interval, interval[table["is_buy"]])).size:
-        raise InputError(f"orders has no buy order at {some(index[unwanted], 5)}")
+    for side in ["sell"] if demand is not None else ["sell", "buy"]:
+        is_order = (table["is_buy"] == (side == "buy")) & (table["mw"] > 0)
+        if (without := np.setdiff1d(interval, interval[is_order])).size:
+            raise InputError(f"orders has no {side} order at {some(index[without], 5)}")
 
     cost, capacity = _ladders(table[~is_firm], len(index))
     limit = table[is_firm & (table["mw"] > 0)].groupby("interval")["price"].min()
@@ -83,19 +84,20 @@ def market_from_orders(
 
 def _without_gaps(index: pd.Index, interval_hours: float | None) -> pd.Index:
     """Refuse a missing interval, which a market with a given ``interval_hours`` would allow."""
-    if isinstance(index, pd.DatetimeIndex):
-        gaps = np.flatnonzero(time_index.odd_steps(index))
-    else:
-        gaps = np.flatnonzero(np.diff(index) != 1)
-        if len(index) > 1 and interval_hours is None:
-            raise InputError("the orders' times are numbers, so give interval_hours, such as 0.5")
-    if gaps.size:
-        spans = (f"from {index[at]} to {index[at + 1]}" for at in gaps)
-        raise InputError(f"orders lacks an interval, since its times jump {some(spans, 3)}")
+    if len(index) < 2:
+        return index
+    steps, are_times = index[1:] - index[:-1], isinstance(index, pd.DatetimeIndex)
+    if not are_times and interval_hours is None:
+        raise InputError("the orders' times are numbers, so give interval_hours, such as 0.5")
+    if (gaps := np.flatnonzero(steps != (steps.min() if are_times else 1))).size:
+        spans = some((f"from {index[at]} to {index[at + 1]}" for at in gaps), 3)
+        lacks_a_zone = isinstance(index, pd.DatetimeIndex) and index.tz is None
+        hint = ". If the clocks change there, give the times a zone" if lacks_a_zone else ""
+        raise InputError(f"orders lacks an interval, since its times jump {spans}{hint}")
     return index
 
 
-def _is_firm(table: pd.DataFrame, firm_price: float | None, *, has_demand: bool) -> np.ndarray:
+def _is_firm(table: pd.DataFrame, firm_price: float | None, *, has_demand: bool) -> Mask:
     """Which orders buy whatever the price."""
     if firm_price is None and has_demand:
         return np.zeros(len(table), dtype=bool)
@@ -107,7 +109,7 @@ def _is_firm(table: pd.DataFrame, firm_price: float | None, *, has_demand: bool)
             f"the exchange's highest, not {firm_price!r}"
         )
     is_firm = (table["is_buy"] & (table["price"] >= firm_price)).to_numpy()
-    if not (has_demand or is_firm.any()):
+    if table["is_buy"].any() and not is_firm.any():
         highest = table.loc[table["is_buy"], "price"].max()
         raise InputError(
             f"nothing is bought at the firm_price of {firm_price:g} or more: the highest buy order "
@@ -119,6 +121,8 @@ def _is_firm(table: pd.DataFrame, firm_price: float | None, *, has_demand: bool)
 def _given(demand: pd.Series, index: pd.Index) -> Array:
     """The MW of ``demand`` in each interval of the orders."""
     require(demand, pd.Series, "demand must be a Series of MW by time")
+    if demand.empty:
+        raise InputError("demand has no values")
     times = checked_times(demand.index.to_series(index=range(len(demand))), "demand")
     kinds = {(t.dtype.kind == "M", getattr(t, "tz", None) is None) for t in (times, index)}
     if len(kinds) > 1:
@@ -134,7 +138,7 @@ def _given(demand: pd.Series, index: pd.Index) -> Array:
     for fault, labels in faults.items():
         if len(labels):
             raise InputError(f"{fault} {some(labels, 5)}")
-    mw = as_profile(demand, "demand")[times.get_indexer(index)]
+    mw = as_numbers(demand)[times.get_indexer(index)]
     if (wrong := ~(np.isfinite(mw) & (mw >= 0))).any():
         raise InputError(f"demand is negative or not a number at {some(index[wrong], 5)}")
     return mw

@@ -58,7 +58,14 @@ def _holds_times(index: pd.Index) -> bool:
 
 def _usual_step(times: pd.Index, labels: pd.Index, *, gaps_allowed: bool) -> pd.Timedelta:
     """The step between ``times``. Any other step is refused, unless the clocks explain it."""
-    forwards, odd = times[1:] > times[:-1], odd_steps(times, any_day=gaps_allowed)
+    steps = times[1:] - times[:-1]
+    forwards = steps > pd.Timedelta(0)
+    usual = pd.Series(steps[forwards]).mode().min()
+    odd = steps != usual
+    if isinstance(times, pd.DatetimeIndex) and times.tz is None:
+        day_may_change = (times.day_of_week == SUNDAY) | gaps_allowed
+        clocks_may_change = day_may_change & (times.hour < 4)
+        odd &= ~((abs(steps - usual) == HOUR) & clocks_may_change[1:])
     if gaps_allowed:  # a gap is then the user's choice, but disorder is not
         odd &= ~forwards
     if odd.any():
@@ -67,22 +74,7 @@ def _usual_step(times: pd.Index, labels: pd.Index, *, gaps_allowed: bool) -> pd.
         if forwards[at]:
             remedy = "Add the missing rows, or give interval_hours"
         raise InputError(f"the time index goes from {labels[at]} to {labels[at + 1]}. {remedy}.")
-    return _commonest_step(times)
-
-
-def odd_steps(times: pd.Index, *, any_day: bool = False) -> Mask:
-    """Which steps are not the usual one, nor a change of the clocks on a Sunday or ``any_day``."""
-    steps, usual = times[1:] - times[:-1], _commonest_step(times)
-    odd = np.asarray(steps != usual)
-    if isinstance(times, pd.DatetimeIndex) and times.tz is None and len(times) > 1:
-        clocks_may_change = ((times.day_of_week == SUNDAY) | any_day) & (times.hour < 4)
-        odd &= ~((abs(steps - usual) == HOUR) & clocks_may_change[1:])
-    return odd
-
-
-def _commonest_step(times: pd.Index) -> pd.Timedelta:
-    steps = times[1:] - times[:-1]
-    return pd.Series(steps[steps > pd.Timedelta(0)]).mode().min()
+    return usual
 
 
 def as_moments(column: pd.Series) -> tuple[pd.Series, Mask]:

@@ -115,14 +115,33 @@ def test_a_day_on_which_the_clocks_change(day, hours, written):
 
 
 @pytest.mark.parametrize("step", ["h", "15min"])
-def test_a_repeated_hour_without_a_zone_is_not_added_up(step):
-    spring, autumn = (
-        pd.date_range(day, f"{day} 23:00", freq=step, tz="Europe/Berlin").tz_localize(None)
-        for day in ("2024-03-31", "2024-10-27")
-    )
-    assert len(market_from_orders(orders_at(spring), 999).index) == len(spring)
-    with pytest.raises(InputError, match="twice the usual volume at 2024-10-27 02:00"):
-        market_from_orders(orders_at(autumn), 999)
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "Europe/Helsinki"])
+@pytest.mark.parametrize("day", ["2024-03-31", "2024-10-27"])
+def test_a_change_of_the_clocks_without_a_zone_is_refused(step, zone, day):
+    times = pd.date_range(day, f"{day} 23:00", freq=step, tz=zone).tz_localize(None)
+    with pytest.raises(InputError, match=f"{day} 0[123]:.*ive the times a zone"):
+        market_from_orders(orders_at(times), 999)
+
+
+@pytest.mark.parametrize("times", [HOURS, HOURS.tz_localize("Asia/Tokyo"), pd.Index([1, 2, 3])])
+@pytest.mark.parametrize("kind", [object, "category", "arrow"])
+def test_the_type_of_the_times_does_not_matter(times, kind):
+    orders = orders_at(times)
+    if kind == "arrow":
+        pytest.importorskip("pyarrow")
+        orders = orders.convert_dtypes(dtype_backend="pyarrow")
+    else:
+        orders = orders.astype({"time": kind})
+    index = market_from_orders(orders, 999, interval_hours=1).index
+    assert list(map(str, index)) == list(map(str, times))
+
+
+@pytest.mark.parametrize("kind", ["float32", "Float32"])
+def test_single_precision_keeps_its_decimals(kind):
+    rows = [("sell", 10, 0.7), ("sell", 50, 5), ("buy", 999.99, 0.3), ("buy", 999.99, 0.4)]
+    orders = pd.DataFrame(rows, columns=["side", "price", "mw"]).assign(time=1)
+    market = market_from_orders(orders.astype({"price": kind, "mw": kind}), 999.99)
+    assert flexlib.clear(market).baseline.price.tolist() == [10]
 
 
 def changed(column, value, row=6):
@@ -151,7 +170,7 @@ FAULTS = [
     (orders_at(HOURS[::2]), {"interval_hours": 1}, "interval_hours is 1, but .* steps by 2 h"),
     (orders_at([1, 2, 4]), {"interval_hours": 1}, "jump from 2 to 4"),
     (ORDERS.drop([8, 9]), {}, "no buy order at 2024-05-06 01:00"),
-    (ORDERS.drop([5, 6, 7]), {}, "met at 2024-05-06 01:00:00: it is 6 MW, but 0 MW is for sale"),
+    (ORDERS.drop([5, 6, 7]), {}, "no sell order at 2024-05-06 01:00"),
     (changed("mw", 21, 9), {}, "it is 21 MW, but 20 MW is for sale at 999 or less"),
     (changed("mw", 7, 9), {"firm_price": 30}, "it is 13 MW, but 12 MW is for sale at 30 or less"),
     (ORDERS, {"firm_price": 999_000}, "highest buy order is at 999"),
@@ -160,6 +179,8 @@ FAULTS = [
     (ORDERS, {"flexible_share": np.nan}, "flexible_share must be"),
     (ORDERS, {"currency": None}, "currency must be"),
     (SELLS, {}, "no buy orders, so give the demand"),
+    (ORDERS, {"demand": pd.Series(1, HOURS), "firm_price": 9999}, "highest buy order is at 999"),
+    (SELLS, {"demand": pd.Series([], dtype=float)}, "demand has no values"),
     (SELLS, {"demand": [1] * 4}, "demand must be a Series"),
     (SELLS, {"demand": pd.Series(1, HOURS[:3])}, "demand has no value at 2024-05-06 03:00"),
     (SELLS[:9], {"demand": pd.Series(1, HOURS)}, "orders has no rows at 2024-05-06 03:00"),
