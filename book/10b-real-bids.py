@@ -4,7 +4,7 @@
 #
 # Every offer in the book so far was invented, and we have seen that the mechanism depends on the shape of the offers. Japan's power exchange,
 # [JEPX](reference/bibliography.md "jepx2024"), publishes the real ones. So this chapter asks two questions of its day-ahead auction in 2024.
-# Does the paper's problem occur there? And how well does the cure work?
+# Does the paper's problem occur there? And how well does the cure work? Amounts are in yen, of which about 150 made a dollar that year.
 
 # %% tags=["parameters"]
 curves_file = None  # one of JEPX's files of curves, in place of the two fitted days
@@ -49,7 +49,7 @@ whole_year = sums.loc["all days"]
 say(
     """The problem is real, but it is the exception. If half of the firm demand may move by a quarter, the standard market makes that half pay more on
     {loses} of the year's {days} days. The mechanism prevents every such loss, but it shifts little. It achieves {floor:.0%} of the possible saving on
-    the {floor_days} days when the price falls to its floor, and {other:.1%} on the others.""",
+    the {floor_days} days when the price falls to its floor, and {other:.1%} on the others. We clear the country as one market, and so we miss the many days on which only some region has power to spare.""",
     loses=found["flexible_loses"],
     days=len(days),
     floor=found["floor"],
@@ -71,7 +71,9 @@ say(
 #
 # $$\text{supply}(\pi) = \text{all that is for sale at } \pi \;-\; \text{what those buyers still want above } \pi .$$
 #
-# `market_from_orders` does this for each half hour. It also splits the firm demand into a `"fixed"` load and a `"flexible"` one.
+# `market_from_orders` does this for each half hour. It also splits the firm demand into a `"fixed"` load and a `"flexible"` one, which may move up or down within a *band*.
+#
+# JEPX's files are not ours to pass on. So the book carries a smooth **fit** of two days, which you can rerun, and the stored results of all the **measured** days.
 
 # %%
 markets = {
@@ -98,7 +100,7 @@ show(
 # <!-- anchor: published-prices -->
 # ## The published prices
 #
-# JEPX also publishes the price at which each half hour cleared. That gives us the book's only check against a real market. We turned each measured day into a
+# JEPX also publishes the price at which each half hour cleared. So this is the one place in the book where flexlib can be checked against a real market. We turned each measured day into a
 # market, and compared flexlib's baseline price with the exchange's.
 
 # %% tags=["prose"]
@@ -107,11 +109,11 @@ assert (days["matched"] == days["half_hours"]).all()
 say(
     """**The two prices are equal in all {count:,.0f} half hours of 2024.** A day has about {steps:.0f} steps of supply, and its firm demand is {firm:.0%} of all that is traded.
 
-    The check could have failed. If we leave out the buyers' limits, and hold demand at the volume where the curves cross, only {sellers:.0%} of the prices
+    The check could have failed. A simpler model would keep just the sell orders, and treat the volume at the crossing as a fixed demand. In that model only {sellers:.0%} of the prices
     come out right. It also tests [our rule for prices](clarifications.ipynb#1.-Which-price). In {open} half hours the curves meet along a vertical edge, so that a whole range of prices would
     clear the market. flexlib takes the least of them, and each time the exchange did too.
 
-    This shows that flexlib clears a real auction correctly. It does not test anything that follows, since nobody observed what these buyers would do with flexibility.""",
+    This shows that flexlib gets from the exchange's curves to the exchange's price. It does not test anything that follows, since nobody observed what these buyers would do with flexibility.""",
     count=found["half_hours"],
     steps=round(days["steps"].mean(), -1),
     firm=days["demand"].sum() / days["traded"].sum(),
@@ -122,8 +124,8 @@ say(
 # %% [markdown]
 # ## Two kinds of day
 #
-# On some days so much is offered at midday that the price falls to the exchange's floor of ¥10 per MWh. Those days are like the paper's, with many hours at one lowest price. On all
-# other days each half hour has a price of its own, and the lowest of them usually comes just once.
+# On some days so much is offered at midday that the price falls to the exchange's floor of ¥10 per MWh. If it stays there for hours, the day is like the paper's. On the
+# other days the lowest price usually comes in just one half hour.
 
 # %% tags=["prose"]
 # The prices through the day
@@ -137,18 +139,26 @@ show(
 achieved = {
     day: flexlib.compare(market)["share_kept"].rename(title) for day, market in markets.items()
 }
+say(
+    """The *possible saving* is the fall in cost if the loads may move wherever they like, as they do in the standard market. The table shows how much of it the mechanism achieves. Beside it stand four
+    [designs of our own](beyond/8-designs.ipynb#The-designs) that also protect the loads:
+
+    - The *step cap* lets demand rise in any half hour, as long as the price stays on its step.
+    - The *one price* rule lets some prices rise, as long as the loads' total bill does not. Like the step cap and the mechanism, it pays all supply a single price.
+    - *Two-settlement* bills each party's baseline at the old price, and only its change at the new price.
+    - *Rounds* does the same in sixteen small steps."""
+)
 table(pd.DataFrame(achieved).rename_axis("share of the possible saving"), ".1%")
 
 # %% [markdown]
-# JEPX's files are not ours to pass on, so the two days that come with the book are a **fit**. We pooled each day's orders into bands of price, smoothed each band over time, and
-# cut it into equal steps again. Each day has the median possible saving of its kind. The table shows how far the fit is from the measured day.
+# How good is the fit? We pooled each day's orders by ranges of price, smoothed each pool over time, and cut it into equal steps again. We chose the day with the median possible saving of each kind.
 
 # %% tags=["prose"]
 # The fit's error
 table(year.errors_of_the_fit(), ",.1f")
 say(
     """The fit has the prices and the possible saving about right. It is less sure of the mechanism's saving, which turns on the width of single steps.
-    Everything from here to the last section comes from the **measured** days. There, a share of {share:.0%} of the firm demand may move by {band:.0%}, as in the case study.""",
+    All the results that follow come from the measured days. In them, {share:.0%} of the firm demand is flexible and its band is {band:.0%}, which is close to our case study.""",
     share=FLEXIBLE_SHARE,
     band=BAND,
 )
@@ -169,8 +179,9 @@ show(
 )
 assert gain.sum() > 0
 say(
-    """The fixed load pays the same prices, and the two loads together lose on {together} days. But the good days far outweigh the bad ones. The flexible load loses
+    """The fixed load pays the same prices without moving, and it loses on {fixed} days. The two loads together lose on {together}. But the good days far outweigh the bad ones. The flexible load loses
     {lost:¥.1f} billion on its bad days, and it gains {won:¥.1f} billion on the rest.""",
+    fixed=(days["loads_gain"] < gain).sum(),
     together=(days["loads_gain"] < 0).sum(),
     lost=-gain.clip(upper=0).sum() / 1e9,
     won=gain.clip(lower=0).sum() / 1e9,
@@ -179,10 +190,7 @@ say(
 # %% [markdown]
 # ## What each design achieves
 #
-# The *possible saving* is the fall in cost if the loads may move wherever they like, as they do in the standard market. Beside the mechanism we try four
-# [designs of our own](beyond/8-designs.ipynb#The-designs) that also protect the loads. Two of them pay the supply a single price, as the mechanism does. The *step cap* lets demand
-# rise in any half hour, as long as the price stays on its step. The *one-price rule* lets some prices rise, as long as the loads' total bill does not. The other two,
-# *two-settlement* and *rounds*, settle the baseline and the later changes at different prices.
+# The two fitted days were typical. Here is the whole year.
 
 # %% tags=["prose"]
 # The share of the possible saving
@@ -205,21 +213,27 @@ assert (rows["failed_checks"] == 0).all()
 assert (protected[["fixed_gain", "flexible_gain"]] >= 0).all(axis=None)
 buyers_lose = year.days_on_which_buyers_lose()
 assert buyers_lose[["paper", "step-cap"]].tolist() == [0, 0]
+at_floor = sums.loc["days at the floor", "loads_gain"]
+assert at_floor["paper"] > at_floor["standard"]
 say(
-    """Under the five designs that protect the loads, neither load loses on any day. But the mechanism's protection is dear. Over the year the loads gain {paper:¥.1f} billion under it, whereas the
-    standard market, bad days and all, leaves them {standard:¥.1f} billion. The step cap gives them {cap:¥.1f} billion, and the one-price rule {one:¥.1f} billion.
+    """Under the five designs that protect the loads, neither load loses on any day. On the days at the floor, the mechanism also leaves the loads more than the standard market does. But on the other days it leaves them very little, so that over
+    the year they would be far better off in the standard market, bad days and all. The table shows who gains under each design that pays a single price."""
+)
+parties = {
+    "loads_gain": "the loads",
+    "buyers_gain": "buyers with a limit",
+    "sellers_gain": "sellers",
+}
+gains = whole_year[list(parties)].dropna().rename(index=title, columns=parties) / 1e9
+table(gains.rename_axis("gain in the year (¥ billion)"), "+.1f")
+say(
+    """Real bids bring in a party that our invented markets lacked. The buyers with a limit count as supply, so no promise to loads covers them. As a group they lose on {standard} days in the standard market, and still on {one} days under
+    the one-price rule, although they gain over the year. Under the mechanism and the step cap no price rises, and so no buyer of any kind ever loses.
 
-    The one-price rule has a cost of its own, which the invented markets could not show. It protects the firm demand, but not the buyers with a limit, whom we counted as supply.
-    They must pay the prices that rise, and as a group they lose on {buyers} days. Under the mechanism and the step cap no price rises, so no buyer of any kind ever loses. All three designs
-    lower the sellers' profit: by {sellers_paper:¥.1f} billion under the mechanism, {sellers_cap:¥.1f} billion under the step cap, and {sellers_one:¥.1f} billion under the one-price rule.""",
-    paper=whole_year.at["paper", "loads_gain"] / 1e9,
-    standard=whole_year.at["standard", "loads_gain"] / 1e9,
-    cap=whole_year.at["step-cap", "loads_gain"] / 1e9,
-    one=whole_year.at["one-price", "loads_gain"] / 1e9,
-    buyers=buyers_lose["one-price"],
-    sellers_paper=-whole_year.at["paper", "sellers_gain"] / 1e9,
-    sellers_cap=-whole_year.at["step-cap", "sellers_gain"] / 1e9,
-    sellers_one=-whole_year.at["one-price", "sellers_gain"] / 1e9,
+    The sellers pay for much of all this. Our step cap and our one-price rule cost them about {times:.0f} times as much as the mechanism does.""",
+    standard=buyers_lose["standard"],
+    one=buyers_lose["one-price"],
+    times=gains["sellers"].min() / gains.at[title("paper"), "sellers"],
 )
 
 # %% [markdown]
@@ -227,7 +241,7 @@ say(
 # ## How wide is the lowest step?
 #
 # Why does the mechanism achieve so little? It can fill only the output that is spare at the day's lowest price. We call that amount the width of the *lowest step*, and measure
-# it as a share of the day's demand.
+# it as a share of the loads' demand in that day.
 
 # %% tags=["prose"]
 # The saving against the width of the lowest step
@@ -267,7 +281,7 @@ settings = year.by_setting()
 usual_price, (lower_price,) = settings.loc[FIRM_PRICE], settings.drop(FIRM_PRICE).itertuples()
 show(
     plots.against_flexibility(usual_price),
-    """On the left, the mechanism's share hardly depends on the amount of flexibility, while the step cap does far better when there is little. On the right, how often the flexible load loses depends
+    """On the left, the mechanism's share of the year's saving hardly depends on the amount of flexibility, while the step cap does far better when there is little. On the right, how often the flexible load loses depends
     above all on how much of the demand it is.""",
     alt="""On the left, the one-price rule stays near 90% and the mechanism near 13%, while the step cap falls from 63% to 24%. On the right, the days with a loss rise from none to 80
     with the flexible share, and from 29 to 50 with the band.""",
@@ -276,12 +290,16 @@ shares = usual_price.xs(BAND, level="band")["flexible_loses"]
 assert shares.is_monotonic_increasing
 assert shares.iloc[0] == 0
 say(
-    """The mechanism's share stays between {least:.0%} and {most:.0%}. The count of bad days is much less firm. If only {small:.0%} of the firm demand is flexible, that part never loses,
+    """Over the year, the mechanism's share stays between {least:.0%} and {most:.0%}. On the days that are not at the floor it runs from {other_least:.1%} to {other_most:.1%}.
+
+    The count of bad days is much less firm. If only {small:.0%} of the firm demand is flexible, that part never loses,
     because the rise in price then falls mostly on others. If all of it is flexible, it loses on {many:.0f} days. The loads together lose on {fewest:.0f} days or more in every setting.
 
     We also chose which buyers count as firm. If we count all who would pay {price:¥,.0f} per MWh, the flexible load loses on {loses:.0f} days, and the mechanism achieves {paper:.0%}.""",
     least=usual_price["paper"].min(),
     most=usual_price["paper"].max(),
+    other_least=usual_price["other"].min(),
+    other_most=usual_price["other"].max(),
     small=shares.index[0],
     many=shares.loc[1],
     fewest=settings["loads_lose"].min(),
@@ -294,7 +312,10 @@ say(
 # ## When plants respond
 #
 # So far the sellers have kept the orders that they really sent, although the rules have changed. Now we let them respond, with [the test that we give every design](beyond/8-designs.ipynb#When-plants-respond).
-# The supply is shared among a hundred equal plants, and we take the published orders for their true costs. Each plant may offer one of a few false curves, and they change their offers until none can gain.
+# We share the supply among a hundred equal plants, and take the published orders for their true costs. Each plant may lie in one of seven ways. For instance, it may raise its offers to the price that it foresees, or move its marginal offer up to the next step.
+# The plants change their offers until none of them can gain.
+#
+# This is a gentle test. Our plants share the supply that the firm demand faces, so each is paid on less than half as much as one of a hundred real sellers would be. And a move to the next step is a small lie where the steps are so fine. We therefore try twenty plants as well.
 
 # %% tags=["prose"]
 # The loads' gain before and after
@@ -318,10 +339,11 @@ assert (settled[["two-settlement", "rounds"]].lt(0).eq(settled["standard"] < 0, 
     axis=None
 )
 say(
-    """A hundred plants do little harm on average. But two-settlement and rounds lose their protection: the loads now lose under them on the same {standard} days as in the standard market.
-    Under the mechanism they lose on {paper} days at the floor, although by no more than {worst:¥.1f} million. Under the step cap and the one-price rule they lose on none.
+    """Against a hundred plants the loads keep most of their gain on average. Two-settlement and rounds come to act like the standard market. That raises the loads' mean gain on the other days, but it ends their protection, and they lose on the same {standard} days.
+    Under the mechanism they lose on {paper} days at the floor, although by no more than {worst:¥.1f} million.
 
-    Twenty plants have more power. As the table's last row shows, they raise the loads' bill on most days even if nobody is flexible. The mechanism often gives the loads too little to make up for that.""",
+    In the table, a loss is measured against the baseline with honest offers. So the loads can lose even if nobody is flexible, as the last row shows, because plants that lie raise prices anyway. Twenty plants do so on most days,
+    and the mechanism often gives the loads too little to make up for it. The standard market then does as well as any of our designs.""",
     standard=lost["standard"],
     paper=lost["paper"],
     worst=-settled["paper"].min() / 1e6,
@@ -335,16 +357,26 @@ table(
 # ## What this leaves out
 #
 # - **Offers are not costs.** What we call a saving is a gain in welfare as the orders state it. A plant may offer below its cost to keep running, or above it to earn more.
-# - **We ignore block orders,** which are accepted for several half hours together or not at all. We take the curves as published, although a shift could change which blocks are accepted.
-# - **We ignore the splitting into areas.** When lines between Japan's regions are full, each area gets its own price. We use only the *system price*, at which the whole country would clear as one bus.
-# - **Firm buyers need not be consumers.** A retailer or a utility may bid the highest price for many reasons. Nothing in the files says which demand could really shift.
-# - **Real plants are not equal,** and they have more ways to lie than the few that we allow them. Ours withhold output only up to the next step, which is a small lie where the steps are so fine.
-#
+# - **We ignore block orders,** which are accepted for several half hours together or not at all. The published curves appear to hold just the blocks that were accepted, and a shift could change which those are.
+# - **Firm buyers need not be consumers.** Some of their orders are probably blocks, and a utility may bid the highest price for many reasons. Nothing in the files says which demand could really shift.
+
+# %% tags=["prose"]
+# The areas
+say(
+    """**We also ignore the splitting into areas,** and this probably counts against the mechanism. When the lines between Japan's regions are full, each area gets its own price, and that happened in {split:.0%} of the half hours. We use only the *system price*, at which the whole
+    country would clear as one market. It reaches the floor on {system} days, but the price of some area does so on {area} days. We have not tried the mechanism on single areas.""",
+    split=days["half_hours_split"].sum() / found["half_hours"],
+    system=found["floor_days"],
+    area=days["an_area_at_floor"].sum(),
+)
+
+# %% [markdown]
 # <!-- anchor: own-orders -->
 # ## Your own orders
 #
-# To rerun the first part of this chapter on a measured day, set `curves_file` to one of JEPX's files. [The page on data](reference/data-and-method.ipynb#Measured-days) says where we got them. For another
-# exchange, turn its data into a table with the columns `time`, `side`, `price` and `mw`, and set `orders_file` and `firm_price`. [The manual](reference/files.md#Orders-of-an-auction) has the rules.
+# To rerun the first figures and the first table on a measured day, set `curves_file` to one of JEPX's files. [The page on data](reference/data-and-method.ipynb#Measured-days) says where we got them. If its curves cross at zero, JEPX publishes
+# its floor instead, and flexlib does not. For another
+# exchange, turn its data into a table with the columns `time`, `side`, `price` and `mw`, where `time` is a date with a time. Then set `orders_file` and `firm_price`. [The manual](reference/files.md#Orders-of-an-auction) has the rules.
 # These are the few lines that do it for JEPX, from the table that `pd.read_csv` returns:
 
 # %% tags=["prose"]

@@ -2,7 +2,7 @@
 # <!-- anchor: designs -->
 # # Six designs on one scorecard
 #
-# This chapter is not the authors' work, and claims no novelty. Their paper ends by asking for a stable reward
+# This chapter is not the authors' work. Their paper ends by asking for a stable reward
 # that is easy to explain, and that aligns each load with the common good. Is there one, and what does it cost?
 
 # %% tags=["parameters"]
@@ -63,8 +63,9 @@ say(
     mechanism they lose on {paper_lost}, the fewest of any design, although a longer list of lies beats it more often. This is the best argument that we know for the authors' choice of one price for generators.
 
     Their design pays for that with a smaller saving. On the RTS-GMLC test system without its network, it achieves {paper:.0%} of what is possible. A rule of ours that also
-    pays one price achieves {one:.0%}. On real bids the mechanism achieves only {real:.0%}, and there our *step cap* both saves more and is safer.""",
+    pays one price achieves {one:.0%}. On a year of real bids, the two achieve {real:.0%} and {real_one:.0%}. Our rule is less safe against a hundred plants where the price steps are wide, and it costs the sellers more.""",
     real=real["paper"],
+    real_one=real["one_price"],
     rounds=lost["rounds"],
     days=tried["rounds"],
     paper_lost=lost["paper"],
@@ -577,14 +578,13 @@ assert ((twenty["respond"] < 0).groupby(twenty["design"]).mean() > 0.5).all()
 # best to a hundred plants that respond. Our advice therefore depends on the market.
 #
 # - **If much output is spare at one price, and the other steps are wide, use the paper's mechanism.** That is the case which the authors had in mind.
-# - **With many small price steps, as real bids have, use the step cap.** It lets no price rise, so it protects every buyer, as the mechanism does. On the real bids it saved more than twice as much, and a hundred plants never undid its
-#   protection. But it still forgoes most of the saving, it posts no price, and generators pay for most of the loads' gain. It runs on one bus only.
-# - **On a network, use the one-price rule.** It achieves much more of the saving, and with honest offers it protects loads on any grid. But generators pay for much of the loads'
-#   gain, it posts no price, and its rewards can jump. It lets some prices rise, so [buyers who have a price limit can lose](../10b-real-bids.ipynb#What-each-design-achieves). Where the steps are wide, a hundred plants can often undo its
-#   protection. On the network they did not, but we tried only five days of one system.
+# - **With many small price steps, use the step cap if every buyer must be protected.** Like the mechanism it lets no price rise, and on [the real bids](../10b-real-bids.ipynb#What-each-design-achieves) it saved more than twice as much. But it still forgoes most of the saving, and over that year it
+#   left the loads less than the standard market did. It costs the sellers more than the loads gain, it posts no price, its rewards can jump, and it runs on one bus only.
+# - **If the saving matters more, or on a network, use the one-price rule.** It achieves much more of the saving, and with honest offers it protects loads on any grid. But it lets some prices rise, so buyers who have a price limit can lose. It too costs the sellers dearly,
+#   posts no price, and has rewards that can jump. Where the steps are wide, a hundred plants can often undo the protection of either rule. On the real bids and on the network they did not, but we tried only a sample of days, and not our longer list of lies.
 # - **Use rounds or two-settlement only if offers are held to audited costs.** They then achieve the whole saving, nobody loses, and the rewards are steady, although generators lose the single price. Where plants choose their
 #   offers, these two do about as well for the loads as the standard market, or worse.
-# - **If baselines cannot be checked, keep the standard market,** and accept that the loads can lose together.
+# - **If baselines cannot be checked, keep the standard market,** and accept that the loads can lose together. On the real bids their good days far outweighed their bad ones.
 #
 # You can put [a design of your own](0-own-design.ipynb) through the same tests.
 #

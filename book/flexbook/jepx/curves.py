@@ -8,13 +8,13 @@ from flexlib.extensions import market_from_orders
 YEN, ZONE = "¥", "Asia/Tokyo"
 # In ¥/MWh. JEPX takes orders up to ¥999.99/kWh, and publishes no price below ¥0.01/kWh.
 FIRM_PRICE, FLOOR = 999_000, 10
-FLEXIBLE_SHARE, BAND = 0.5, 0.25  # those of the paper's case study
+FLEXIBLE_SHARE, BAND = 0.5, 0.25  # our assumptions, close to those of our case study
 
 
 def orders_from_curves(curves: pd.DataFrame) -> pd.DataFrame:
     """JEPX gives running totals by price. An order is the step from one total to the next."""
     curves = curves.set_axis(["day", "half_hour", "price", "sell", "buy", "area"], axis=1)
-    country = curves[curves["area"].isna()]  # the other rows repeat it in parts
+    country = curves[curves["area"].isna()]  # the other rows are for single areas
     day = pd.to_datetime(country["day"].astype(str))
     time = (day + (country["half_hour"] - 1) * pd.Timedelta("30min")).dt.tz_localize(ZONE)
     price = (1000 * country["price"]).round()  # from ¥/kWh to ¥/MWh

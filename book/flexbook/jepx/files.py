@@ -56,14 +56,16 @@ def read_orders(file: str | Path) -> pd.DataFrame:
 
 
 def published(date: dt.date | str) -> pd.DataFrame:
-    """Each half hour's system ``price`` in ¥/MWh, and the ``traded`` MW."""
+    """Each half hour's system ``price`` and those of its areas in ¥/MWh, and the ``traded`` MW."""
     day = as_date(date)
     summary = _read_summary(summary_file(day))
     rows = summary[summary.iloc[:, 0] == f"{day:%Y/%m/%d}"]
     if rows.iloc[:, 1].tolist() != list(range(1, HALF_HOURS + 1)):
         raise InputError(f"{summary_file(day).name} lacks some half hours of {day}")
     price, kwh = rows.iloc[:, 5].to_numpy(), rows.iloc[:, 4].to_numpy()
-    return pd.DataFrame({"price": (1000 * price).round(), "traded": kwh / 500})
+    areas = rows.iloc[:, 6:15].to_numpy(float)
+    prices = {"price": price, "lowest area": areas.min(axis=1), "highest area": areas.max(axis=1)}
+    return (1000 * pd.DataFrame(prices)).round().assign(traded=kwh / 500)
 
 
 def summary_file(day: dt.date) -> Path:

@@ -69,6 +69,8 @@ def day_rows(date: str) -> list[Row]:
             "half_hours": len(real),
             "steps": len(market.generators),
             "at_floor": baseline.price.min() <= FLOOR,
+            "an_area_at_floor": real["lowest area"].min() <= FLOOR,
+            "half_hours_split": int((real["lowest area"] < real["highest area"]).sum()),
             "baseline_bill": round(baseline.bills.sum()),
             "input_digest": digest(orders),
         }

@@ -31,7 +31,7 @@ def by_kind() -> pd.DataFrame:
     rows = pd.concat([rows, rows.assign(kind="all days")])
     rows["loads_gain"] = rows["fixed_gain"] + rows["flexible_gain"]
     rows["sellers_gain"] = rows["supply_gain"] - rows["buyers_gain"]
-    amounts = ["saving", "loads_gain", "sellers_gain"]
+    amounts = ["saving", "loads_gain", "buyers_gain", "sellers_gain"]
     sums = rows.groupby(["kind", "design"], sort=False)[amounts].sum(min_count=1)
     possible = sums["saving"].xs("standard", level="design")
     return sums.assign(share=sums["saving"].div(possible, level="kind"))

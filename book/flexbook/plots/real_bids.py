@@ -1,6 +1,7 @@
 """The figures of the chapter on real bids."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from flexlib.extensions.order_table import checked_orders
 from flexlib.figures import style
 from flexlib.money import per_mwh
 
-KIND_LOOKS = {
+KIND_LOOKS: dict[str, dict[str, Any]] = {
     "days at the floor": {"color": style.GREEN, "marker": "o"},
     "other days": {"color": style.GREY, "marker": "x", "linewidths": 1},
 }
@@ -42,7 +43,8 @@ def crossing_curves(orders: pd.DataFrame, baseline: Dispatch, interval: int) -> 
         axes.xaxis.set_major_formatter("{x:,g}")
         axes.locator_params(axis="x", nbins=5)
     low = min(0, sells["price"].min())
-    left.set(xlim=(0, None), ylim=(low, low + (2.5 * (price - low) or 1)))
+    span = 2.5 * (price - low) or 1
+    left.set(xlim=(0, None), ylim=(low - 0.03 * span, low + span))
     _price_axis(left, market.currency)
     style.legend(figure, 5)
     return figure
@@ -74,6 +76,7 @@ def days_prices(outcomes: Mapping[str, Outcome]) -> Figure:
         for label, (dispatch, colour, width) in lines.items():
             axes.stairs(dispatch.price, edges, baseline=None, color=colour, lw=width, label=label)
         axes.set_title(name)
+        axes.use_sticky_edges = False  # or a price at the floor would hide in the axis
     _price_axis(panels[0, 0], outcome.market.currency)
     style.legend(figure)
     return figure

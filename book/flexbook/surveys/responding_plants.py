@@ -93,7 +93,7 @@ def unsettled(runs: pd.DataFrame) -> str:
     """A sentence on how many of the rows of ``responses`` did not settle."""
     count = int((~runs["settled"].astype(bool)).sum())
     if not count:
-        return f"The plants settled in all {len(runs):,} runs."
+        return f"The offers came to rest in all {len(runs):,} runs."
     return (
         f"In {count} of the {len(runs):,} runs the plants kept changing their offers, "
         "and we take the mean over those changes."
