@@ -1,9 +1,9 @@
 # %% [markdown]
 # <!-- anchor: proofs -->
-# # The proofs, checked numerically
+# # The proofs, checked (Appendices A–C)
 #
-# Do the paper's proofs stand? This chapter follows Appendices A to C step by step, and tries each step
-# on many small markets.
+# Do the paper's proofs stand? This chapter goes through Appendices A to C as they are printed, and tests each step on many small markets.
+# Where a step fails, we say how to mend it. Then we check the results exactly, on every market of one small family.
 
 # %% tags=["parameters"]
 markets = 160  # seeded markets for the steps of the proofs
@@ -20,13 +20,16 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
+from fractions import Fraction
+from itertools import combinations_with_replacement, product
+
 import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook.display import say, source, table
-from flexbook.examples.markets import counterexample, seeded_market, three_hours, two_dear_intervals
-from flexbook.surveys import ablations, proofs
+from flexbook.display import say, table
+from flexbook.examples.markets import counterexample, three_hours, two_dear_intervals
+from flexbook.surveys import ablations, printed_steps, proofs
 from flexbook.surveys.counted_runs import Sample, cleared
 from flexlib import InputError
 from flexlib.settlement import accounts
@@ -35,8 +38,15 @@ if ablated < 1:
     raise InputError(f"ablated must be at least 1, not {ablated}")
 
 
-def steps(*names):
-    table(proofs.side_by_side(found, names))
+sample = cleared(markets, seed, kinks=True)
+chosen = printed_steps.witnesses()
+runs = Sample(sample.results + chosen, sample.not_run).then(printed_steps.with_step_5)
+found = printed_steps.tried(runs.then(printed_steps.at_the_papers_price))
+with_least_duals = printed_steps.tried(runs)
+
+
+def steps_of(proof):
+    table(printed_steps.verdicts(found.loc[proof]))
 
 
 def what_breaks(outcome):
@@ -54,172 +64,207 @@ def what_breaks(outcome):
     )
 
 
+# %% tags=["answer"]
+# The answer
+fails = found["fails"] > 0
+assert fails.tolist() == [step.breaks for step in printed_steps.STEPS]
+assert (found["tried"] > 0).all()
+say(
+    """The results stand. Both theorems and both lemmas hold in every market that we ran. Of the {steps} printed steps, {mended} need mending, and each takes only a line or two.
+    The results do fail without (9a), without the pair (9b) and (9c), or with an arbitrary optimal dual as the price.""",
+    steps=len(found),
+    mended=fails.sum(),
+)
+
 # %% [markdown]
 # ## The test markets
 #
-# The runs are **evidence, not proof**. They can expose a wrong step, but they cannot show that a step is
-# right for every market. The arguments in the text do that.
+# A test can expose a wrong step, but it cannot show that a step is right in every market. So the tests are **evidence, not proof**.
 #
-# Proofs go wrong at ties and kinks, where two costs are equal or demand sits exactly at a capacity. So our
-# markets, from `flexbook.examples.markets`, are made of small whole numbers, where those are the rule. A
-# quarter have quadratic costs.
+# Proofs tend to go wrong where two costs are equal, or where demand sits exactly at a unit's capacity. We therefore draw our markets from small whole numbers, which makes such
+# coincidences common. About a quarter of the markets have quadratic costs.
 #
-# At a kink the price needs a rule, and we run the survey with two. The **paper's price**, from the proof
-# of Lemma B.1, is the cost of the last unit running; where none runs, we take that of the first on
-# offer. The **least dual** is flexlib's. They
-# [seldom differ by chance](clarifications.ipynb#1.-Which-price) in markets this small, so another
-# quarter are drawn to make that likely.
-
-# %%
-sample = cleared(markets, seed, kinks=True)
-found = proofs.survey_both_rules(sample)
-least, papers = found["least dual"], found["paper's price"]
-assert least["fails in"].sum() == 0
-assert least["worst margin"].min() > -1e-8
-assert papers["fails in"].drop("KKT conditions with (9)").sum() == 0
-
-# %% tags=["answer"]
-# The answer
-say(
-    """The results stand. Both lemmas and all five parts of Theorem 4.3 hold in every market that we
-    ran, with the paper's own price and with the least optimal dual. We tried {markets} markets, and
-    {not_run} could not be run. Two printed steps need mending, and we mark them. A claim does fail
-    without (9a), without the pair (9b) and (9c), or with an arbitrary optimal dual as the price.""",
-    markets=sample.size,
-    not_run=max(least["not run"].max(), papers["not run"].max()),
-)
+# Where demand sits at a capacity, the price needs [a rule](clarifications.ipynb#1.-Which-price). We use the paper's own, which is the cost of the last unit running. Where no unit runs, we take the
+# cost of the first one on offer. Step 5 also leaves [a choice](clarifications.ipynb#2.-Which-dispatch), so we solve problem (11) and let chance pick one of its solutions.
 
 # %% tags=["prose"]
-# How often the price is in doubt
-ranges = (outcome.interim.price_range() for outcome in sample.results)
+# What was run
+differs = (with_least_duals["fails"] > 0) != fails
+assert [says for _, says in found.index[differs]] == [printed_steps.PROOFS["Lemma B.1"][0].says]
 say(
-    """In {several} of these markets some interim price has more than one optimal dual, and in {differ}
-    the last unit costs less than any of them. The tables below count three things for each step:""",
-    several=sum(bool((r["greatest"] > r["least"] + 1e-6).any()) for r in ranges),
-    differ=sum(map(ablations.price_rules_differ, sample.results)),
+    """We ran {markets} seeded markets and {chosen} chosen examples, and {not_run} could not be run. In {others} of them, step 5 gives the loads another schedule than step 3 did. Each table below counts the markets in which a step had something to say,
+    and those in which it was false. We also ran everything with flexlib's usual price, the least optimal dual, and only one verdict changed. A step marked † may have been garbled in our copy of the paper.""",
+    markets=sample.size,
+    chosen=len(chosen),
+    not_run=found["not run"].max(),
+    others=sum(not np.allclose(run.demand, run.interim.demand) for run in runs.results),
 )
 
 # %% [markdown]
-# - **Bites in:** the markets in which the step had work to do. A claim about the surplus says little
-#   where the surplus is zero.
-# - **Fails in:** the markets in which the step is false, by more than a millionth of the market's scale.
-# - **Not run:** the markets that were refused, or on which a solver failed.
-#
 # <!-- anchor: appendix-a -->
 # ## Appendix A: generators follow
 #
-# **Step 1.** Problem (1) is convex with linear constraints, so an optimum comes with multipliers that
-# satisfy the Karush–Kuhn–Tucker (KKT) conditions. The one for a generator's output is the paper's (14):
+# Theorem 3.2 says that a generator does best by following its dispatch, and that it makes no loss. [Problem (1)](02-market.ipynb) is convex, so its optimum comes with multipliers that
+# satisfy the Karush–Kuhn–Tucker (KKT) conditions. The condition for a generator's output is the paper's (13), which becomes (14) once we write $\pi$ for the price:
 #
-# $$ c'_{i,t}(p_{i,t}) - \pi_t + \mu^+_{i,t} - \mu^-_{i,t} = 0, $$
+# $$ c'_{i,t}(p_{i,t}) - \pi_t + \mu^+_{i,t} - \mu^-_{i,t} = 0. $$
 #
-# where $\mu^+$ and $\mu^-$ belong to the upper and the lower bound in (1d). Here are all the conditions
-# on the three-hour market, and on a seeded one with quadratic costs. Each entry is the largest violation.
-
-# %%
-examples = {"three hours": three_hours(), "quadratic": seeded_market(2, quadratic=True)}
-residuals = {
-    name: proofs.kkt_residuals(flexlib.dispatch(market)) for name, market in examples.items()
-}
-table(pd.DataFrame(residuals).rename_axis("condition"), ".8f")
-
-# %% [markdown]
-# **Step 2.** A generator that maximises its own profit at the price $\pi$ has the same condition, with
-# the same multipliers. The loads' constraints do not appear in it. So its dispatch is a best response.
-#
-# **Step 3.** It could always produce nothing and earn zero. So its best response earns at least zero.
-# This is **mended**: it replaces the paper's three cases,
-# [one of which needs linear costs](clarifications.ipynb#Small-slips).
-#
-# To test the last two steps we solve the generators' own problem (4), which knows only the prices.
-# The theorem is about the dual (2), so the paper's other price plays no part yet.
+# Here $\mu^+$ belongs to the generator's capacity, and $\mu^-$ to its lower bound of zero. A generator that maximises its own profit has the very same condition, which is (15). To test that, we solve the generator's own problem (4), which knows nothing but the prices.
+# The proof then goes through three cases, which we test on the units that have some capacity.
 
 # %% tags=["prose"]
-# Problem (4)
-source(proofs.best_profits)
-
-# %% tags=["prose"]
-# The survey
-steps("KKT conditions of (1)", "Theorem 3.2")
+# The steps of Appendix A
+steps_of("Theorem 3.2")
 
 # %% [markdown]
+# **The second case** claims a little too much. A unit whose cost equals the price may stand idle, and one with a rising marginal cost [earns more than zero](clarifications.ipynb#Small-slips). Neither makes a loss.
+# Our own argument needs no cases: a generator could always produce nothing and earn zero, so its best response earns at least that.
+#
 # <!-- anchor: appendix-b -->
 # ## Appendix B: no price rises
 #
 # > **Lemma B.2**
 # >
-# > Outside $\mathcal T$, the interim price is at most the baseline price.
+# > Outside the cheap intervals $\mathcal T$, the interim price is at most the baseline price.
 #
-# **Step 1.** Constraints (9) involve demand only, so the generators' KKT condition is unchanged.
+# The printed proof looks at the *marginal* units, which are those that run strictly between their bounds. For them both multipliers are zero, so the KKT condition (16) says that the price is their marginal cost. That is (17). Demand cannot rise outside
+# $\mathcal T$, so no unit produces more, and by convexity no marginal cost rises:
 #
-# **Step 2.** Outside $\mathcal T$ total demand cannot rise, by (9c). Output follows the merit order, so
-# no unit produces more than at the baseline.
+# $$ c'_{i,t}(\tilde p_{i,t}) \;\le\; c'_{i,t}(p^0_{i,t}). $$
 #
-# **Step 3.** Suppose that demand does fall in such an interval. Then some unit that ran at the baseline
-# now has room, and its marginal cost caps the price at $\pi^0_t$ or less. Suppose instead that demand
-# stays. Then every load is at its upper bound (9c), so none can move in and carry a price with it. The
-# least price is set by the same last unit as before. This step is **mended**: the paper argues from a
-# unit strictly between its bounds, and there need not be one.
-#
-# **Step 4.** Inside $\mathcal T$, (9a) and (9b) keep demand on the flat stretch of supply at
-# $c_{\min}$. If some of that supply is left over, it caps the price. If none is left, (9a) is tight and
-# its dual can take up the whole pull of the loads. Either way the least price is $c_{\min}$.
-#
-# With the paper's price, steps 3 and 4 are shorter. The last unit's cost can only fall as demand falls,
-# and in $\mathcal T$ it is $c_{\min}$.
+# This is (18), and the proof concludes that the price does not rise either.
 
 # %% tags=["prose"]
-# The survey
-steps(
-    "KKT conditions with (9)",
-    "Outside 𝒯 no unit produces more",
-    "Lemma B.2",
-    "Inside 𝒯 the price stays",
-)
+# The steps of Lemma B.2
+steps_of("Lemma B.2")
 
 # %% [markdown]
-# The first row shows that the paper's price is not always an optimal dual. No guarantee needs it to be
-# one. A generator's own condition (14) still holds at that price; only the loads' condition fails, and
-# the mechanism promises loads no best response.
+# Both failures show in [the three hours](04-mechanism.ipynb#Six-steps). In the dark hours the peaker is marginal at the baseline, and gas runs in full. After the shift the peaker is off, and gas has left its upper bound.
+# So **the price is affected in the first case**: it falls from the peaker's cost to that of gas. And **no unit is marginal both before and after**, so (17) cannot turn (18) into a statement about prices. In the second case the paper says that the price
+# becomes "smaller". We read that as "no larger", since with a constant cost the price stays where it is.
+#
+# Our own argument does without marginal units. The price is the highest marginal cost among the units that run. Every unit that runs after the shift also ran before it, and by (18) its marginal cost has not risen. So the highest of them has not risen either.
+#
+# The same holds for the least dual. If demand falls in an interval, some unit that ran there now has room, and its marginal cost caps the price. If demand stays, then (9c) lets no load move in, and so the same last unit sets the price as before.
 #
 # > **Lemma B.1**
 # >
 # > No load's bill at the interim dispatch and price exceeds its baseline bill.
 #
-# It follows in two moves:
+# Inside $\mathcal T$ the price stays at its lowest value $c_{\min}$. So no price rises anywhere, and the bill falls in two moves:
 #
 # $$ \tilde\pi \cdot \tilde d_j \;\le\; \pi^0 \cdot \tilde d_j \;\le\; \pi^0 \cdot d^0_j . $$
 #
-# The first holds because no price rose and demand is not negative. Summed over the loads, it says that
-# $S \ge 0$. The second holds because each shifted MWh went from a dearer interval to one at $c_{\min}$.
+# The first move holds because no price rose. Summed over the loads, it says that the surplus is not negative. The second holds because each shifted MWh went from a dearer interval to one at $c_{\min}$.
 
 # %% tags=["prose"]
-# The survey
-steps("The surplus is not negative", "No energy bill rises", "Lemma B.1")
+# The steps of Lemma B.1
+steps_of("Lemma B.1")
 
 # %% [markdown]
+# **The paper's price is not always an optimal dual,** as its definition (2) asks. This is the one verdict that changes if we take the least dual. But the proofs use only the generators' condition (16), which this price does meet.
+# And **it is (9a), not (9c), that holds the price down** in $\mathcal T$, as [an example below](#Without-(9a)) shows.
+#
 # <!-- anchor: appendix-c -->
 # ## Appendix C: the five guarantees
 #
-# **(i) The market clears.** The interim dispatch balances each interval, and (11f) keeps its totals.
-#
-# **(ii) The operator breaks even.** Loads pay $\pi^0$ and generators get $\tilde\pi$ on the same totals.
-# The difference is $S$ by definition, and $\kappa$ is built to pay out $S$.
-#
-# **(iii) Generators follow.** Their KKT condition is that of Appendix A, at the interim price.
-#
-# **(iv) No load loses.** Its energy bill does not rise, by the second move above. And its flexibility
-# payment is not negative: (9b) and (9c) make every load shift in the direction that $\kappa$ rewards.
-#
-# **(v) No free ride.** A load that stays put pays $\pi^0$ instead of the lower $\tilde\pi$. By (ii), all
-# loads together pay exactly what they would at $\tilde\pi$. So what those that stay put pay extra, those
-# that shift get back.
-#
-# Parts (i) and (ii) are true by construction, so their rows test only our code.
+# Theorem 4.3 now follows quickly. The market clears (i), because step 5 keeps each interval's total. The operator breaks even (ii), because the flexibility price is built to pay out exactly the surplus. Generators follow (iii) for
+# the same reason as in Appendix A. No load loses (iv), because its energy bill does not rise and it is never charged for a shift. And nobody rides free (v), because a load that stays put still pays the higher baseline price, and the loads that shift get the difference.
 
 # %% tags=["prose"]
-# The survey
-steps("No shift is charged for", *least.index[least.index.str.startswith("Theorem 4.3")])
+# The steps of Appendix C
+steps_of("Theorem 4.3")
+
+# %% [markdown]
+# **One inequality in part (iv) is the wrong way round.** What a load pays at $c_{\min}$ for the energy that it moves is at *most* what it saves where that energy left. The lines that follow use it in the right direction.
+#
+# **Part (v) cites the wrong lemma.** Its (19) compares the final bill of a load that stays put with that load's interim bill. If the load also stayed put in step 3, only the prices differ, and Lemma B.2 is enough. But step 5 may hand its shift to another load.
+# The load then pays its baseline bill, and it is Lemma B.1 that says that its interim bill was no higher.
+#
+# <!-- anchor: every-tie-break -->
+# ## Every tie-break, in exact arithmetic
+#
+# The tests so far trust a solver, and they try only one solution of steps 3 and 5. Could another solution break the theorem? For a small family of markets we can simply list them all.
+#
+# Each market has three hours. In each hour there are three units of 1 MW, and each unit costs 0, 1 or 2. Two loads take 0 or 1 MW in each hour, and one or both of them may move freely. We list every whole-number
+# demand that constraints (9) allow, keep the cheapest ones for step 3, and then take every demand with the same totals for step 5.
+
+
+# %%
+def totals(loads):
+    return [sum(hour) for hour in zip(*loads, strict=True)]
+
+
+def prices(offers, loads):
+    """The cost of the last unit running, or of the first if none runs."""
+    return [costs[max(mw, 1) - 1] for costs, mw in zip(offers, totals(loads), strict=True)]
+
+
+def cost(offers, loads):
+    return sum(sum(costs[:mw]) for costs, mw in zip(offers, totals(loads), strict=True))
+
+
+def schedules(usual, cheap):
+    """All that keep a load's energy, and obey (9b) and (9c)."""
+    hours = [range(mw, 4) if low else range(mw + 1) for mw, low in zip(usual, cheap, strict=True)]
+    return [schedule for schedule in product(*hours) if sum(schedule) == sum(usual)]
+
+
+def within_9a(offers, loads, lowest, cheap):
+    hours = zip(offers, totals(loads), cheap, strict=True)
+    return all(mw <= sum(c <= lowest for c in costs) for costs, mw, low in hours if low)
+
+
+def every_case(keeps_cap=within_9a):
+    """Each market, with each solution of step 3 that shifts, and each solution of step 5."""
+    hours = product(combinations_with_replacement(range(3), 3), product((0, 1), repeat=2))
+    for day in combinations_with_replacement(list(hours), 3):
+        offers, baseline = [costs for costs, _ in day], [*zip(*(mw for _, mw in day), strict=True)]
+        old = prices(offers, baseline)
+        cheap = [price == min(old) for price in old]
+        one, other = (schedules(usual, cheap) for usual in baseline)
+        for choices in ((one, baseline[1:]), (baseline[:1], other), (one, other)):
+            allowed = [d for d in product(*choices) if keeps_cap(offers, d, min(old), cheap)]
+            least = min(cost(offers, d) for d in allowed)
+            for interim in (d for d in allowed if cost(offers, d) == least):
+                if totals(interim) != totals(baseline):
+                    finals = (d for d in allowed if totals(d) == totals(interim))
+                    yield from ((offers, baseline, interim, final) for final in finals)
+
+
+# %% [markdown]
+# In each case we work out the bills as fractions, with the 2-norm price for flexibility, and test the claims as they are stated.
+
+
+# %%
+def dot(one, other):
+    return sum(x * y for x, y in zip(one, other, strict=True))
+
+
+def claims(offers, baseline, interim, final):
+    old, new = prices(offers, baseline), prices(offers, interim)
+    shift = [after - before for after, before in zip(totals(final), totals(baseline), strict=True)]
+    surplus = dot(old, totals(interim)) - dot(new, totals(interim))
+    rate = Fraction(surplus, dot(shift, shift))  # κ = rate × shift
+    found = {"Lemma B.2": all(after <= before for after, before in zip(new, old, strict=True))}
+    gains = {"stays": [], "shifts": []}
+    found["Lemma B.1"] = found["Theorem 4.3 (iv)"] = True
+    for usual, between, last in zip(baseline, interim, final, strict=True):
+        bill = dot(old, last) - rate * (dot(shift, last) - dot(shift, usual))
+        found["Lemma B.1"] &= dot(new, between) <= dot(old, usual)
+        found["Theorem 4.3 (iv)"] &= bill <= dot(old, usual)
+        gains["stays" if last == usual else "shifts"].append(dot(new, between) - bill)
+    found["Theorem 4.3 (v)"] = max(gains["stays"], default=0) <= 0 <= sum(gains["shifts"])
+    return found
+
+
+cases = list(every_case())
+assert all(all(claims(*case).values()) for case in cases)
+say(
+    "There are {cases} cases, and in {others} of them step 5 differs from step 3. No claim fails in any.",
+    cases=len(cases),
+    others=sum(interim != final for *_, interim, final in cases),
+)
 
 # %% [markdown]
 # ## Each assumption is needed
@@ -287,9 +332,26 @@ raw = {
 table(ablations.failures(first.where(lambda outcome: not outcome.market.quadratic.any()), raw))
 
 # %% [markdown]
-# ## Exercise
+# ## Exercises
 #
-# Part (iii) is about the interim price. Would generators still follow their dispatch if they were paid the
+# **1.** Could the exact check have failed? Drop (9a), and find the first case in which a load loses.
+
+# %% tags=["solution"]
+# Solution
+capless = every_case(keeps_cap=lambda offers, loads, *_: max(totals(loads)) <= 3)  # capacity only
+offers, baseline, interim, final = next(c for c in capless if not claims(*c)["Theorem 4.3 (iv)"])
+say("Yes. Here is the first such case. Its shift raises the price in a cheap hour.")
+hours = {
+    "the units' costs": [", ".join(map(str, costs)) for costs in offers],
+    "baseline demand (MW)": totals(baseline),
+    "baseline price": prices(offers, baseline),
+    "final demand (MW)": totals(final),
+    "interim price": prices(offers, interim),
+}
+table(pd.DataFrame(hours).rename_axis("hour"))
+
+# %% [markdown]
+# **2.** Part (iii) is about the interim price. Would generators still follow their dispatch if they were paid the
 # *baseline* price, as the loads are charged?
 
 # %% tags=["solution"]

@@ -31,7 +31,7 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, table
 from flexbook.examples import markets as small
-from flexbook.surveys import ablations
+from flexbook.surveys import ablations, printed_steps
 from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
 from flexbook.surveys.counted_runs import cleared
 from flexlib import Generator, Load, Market
@@ -286,14 +286,17 @@ table(pd.DataFrame({"shift Δ": shift, "κ": sparse.flexibility_price}), ".1f")
 # %% [markdown]
 # The converse is forced by the 1-norm and the 2-norm. The ∞-norm allows other prices there, and flexlib
 # picks zero.
-#
-# **The proof of Lemma B.1** credits (9c)† for the price staying at $c_{\min}$ in $\mathcal T$. It is
-# [(9a) that does this](07-proofs.ipynb#Without-(9a)).
-#
-# **The proof of Theorem 4.3 (iv)** has one inequality the wrong way round†. What a load pays at
-# $c_{\min}$ for the energy that it moves is at *most* what it saves where that energy left, and the
-# lines that follow use it so.
-#
+
+# %% tags=["prose"]
+# The appendices
+say(
+    """**In the appendices,** {mended} of the {steps} printed steps need mending, and no result changes. One is the case in Theorem 3.2 above, and one is
+    [the price rule](#1.-Which-price). [The chapter on the proofs](07-proofs.ipynb) tests every step, and mends each of these.""",
+    mended=len(printed_steps.MENDED),
+    steps=len(printed_steps.STEPS),
+)
+
+# %% [markdown]
 # **§5.2** calls $\pi^0$ a lower bound of $\tilde\pi$. Lemma B.2, which it cites, makes it an upper bound, and so does
 # [our run](06-case-study.ipynb#Prices-fall,-and-flexibility-earns-the-difference).
 #

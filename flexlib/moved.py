@@ -100,6 +100,7 @@ MOVED = {
     "flexbook.display.scorecard:card": ["flexbook.downloaded.scorecard:card"],
     "flexbook.display.scorecard:mean_gains": ["flexbook.downloaded.scorecard:mean_gains"],
     "flexbook.plots.designs": ["flexbook.downloaded.designs"],
+    "flexbook.surveys.proofs": ["flexbook.downloaded.proofs"],
     "flexbook.rts.tables": ["flexbook.downloaded.designs"],
     "flexbook.surveys.false_bids": ["flexlib.scoring.false_bids"],
     # Modules of flexbook that are gone.
@@ -131,7 +132,7 @@ MOVED = {
     ],
     "flexbook.parts": ["flexbook.surveys.theorem_parts", "flexbook.display.prose"],
     "flexbook.price_scores": ["flexbook.surveys.price_scores"],
-    "flexbook.proofs": ["flexbook.surveys.proofs"],
+    "flexbook.proofs": ["flexbook.surveys.proofs", "flexbook.downloaded.proofs"],
     "flexbook.parts:cost_saved": ["flexbook.downloaded.accounts:cost_saved"],
     "flexbook.prose": ["flexbook.display.prose"],
     "flexbook.released": ["flexbook.downloaded.glue"],

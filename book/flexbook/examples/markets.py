@@ -124,6 +124,12 @@ def stepped_supply(room: float, step: float) -> Market:
     return Market(units, [Load("load", baseline=[1, 2, 2], lower=0, upper=5)])
 
 
+def twins() -> Market:
+    """Two equal loads, of which either alone could fill the one MW of spare sun."""
+    units = [Generator("solar", cost=0, capacity=[3, 0]), Generator("gas", cost=2, capacity=3)]
+    return Market(units, [Load(name, baseline=1, lower=0, upper=2) for name in ("one", "other")])
+
+
 def strictly_convex() -> Market:
     """One quadratic generator, and a load that could level its two intervals."""
     unit = Generator("generator", cost=0, capacity=4, quadratic=1)

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 
-from flexbook.examples.markets import counterexample, stepped_supply
-from flexbook.ledger.entries import BUILT_IN, HOLDS, SLIP, Entry, words
+from flexbook.examples.markets import counterexample, stepped_supply, twins
+from flexbook.ledger.entries import BUILT_IN, HOLDS, SLIP, TOO_STRONG, Entry, words
 from flexbook.ledger.market import SLIPS
 from flexbook.ledger.runs import Runs
 from flexbook.surveys import ablations
+from flexbook.surveys.printed_steps import Run, with_step_5
 from flexbook.surveys.proofs import PAPERS_PRICE
 from flexlib import Generator, Load, Market, clear, dispatch
 from flexlib.settlement import accounts
 
 APPENDIX_B = "07-proofs.ipynb#Appendix-B:-no-price-rises"
+APPENDIX_C = "07-proofs.ipynb#Appendix-C:-the-five-guarantees"
 
 
 def entries(runs: Runs) -> Iterator[Entry]:
@@ -39,7 +41,51 @@ def entries(runs: Runs) -> Iterator[Entry]:
         "Lemma B.2": "no interim price exceeds the baseline price",
     }.items():
         yield runs.surveyed(lemma, claim, APPENDIX_B, lemma)
+    yield from _steps_of_lemma_b_2(runs)
     yield from _steps(runs)
+    yield _step_of_part_v()
+
+
+def _steps_of_lemma_b_2(runs: Runs) -> Iterator[Entry]:
+    run, lemma_holds = Run(runs.three_hours), not runs.fails("Lemma B.2")
+    (hour, *_), _ = (run.turns_down & ~run.old.has_room).nonzero()
+    before, after = run.old.price[hour], run.new.price[hour]
+    yield Entry(
+        "Proof of Lemma B.2",
+        "if a unit leaves its upper bound, the price “is unaffected”",
+        APPENDIX_B,
+        {HOLDS: before == after, TOO_STRONG: lemma_holds},
+        words(
+            """In the three hours gas leaves its bound, and the price falls from {before:$g} to
+            {after:$g}. The lemma needs only that it does not rise.""",
+            before=before,
+            after=after,
+        ),
+    )
+    yield Entry(
+        "Proof of Lemma B.2, (17) and (18)",
+        "one marginal unit's cost gives the price both before and after",
+        APPENDIX_B,
+        {HOLDS: (run.old.is_marginal & run.new.is_marginal)[hour].any(), SLIP: lemma_holds},
+        "In the three hours no unit is marginal in both. The last unit running serves instead.",
+    )
+
+
+def _step_of_part_v() -> Entry:
+    run = Run(with_step_5(clear(twins())))
+    stays = ~run.shifts
+    moved = abs(run.new.d - run.old.d)[:, stays].max()
+    return Entry(
+        "Proof of Theorem 4.3 (v)",
+        "inequality (19) “comes from” Lemma B.2",
+        APPENDIX_C,
+        {HOLDS: moved == 0, SLIP: (run.interim_bill <= run.net_bill)[stays].all()},
+        words(
+            """It needs Lemma B.1, since a load that stays put in step 5 may have moved in step 3.
+            In a market of two equal loads, that one had moved {moved:g} MW.""",
+            moved=moved,
+        ),
+    )
 
 
 def _steps(runs: Runs) -> Iterator[Entry]:
@@ -74,7 +120,7 @@ def _steps(runs: Runs) -> Iterator[Entry]:
     yield Entry(
         "Proof of Theorem 4.3 (iv)",
         "shifted energy costs at least as much in 𝒯 as it saves outside†",
-        SLIPS,
+        APPENDIX_C,
         {HOLDS: paid >= saved, SLIP: not runs.fails("No energy bill rises")},
         words(
             """The inequality is reversed, and the lines after it use the right one. In the three

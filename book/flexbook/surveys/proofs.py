@@ -1,6 +1,6 @@
 """The single steps of Appendices A to C as slacks, and a survey of them over many markets."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from itertools import chain
 
 import cvxpy as cp
@@ -200,16 +200,3 @@ def survey_both_rules(sample: Sample[Outcome]) -> dict[str, pd.DataFrame]:
     steps = [step for step in STEPS if step not in STANDARD_STEPS]
     papers = survey(sample.then(with_papers_price), steps)
     return {LEAST_DUAL: survey(sample), PAPERS_PRICE: papers}
-
-
-def side_by_side(surveys: Mapping[str, pd.DataFrame], steps: Iterable[str]) -> pd.DataFrame:
-    """The counts of some ``steps``, with the columns of each survey that has them all."""
-    names = list(steps)
-    parts = {
-        f"{rule}:": found.loc[names, ["bites in", "fails in"]]
-        for rule, found in surveys.items()
-        if set(names) <= set(found.index)
-    }
-    both = pd.concat(parts, axis=1)
-    both.columns = pd.Index([" ".join(name) for name in both.columns])
-    return both.assign(**{"not run": max(found["not run"].max() for found in surveys.values())})

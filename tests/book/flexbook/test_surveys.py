@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import flexlib
 from flexbook.examples import markets
-from flexbook.surveys import ablations, proofs
+from flexbook.surveys import ablations, printed_steps, proofs
 from flexbook.surveys.best_responses import gain_within_bid, gain_within_step_5
 from flexbook.surveys.counted_runs import Sample, cleared
 from flexlib import Generator, InputError, Load, Market, SolveError
@@ -35,15 +35,29 @@ def test_the_guarantees_hold_with_the_papers_price_where_it_is_no_dual():
     assert fails[fails > 0].to_dict() == {"KKT conditions with (9)": differ}
 
 
+def test_the_chosen_examples_break_exactly_the_steps_that_we_mend():
+    runs = Sample(printed_steps.witnesses()).then(printed_steps.with_step_5)
+    found = printed_steps.tried(runs.then(printed_steps.at_the_papers_price))
+    assert (found["fails"] > 0).tolist() == [step.breaks for step in printed_steps.STEPS]
+    assert (found["tried"] > 0).all()
+
+
+def test_the_printed_conclusions_fail_without_9a():
+    capless = ablations.without_cap(flexlib.clear(markets.counterexample(1)))
+    fails = printed_steps.tried(Sample([capless]))["fails"].droplevel(0)
+    assert fails[["In 𝒯 the price stays at its lowest", "(iv) So no load loses"]].all()
+
+
 def test_every_survey_counts_a_market_that_is_refused():
     sample = Sample([markets.three_hours(), SHORT]).then(flexlib.clear)
     assert (sample.size, sample.not_run) == (2, 1)
     tables = [
-        proofs.side_by_side(proofs.survey_both_rules(sample), ["Lemma B.1"]),
+        proofs.survey(sample, ["Lemma B.1"]),
+        printed_steps.tried(sample)[:1],
         proofs.properties_kept(sample, ["l2"]),
         ablations.failures(sample, {"no cap": ablations.without_cap}),
     ]
-    assert [table["not run"].item() for table in tables] == [1, 1, 1]
+    assert [table["not run"].item() for table in tables] == [1, 1, 1, 1]
 
 
 def test_a_failed_solve_is_counted_and_a_bug_is_not():
