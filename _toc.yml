@@ -1,11 +1,12 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: At a glance
+  - caption: Start
     chapters:
       - file: book/explore.ipynb
   - caption: The paper
     chapters:
+      - file: book/parts/paper
       - file: book/01-why-shift.ipynb
       - file: book/02-market.ipynb
       - file: book/03-counterexample.ipynb
@@ -14,30 +15,36 @@ parts:
       - file: book/06-case-study.ipynb
       - file: book/07-proofs.ipynb
       - file: book/08-conclusion.ipynb
-      - file: book/clarifications.ipynb
-      - file: book/ledger.ipynb
-  - caption: More data
+  - caption: How far it carries
     chapters:
-      - file: book/09-table-1.ipynb
+      - file: book/parts/how-far
       - file: book/09b-sensitivity.ipynb
       - file: book/10-year.ipynb
       - file: book/10b-real-bids.ipynb
-  - caption: Try your own
+      - file: book/beyond/7-real-grid.ipynb
+      - file: book/beyond/10-real-loads.ipynb
+  - caption: Can one do better?
     chapters:
+      - file: book/parts/better
+      - file: book/beyond/2-honesty.ipynb
+      - file: book/beyond/8-designs.ipynb
+      - file: book/beyond/6-guarantees.ipynb
+  - caption: Use it
+    chapters:
+      - file: book/parts/use-it
       - file: book/11-own-data.ipynb
       - file: book/beyond/0-own-design.ipynb
-  - caption: Open questions (not the authors' work)
+  - caption: Extra material
     chapters:
+      - file: book/parts/extra
+      - file: book/clarifications.ipynb
+      - file: book/ledger.ipynb
+      - file: book/09-table-1.ipynb
       - file: book/beyond/1-stable-price.ipynb
-      - file: book/beyond/2-honesty.ipynb
       - file: book/beyond/3-ramping.ipynb
       - file: book/beyond/4-congestion.ipynb
       - file: book/beyond/5-rolling.ipynb
-      - file: book/beyond/7-real-grid.ipynb
-      - file: book/beyond/8-designs.ipynb
       - file: book/beyond/9-start-up.ipynb
-      - file: book/beyond/10-real-loads.ipynb
-      - file: book/beyond/6-guarantees.ipynb
   - caption: Reference
     chapters:
       - file: book/reference/running

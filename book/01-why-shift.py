@@ -1,6 +1,6 @@
 # %% [markdown]
 # <!-- anchor: why-shift -->
-# # Why shiftable demand
+# # Why shiftable demand (§1)
 #
 # Why move demand at all? Because a grid with much sun and wind throws free energy away at noon and
 # burns fuel at night. A load that can wait a few hours uses the first and spares the second. This

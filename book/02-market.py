@@ -1,6 +1,6 @@
 # %% [markdown]
 # <!-- anchor: market -->
-# # The market
+# # The market (§2)
 #
 # How does a market schedule loads that can shift, and what price does it charge? It finds the
 # cheapest way to give each load its energy, and prices each interval at what its last MWh costs.

@@ -1,6 +1,6 @@
 # %% [markdown]
 # <!-- anchor: counterexample -->
-# # The counterexample
+# # The counterexample (§3)
 #
 # Does a load gain by offering its flexibility to the standard market? This chapter follows §3 of the
 # paper and redraws its Figure 1.

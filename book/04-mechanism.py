@@ -1,6 +1,6 @@
 # %% [markdown]
 # <!-- anchor: mechanism -->
-# # The mechanism
+# # The mechanism (§4.1–4.2)
 #
 # How can a market promise that an offer to shift never hurts? It lets demand move only into spare
 # output of the cheapest kind, so that no price rises. Then it hands the gain from falling prices to the

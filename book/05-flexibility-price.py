@@ -1,6 +1,6 @@
 # %% [markdown]
 # <!-- anchor: flexibility-price -->
-# # The price of flexibility
+# # The price of flexibility (§4.3)
 #
 # How should the surplus be shared? The paper offers three designs. All of them pay out the same total,
 # but they split it very differently, and each has a market in which it behaves badly. This chapter

@@ -1,6 +1,6 @@
 # %% [markdown]
 # <!-- anchor: case-study -->
-# # The CAISO case study
+# # The CAISO case study (§5)
 #
 # What does the mechanism do on a real day? This chapter follows §5 of the paper, and redraws its
 # Figures 2 and 3 and its Table 1. The paper's day is 2 July 2020 in California.

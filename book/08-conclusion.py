@@ -1,10 +1,10 @@
 # %% [markdown]
 # <!-- anchor: conclusion -->
-# # Conclusion
+# # Conclusion (§6)
 #
 # What should you take from the paper? That the spot price alone is a poor reward for shifting demand, and that a
-# small change to the market protects loads from it. Both hold up. How much the change saves is less certain than its
-# guarantees, and on a real grid it may be little. This chapter follows §6.
+# small change to the market protects loads from it. Both hold up. This chapter follows the paper's §6, and then points to
+# what the rest of the book does with its open questions.
 
 # %% tags=["parameters", "prose"]
 # The case study's scenario, for the paper's day
@@ -20,16 +20,10 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-from flexbook.charging import results as charging
 from flexbook.display import say
-from flexbook.jepx import year as jepx
-from flexbook.rts.results import headline, kept, kept_with_curtailment, sampled
-from flexbook.surveys.design_years import once_plants_respond
-from flexbook.surveys.year import headlines
 from flexlib.study import builtin_day, load_scenario, run_study
 
 day = run_study(builtin_day(), load_scenario(scenario))
-year, rts, real = headlines(), headline(), jepx.headline()
 
 # %% [markdown]
 # ## What the paper shows
@@ -39,6 +33,8 @@ year, rts, real = headlines(), headline(), jepx.headline()
 #
 # **The cure has two parts, with separate jobs.** Constraints (9) keep every price from rising, so no load loses.
 # The flexibility price then moves the gain from falling prices to the loads that caused it, so none rides free.
+#
+# **The market keeps its present form.** The operator still solves an economic dispatch, and generators are still paid one price in each interval. The authors see this as the path to adoption.
 #
 # **Generators give something up.** They still do best by following the dispatch, and never run at a loss. But their
 # profit falls with the price. The authors' view is that a gain in efficiency should go to whoever provides it.
@@ -56,95 +52,20 @@ year, rts, real = headlines(), headline(), jepx.headline()
 # [hiding part of its flexibility](beyond/2-honesty.ipynb#Hiding).
 
 # %% tags=["prose"]
-# The day, the year and real bids
-stated = year.loc["stated"]
+# The paper's day
 say(
-    """**The problem is not confined to small examples, but its size rests on the scenario.** With the
-    paper's scaled-up renewables and our estimate of its costs, the standard market raises the loads'
-    bill on {hurt:.0f} days of [2020](10-year.ipynb), and by {more:.1%} over the year. With fuel in the
-    costs it *lowers* the year's bill by {fuel:.1%}, and with renewables as they were by {plain:.1%}.
-
-    **The paper's day is a good one.** It saves {day:.1%} of generation cost. The year saves {saved:.1%},
-    or {unscaled:.1%} with renewables as they were, in data from which the real curtailment is missing. On {no_surplus:.0f} days the surplus is zero, and
-    constraints (9) work alone. We could not reproduce Table 1 from the inputs as we read them, though
-    [a fit comes close](09-table-1.ipynb).
-
-    **The saving needs a wide lowest step: much spare output at one price.** The case study has one, because all its renewables offer at the same price.
-    [Real bids](10b-real-bids.ipynb) seldom do. In a year of Japan's day-ahead auction, the mechanism achieves {floor:.0%} of the possible saving on the
-    {floor_days} days when the price falls to its floor. On the other days it achieves {other:.1%}.""",
-    hurt=stated["hurt_days"],
-    more=stated["standard_bills"],
-    fuel=-year.at["with fuel", "standard_bills"],
-    plain=-year.at["unscaled", "standard_bills"],
-    day=day.saving / day.baseline.cost,
-    saved=stated["saved"],
-    unscaled=year.at["unscaled", "saved"],
-    no_surplus=stated["no_surplus_days"],
-    floor=real["floor"],
-    floor_days=real["floor_days"],
-    other=real["other"],
-)
-
-# %% tags=["prose"]
-# Real loads
-fleet = charging.headline()
-say(
-    """**The reward is not tied to the saving.** It comes from a fall in price on everyone's demand. So
-    {cars:,.0f} cars, scaled up from [real charging sessions](beyond/10-real-loads.ipynb), are paid
-    {times:.0f} times what they can save the system, and {negative:.0%} of them get a negative bill.
-    In another month, or with another amount of renewables, the multiple runs from {least:.1f} to {most:.1f}.""",
-    least=charging.by_setting()["cars gain"].min(),
-    most=charging.by_setting()["cars gain"].max(),
-    cars=charging.FLEETS[0],
-    times=fleet["cars gain"],
-    negative=fleet["cars with a negative bill"],
+    """**The case study tells the same story in our hands.** With our estimates of the inputs that the paper does not print, the mechanism saves {saved:.1%} of the day's generation cost. We could not
+    reproduce the figures of Table 1 from the inputs as we read them, though [a fit comes close](09-table-1.ipynb).""",
+    saved=day.saving / day.baseline.cost,
 )
 
 # %% [markdown]
 # ## What is left open
 #
-# The paper sets aside start-up costs, ramp limits, congestion, rolling clearing and false baselines, and asks for
-# better flexibility prices. A later part of this book, which is not the authors' work, tries each. The promise to
-# loads rests on a true baseline and on one fact, that no price rises. A ramp, a full line, a start-up cost or a wrong
-# forecast can each undo that fact. A false baseline or a wrong forecast can even leave the market with no outcome.
-# [Which guarantees hold where](beyond/6-guarantees.ipynb) has the table, with the repairs.
-
-# %% tags=["prose"]
-# The real grid
-say(
-    """Over [a year on the RTS-GMLC test system](beyond/7-real-grid.ipynb) the mechanism achieves {one_bus:.0%} of
-    the possible saving on one bus. On the days with curtailment, which are the paper's case, it achieves {spilt:.0%}.
-    With lines, ramps and a battery, and our reading of constraints (9) there, it achieves {grid:.0%}. A generous
-    reading, with no guarantee proved, achieves {generous:.0%} on a sample of days.""",
-    one_bus=rts.at[("one bus", "paper"), "kept"],
-    spilt=kept_with_curtailment(),
-    grid=rts.at[("full grid", "paper"), "kept"],
-    generous=kept(sampled().query("case == 'full grid'"), "own_hours_saving"),
-)
-
-# %% [markdown]
-# ## Can one do better?
-
-# %% tags=["prose"]
-# Other designs, once plants respond
-responded = once_plants_respond()
-assert responded["lose"].idxmin() == "paper"
-assert jepx.days_lost_to(100)["step-cap"] == 0
-say(
-    """Not in every respect. The mechanism rewards a false baseline, but
-    [so must any design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads and pays its way. It also forgoes part of the
-    saving, but in some markets so must any such design that pays generators one price.
-
-    [Settling in rounds](beyond/8-designs.ipynb) gives up that one price, and achieves the whole saving with no loser. That holds only while plants offer
-    their costs. Once a hundred small plants choose their offers, the loads lose under rounds on {rounds} of {days} sampled days of CAISO and RTS-GMLC. Under the mechanism they lose on {paper},
-    the fewest of any design that we tried, although a longer list of lies beats it more often. Against a few large plants, every one of those designs fails.
-
-    So where much output is spare at one price and the other steps are wide, we would use the paper's mechanism. With the many fine steps of real bids we would use
-    [our step cap](beyond/8-designs.ipynb#Which-design-when), which lets no price rise either. It achieves {cap:.0%} of the possible saving in Japan, where the mechanism achieves {real:.0%}, and it withstood a hundred plants on all
-    the days that we tried there. On a network we would use our one-price rule, although it protects only the demand that buys at any price, and we could test it against responding plants on only five days.""",
-    rounds=responded.at["rounds", "lose"],
-    days=responded.at["rounds", "days"],
-    paper=responded.at["paper", "lose"],
-    cap=real["step_cap"],
-    real=real["paper"],
-)
+# The authors end with two open questions. The first is what happens with start-up costs, ramp limits, congestion and rolling clearing, all of which their model sets aside. The second is whether some flexibility price is stable,
+# easy to explain, and good both for each load and for the market as a whole.
+#
+# A reader may add a third. The theorems promise that no load loses, but they do not promise that much is saved. One sunny day in California cannot tell us how much that will usually be.
+#
+# We take the third question first, in [the next part](parts/how-far.md). [The part after it](parts/better.md) asks whether another design would do better, and ends with
+# [what survives of the guarantees](beyond/6-guarantees.ipynb) outside the paper's model.

@@ -29,14 +29,12 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-from flexbook.charging import results as charging
 from flexbook.display import say, show
 from flexbook.jepx import year as jepx
 from flexbook.ledger import tally
 from flexbook.plots.overview import overview
-from flexbook.rts.results import headline, kept_with_curtailment
+from flexbook.rts.results import headline
 from flexbook.surveys.design_years import once_plants_respond
-from flexbook.surveys.year import headlines
 from flexlib.study import builtin_day, load_scenario, measures, run_study
 
 outcome = run_study(builtin_day(), load_scenario(scenario))
@@ -55,66 +53,39 @@ show(
 )
 
 # %% [markdown]
-# ## What this book adds
+# ## What this book found
 
 # %% tags=["prose"]
 # The findings
-verdicts, year, rts, real = tally(), headlines(), headline(), jepx.headline()
+verdicts, real, rts, responded = tally(), jepx.headline(), headline(), once_plants_respond()
 assert real["matched"] == real["half_hours"]
-fleet, responded = charging.headline(), once_plants_respond()
 say(
-    """- **A verdict on every claim.** No theorem or lemma fails. Of {total} claims in [the ledger](ledger.ipynb),
-      {holds} hold as written, {as_read} hold as we read them, and {slip} are slips that change no conclusion.
-      Another {unsettled} rest on inputs that we had to guess, and {unchecked} we could not check. That leaves {too_strong}
-      that are too strong, and {differs} that differs: [the scale of Table 1](06-case-study.ipynb#The-scale-of-the-printed-table).
-    - **The rules that an operator needs.** The paper fixes its price in an appendix, and leaves open how ties
-      are broken, which decides who is paid. [Clarifications](clarifications.ipynb) gives each rule with its
-      smallest example.
-    - **Real bids.** flexlib clears [a year of Japan's day-ahead auction](10b-real-bids.ipynb) to its published price in all {half_hours:,.0f} half hours.
-      This is the book's only check against a real market. If half of the demand that buys at any price may move by a quarter, that half pays more in the standard market on {loses} days.
-      The mechanism prevents this, but it needs much spare output at one lowest price. It achieves {floor:.0%} of the possible saving on days at the price floor, and {other:.1%} on the others.
-    - **More than one day.** Over [all of 2020](10-year.ipynb) the mechanism saves {saved:.1%} of generation cost
-      with renewables scaled up as in the paper, and {plain:.1%} with renewables as they were. The data
-      hold none of the output that was really curtailed, so the second figure leaves out the mechanism's main use.
-    - **A real grid.** On [the RTS-GMLC test system](beyond/7-real-grid.ipynb) without its network, the mechanism achieves
-      {spilt:.0%} of the possible saving on days with curtailment, which are the paper's case, and {one_bus:.0%} over the year.
-      With the network, as we extend it there, it achieves {grid:.0%}.
-    - **The best argument for it.** [Other designs](beyond/8-designs.ipynb) save more, and protect loads while plants offer their
-      costs. Once a hundred small plants choose their offers, the loads lose under [settling in rounds](beyond/8-designs.ipynb#When-plants-respond) on {rounds} of {days} days of CAISO and RTS-GMLC, and
-      under the mechanism on {paper}, or more often if we allow more lies. On the real bids our step cap is safer than the mechanism, and on a network our one-price rule saves far more. No design that we
-      tried withstands a few large plants.
-    - **What cannot be had.** [No design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads and
-      pays its way is safe from a false baseline.
-    - **Real loads.** With [real charging sessions](beyond/10-real-loads.ipynb) scaled up to {cars:,.0f} cars, the
-      mechanism pays the fleet {times:.0f} times what its flexibility can save, and {negative:.0%} of the cars get a negative bill.
-      In another month, or with other renewables, the multiple runs from {least:.1f} to {most:.1f}.
-    - **The open questions.** We try ramps, congestion, storage, start-up costs, rolling clearing and false bids,
-      and record [which guarantees survive](beyond/6-guarantees.ipynb).""",
-    cars=charging.FLEETS[0],
-    times=fleet["cars gain"],
-    negative=fleet["cars with a negative bill"],
-    least=charging.by_setting()["cars gain"].min(),
-    most=charging.by_setting()["cars gain"].max(),
-    days=responded.at["paper", "days"],
-    rounds=responded.at["rounds", "lose"],
-    paper=responded.at["paper", "lose"],
+    """**1. The paper's results stand.** No theorem or lemma fails. Of the {total} claims in [our ledger](ledger.ipynb), {hold} hold, some of them only as we read them, and {slip} are slips that change no conclusion. Another {too_strong} are
+    too strong, and {open} we could not settle. Just {differs} differs from our result: [the scale of Table 1](06-case-study.ipynb#The-scale-of-the-printed-table).
+
+    **2. The problem occurs with real bids.** flexlib clears [a year of Japan's day-ahead auction](10b-real-bids.ipynb) to its published price in all {half_hours:,.0f} half hours, which is the book's only check of its clearing against a real market.
+    Suppose that half of the demand that buys at any price may move by a quarter. That half then pays more in the standard market on {loses} days, although it gains over the year.
+
+    **3. The cure saves much only where much output is spare at one lowest price.** In Japan, cleared as one market, the mechanism achieves {floor:.0%} of the possible saving on days at the price floor, and {other:.1%} on the others.
+    On [a test system](beyond/7-real-grid.ipynb) without its network it achieves {one_bus:.0%} over the year. With the network, as we extend it there, it achieves {grid:.0%}.
+
+    **4. Other designs save more, but each gives something up.** [Settling in rounds](beyond/8-designs.ipynb) achieves the whole saving with no loser, as long as plants offer their true costs. Once a hundred plants choose their offers, the loads lose under it on {rounds} of
+    {days} sampled days in California and the test system. Under the mechanism they lose on {paper}, or more often if we allow more lies. And [no design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads and pays its way is safe from a load that lies about its usual demand.""",
+    total=sum(verdicts.values()),
+    hold=verdicts["holds"] + verdicts["holds as we read it"],
+    slip=verdicts["slip"],
+    too_strong=verdicts["too strong"],
+    open=verdicts["not settled"] + verdicts["not checked"],
+    differs=verdicts["differs"],
     half_hours=real["matched"],
     loses=real["flexible_loses"],
     floor=real["floor"],
     other=real["other"],
-    spilt=kept_with_curtailment(),
-    total=sum(verdicts.values()),
-    holds=verdicts["holds"],
-    as_read=verdicts["holds as we read it"],
-    slip=verdicts["slip"],
-    too_strong=verdicts["too strong"],
-    differs=verdicts["differs"],
-    unsettled=verdicts["not settled"],
-    unchecked=verdicts["not checked"],
-    saved=year.at["stated", "saved"],
-    plain=year.at["unscaled", "saved"],
     one_bus=rts.at[("one bus", "paper"), "kept"],
     grid=rts.at[("full grid", "paper"), "kept"],
+    days=responded.at["paper", "days"],
+    rounds=responded.at["rounds", "lose"],
+    paper=responded.at["paper", "lose"],
 )
 
 # %% [markdown]
@@ -124,7 +95,7 @@ say(
 # |---|---|
 # | two minutes | [Explore](explore.ipynb), and play with a market |
 # | a quarter of an hour | [The counterexample](03-counterexample.ipynb), then [the mechanism](04-mechanism.ipynb) |
-# | an afternoon | [Why shiftable demand](01-why-shift.ipynb), and read on in the paper's order |
+# | an afternoon | [What the paper says](parts/paper.md), and read on through [how far it carries](parts/how-far.md) and [whether one can do better](parts/better.md) |
 # | an idea of your own | [Your own design](beyond/0-own-design.ipynb), to try it against the paper's |
 # | a market of your own | [Your own data](11-own-data.ipynb), or [the library](reference/api.md) |
 #

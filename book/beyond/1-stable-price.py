@@ -90,7 +90,7 @@ say(
 # %% [markdown]
 # > **Not the authors' work**
 # >
-# > This chapter takes up the question with which their §6 ends, and claims no novelty. Each result is
+# > This chapter takes up the question with which their §6 ends. Each result is
 # > marked as proved or measured.
 #
 # ## Three hours by hand

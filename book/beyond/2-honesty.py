@@ -108,7 +108,7 @@ assert np.allclose(top[:, "False baseline", "standard"], 0)
 # > **Not the authors' work**
 # >
 # > Their §1 notes the risk of misreported baselines and points to remedies, which we did not try. Their theorem
-# > does not claim truthfulness. We claim no novelty. Each result is marked as proved or measured.
+# > does not claim truthfulness. Each result is marked as proved or measured.
 #
 # One load lies, and everyone else is honest. Its *gain* is the fall in its net bill. It always asks for
 # its true energy, and the flexibility price is the 2-norm. We try a few lies of each kind, so every measured

@@ -77,7 +77,7 @@ say(
 # %% [markdown]
 # > **Not the authors' work**
 # >
-# > Their model has no ramp limits, and their §6 leaves them open. We claim no novelty. Each result is marked as
+# > Their model has no ramp limits, and their §6 leaves them open. Each result is marked as
 # > proved or measured.
 #
 # ## Dispatch with ramps

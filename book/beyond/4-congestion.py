@@ -93,7 +93,7 @@ say(
 # %% [markdown]
 # > **Not the authors' work**
 # >
-# > Their model has one bus, and their §6 leaves congestion open. We claim no novelty. Each result is marked as
+# > Their model has one bus, and their §6 leaves congestion open. Each result is marked as
 # > proved or measured.
 #
 # ## A price at each bus

@@ -71,7 +71,7 @@ assert not any(repaired["failing"])
 # %% [markdown]
 # > **Not the authors' work**
 # >
-# > They clear the day once, and their §6 leaves rolling clearing open. We claim no novelty. Each result is
+# > They clear the day once, and their §6 leaves rolling clearing open. Each result is
 # > marked as proved or measured.
 #
 # ## The rules

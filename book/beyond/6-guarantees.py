@@ -42,9 +42,16 @@ say(
 )
 
 # %% [markdown]
-# > **Not the authors' work**
-# >
-# > They claim only the five parts in the first row of the first table. We claim no novelty.
+# ## What the paper's model leaves out
+#
+# The promise to loads rests on one fact: when demand shifts under constraints (9), no price rises. The authors name four features of real markets that they set aside, and each of them can undo that fact.
+#
+# - **[Ramp limits](3-ramping.ipynb)** tie one hour's output to the next. A shift that makes the day's demand steeper can then call on a dear, fast plant, and raise the price. The market still clears, the operator breaks even and generators follow, but a load can lose.
+# - **[Congestion](4-congestion.ipynb)** gives each place its own price. A shift can fill a line, so that the price rises behind it. The operator then buys cheaply on one side of the line and sells dearly on the other. That profit is the *congestion rent*, and the loads that shifted may be the ones who pay it.
+# - **[Rolling clearing](5-rolling.ipynb)** decides each hour on a forecast. A load may wait for sun that never comes, and must then buy at a dear price, or cannot be served at all.
+# - **[Start-up costs](9-start-up.ipynb)** can make less demand dearer. If a shift takes demand out of an hour, it may no longer pay to start a cheap plant there, and a dearer one sets the price.
+#
+# A fifth gap is [the false baseline](2-honesty.ipynb), which we have already met. The tables below show what each of the five does to each design. The authors claim only the five parts in the first row of the first table, and all the rest is our work.
 #
 # ## The table
 #

@@ -2,7 +2,7 @@
 # <!-- anchor: real-grid -->
 # # A year on a real grid
 #
-# This chapter is not the authors' work, and claims no novelty. Their evidence is one day, one bus and
+# This chapter is not the authors' work. Their evidence is one day, one bus and
 # six costs. We run every day of the test system RTS-GMLC. Does the mechanism work on a system with many
 # offers and a network?
 

@@ -76,7 +76,7 @@ say(
 #
 # Such a program has no duals, and there may be no price at which every unit wants its schedule. That
 # is well known, and markets meet it with side payments
-# ([Gribik et al., 2007](../reference/bibliography.md "gribik2007")). We claim no novelty, and try two
+# ([Gribik et al., 2007](../reference/bibliography.md "gribik2007")). We try two
 # usual prices:
 #
 # - **Fixed.** Hold the states at their best values, and take the dual of (1b). The price is a marginal

@@ -115,7 +115,7 @@ def test_the_root_leads_to_the_landing_page(visit):
 
 def test_the_menu_opens_on_a_phone(visit):
     page = visit("book/index.html", **PHONE)
-    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="The mechanism", exact=True)
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="The mechanism (§4")
     expect(link).not_to_be_in_viewport()
     page.locator(".primary-toggle:visible").first.tap()
     link.tap()

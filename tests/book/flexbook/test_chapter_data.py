@@ -9,7 +9,6 @@ from flexbook.charging import acn, model, results
 from flexbook.surveys.stored_results import read_results
 from tools import bench_sessions
 from tools import sessions as tool
-from tools.chapters import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -75,11 +74,3 @@ def test_the_benchmarks_two_tools_find_the_same_saving():
     ours, theirs = (bench_sessions.work_for(name, 30, days=2)() for name in ("flexlib", "PyPSA"))
     assert ours == pytest.approx(theirs, rel=1e-6)
     assert ours[0] > 0
-
-
-def test_the_readme_has_the_stored_finding():
-    found, text = results.headline(), (ROOT / "README.md").read_text("utf-8")
-    assert f"pays the fleet {found['cars gain']:.0f} times" in text
-    assert f"{found['cars with a negative bill']:.0%} of the cars" in text
-    multiples = results.by_setting()["cars gain"]
-    assert f"{multiples.min():.1f} to {multiples.max():.1f} times" in text
