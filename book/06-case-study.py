@@ -102,10 +102,14 @@ for note in (*day.notes, *outcome.notes):
 
 # %% tags=["prose", "figure-2"]
 # Figure 2
+curtailed = measures.curtailment(outcome.baseline)
 show(
     figure2(outcome),
-    """Our version of the paper's Figure 2. Flexible demand (red) leaves the dear hours for the
-    hatched area of curtailed renewable output, as far as its band allows.""",
+    """Our version of the paper's Figure 2. Flexible demand (red) leaves the dear hours for {where},
+    as far as its band allows.""",
+    where="the hatched area of curtailed renewable output"
+    if curtailed.any()
+    else "any output that is spare at the lowest price",
     alt="""Three panels over 24 hours. In the first, generation is stacked by resource under the
     demand curve, with unused renewable output above it at midday. In the second, demand has risen
     into that output and fallen at night. The third shows one load doing the same within its band.""",
@@ -113,7 +117,6 @@ show(
 
 # %% tags=["prose"]
 # What is curtailed
-curtailed = measures.curtailment(outcome.baseline)
 times = curtailed.index[curtailed > 0].strftime("%H:%M")
 before, after = map(measures.curtailed_energy, (outcome.baseline, outcome.interim))
 energy = day.demand.sum() * day.interval_hours
@@ -165,17 +168,23 @@ show(
 # The surplus
 drop = outcome.baseline.price - outcome.interim.price
 assert drop.min() >= -1e-9  # Lemma B.2
-say(
-    """After the shift a cheaper resource sets the price in {cheaper} of the {intervals} intervals.
-    Generators are paid that price, while loads still pay the baseline price. The difference is the
-    surplus, {surplus:$,.0f}. It goes to the loads that moved, at a flexibility price between
-    {least:$.2f} and {most:$.2f} per MWh.""",
-    cheaper=(drop > 1e-9).sum(),
-    intervals=len(drop),
-    surplus=outcome.surplus,
-    least=outcome.flexibility_price.min(),
-    most=outcome.flexibility_price.max(),
-)
+if outcome.surplus > 0:
+    say(
+        """After the shift a cheaper resource sets the price in {cheaper} of the {intervals} intervals.
+        Generators are paid that price, while loads still pay the baseline price. The difference is the
+        surplus, {surplus:$,.0f}. It goes to the loads that moved, at a flexibility price between
+        {least:$.2f} and {most:$.2f} per MWh.""",
+        cheaper=(drop > 1e-9).sum(),
+        intervals=len(drop),
+        surplus=outcome.surplus,
+        least=outcome.flexibility_price.min(),
+        most=outcome.flexibility_price.max(),
+    )
+else:
+    say(
+        """With these inputs no price falls, unlike on the paper's day. So there is no surplus, and the
+        flexibility price is zero. A load that moves gains only by buying in cheaper hours."""
+    )
 
 # %% [markdown]
 # <!-- anchor: table-1 -->
@@ -234,13 +243,13 @@ table(section_5_2(outcome))
 # lower edge is often reached, and our run supports that. Demand is seldom exactly on the edge, since our tie rule
 # spreads a shift evenly over equally dear intervals, but it comes close in nearly all of them.
 #
-# Two statements do not carry over. In the paper's run the upper edge is never reached, while in ours it often is.
+# Two statements do not carry over. In the paper's run the upper edge is never reached, while in our default run it often is.
 # That depends on the band's shape, which the paper does not give (see exercise 2). And the paper's text calls the
 # baseline price a *lower* bound of the interim price. That is a slip of wording: its own Lemma B.2 makes it an
 # upper bound.
 #
-# Each load's saving has two parts. It buys more of its energy when energy is cheap, and it is paid
-# for moving. The inflexible loads pay exactly what they paid before.
+# A load's saving has two parts. It buys more of its energy when energy is cheap, and it gets a share
+# of any surplus. The inflexible loads pay exactly what they paid before.
 
 # %% tags=["hide-input"]
 # Savings by kind of load
@@ -253,7 +262,11 @@ table(savings, {name: ".1f" if "%" in name else ",.0f" for name in savings})
 # %%
 checks = flexlib.verify(outcome)
 assert (checks["verdict"] == "holds").all()
-say("All {count} checks hold.", count=len(checks))
+say(
+    """All {count} checks hold. They test the theorems, which are true of any day, whereas the
+    statements above describe just one.""",
+    count=len(checks),
+)
 
 # %% [markdown]
 # ## Exercises
@@ -265,7 +278,7 @@ say("All {count} checks hold.", count=len(checks))
 doubled = replace(settings, amplitude=min(2 * settings.amplitude, 1))
 wider = flexlib.clear(build_market(day, doubled))
 say(
-    """The saving goes from {narrow:$,.0f} to {wide:$,.0f}, and {left:,.0f} MWh are still curtailed.
+    """The saving goes from {narrow:$,.0f} to {wide:$,.0f}, with {left:,.0f} MWh curtailed.
     It stops growing once no cheap output is left to absorb.""",
     narrow=outcome.baseline.cost - outcome.interim.cost,
     wide=wider.baseline.cost - wider.interim.cost,

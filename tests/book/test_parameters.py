@@ -95,10 +95,15 @@ def answer(parameters):
 
 
 @pytest.mark.sweep
-def test_the_case_studys_prose_follows_a_rerun():
-    outcome = run_study(builtin_day(), replace(load_scenario(), renewable_scale=1.7))
+def test_the_case_studys_prose_follows_a_rerun_with_no_curtailment_and_no_surplus():
+    outcome = run_study(builtin_day(), replace(load_scenario(), renewable_scale=1.5))
     saved = 1 - outcome.interim.cost / outcome.baseline.cost
-    assert f"generation cost by {saved:.1%}" in answer({"renewable_scale": 1.7})[0]
+    sentence, everything = answer({"renewable_scale": 1.5})
+    assert f"generation cost by {saved:.1%}" in sentence
+    assert "So there is no surplus" in everything
+    assert "has the sign of the shift | 0 | 0 |" in everything
+    assert "and down only in others | 15 | 30 |" in everything
+    assert "hatched area" not in everything
 
 
 @pytest.mark.sweep

@@ -4,6 +4,7 @@ import pandas as pd
 
 from flexlib.bids import flexible_loads
 from flexlib.settlement import Outcome
+from flexlib.study.measures import curtailment
 from flexlib.tolerances import least_loss, power_tolerance, price_tolerance
 
 
@@ -12,7 +13,7 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
     market, demand, loads = outcome.market, outcome.demand.to_numpy(), outcome.loads
     power = power_tolerance(market)
     losing_loads = outcome.losers.query("side == 'loads'")["name"]
-    shift, cheap = demand - market.baseline, outcome.cheap.to_numpy()
+    shift, spilt = demand - market.baseline, curtailment(outcome.baseline).to_numpy() > 0
     flexible, total = flexible_loads(market), shift.sum(axis=1)
     inside = (market.lower - power <= demand) & (demand <= market.upper + power)
     saved = (loads["baseline_bill"] - loads["net_bill"]).to_numpy()
@@ -24,7 +25,7 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
         "stays within its band": ("loads", inside.all(axis=0)),
         "moves up only in curtailed intervals, and down only in others": (
             "loads",
-            (shift[cheap] >= -power).all(axis=0) & (shift[~cheap] <= power).all(axis=0),
+            (shift[spilt] >= -power).all(axis=0) & (shift[~spilt] <= power).all(axis=0),
         ),
         "pays no more than at the baseline": ("loads", ~loads.index.isin(losing_loads)),
         "saves more than every inflexible load": (
@@ -49,8 +50,8 @@ def section_5_2(outcome: Outcome) -> pd.DataFrame:
             (market.upper - demand).sum(axis=1)[total > power] > power,
         ),
         "the flexibility price has the sign of the shift": (
-            "intervals with a shift",
-            (kappa * total)[moves] > 0,
+            "intervals with a shift that is paid",
+            (kappa * total)[moves & (kappa != 0)] > 0,
         ),
         "the baseline price is a lower bound of the interim price": (
             "intervals in which they differ",
