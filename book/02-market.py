@@ -27,7 +27,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, source, table
-from flexbook.plots.theory import merit_orders
+from flexbook.plots.staircase import staircases
 from flexlib import Generator, Load, Market
 from flexlib.economic_dispatch import demand_constraints, economic_dispatch
 from flexlib.settlement import accounts
@@ -96,16 +96,18 @@ baseline, standard = flexlib.dispatch(held), flexlib.dispatch(market, solver="HI
 
 table(pd.concat([standard.price, standard.generation, standard.demand], axis=1), ".3f")
 
+# %% [markdown]
+# A picture says it sooner. Line up an hour's offers from the cheapest to the dearest, and they make a staircase, which is called the *merit order*. The operator
+# climbs it from the left until demand is met. So the cost of that hour is the area under the staircase, up to the demand.
+
 # %% tags=["prose"]
 # The merit orders
 show(
-    merit_orders(baseline, standard),
-    """Each hour's offers, cheapest first: the *merit order*. A marker shows total demand and the
-    price. With the default values, shifting turns the peaker off in the dark hours, and uses up
-    the sun in the middle one.""",
-    alt="""For each of three hours, the offers of solar, gas and the peaker as rising steps, with
-    one marker for the baseline and one for the standard market. Demand has moved from hours 0 and 2
-    into hour 1.""",
+    staircases(baseline, standard),
+    """The merit order of each hour. The two dots show demand and price before and after the shift. Where demand falls, the green area is no longer paid for. That area, less any
+    cost added in the hour that demand moves to, is the *saving*.""",
+    alt="""Three staircases of price against demand. In the two dark hours demand falls from the peaker's step to that of gas, and the area
+    between is green. In the sunny hour demand rises along solar's step, which costs nothing.""",
 )
 say(
     """At the baseline each hour takes {total} MW. The price is {dark:$.0f} in the dark hours and

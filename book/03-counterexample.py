@@ -25,6 +25,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
+from flexbook.plots.staircase import staircases
 from flexbook.plots.theory import bills_by_design, figure1
 from flexbook.surveys.proofs import best_profits
 from flexlib import Generator, InputError, Load, Market
@@ -98,6 +99,22 @@ say(
 # $\alpha = 0.5$ the cheap hour is full. Beyond that the load would like to move more and cannot. One
 # more MWh in the first hour would now push one of its own back to the second. So the first price jumps
 # to two dollars, and the load pays that on *all* its energy. The generator keeps the saving and more.
+
+# %% tags=["prose"]
+# The two hours as staircases
+show(
+    staircases(before, after, ["The cheap hour", "The dear hour"], prices=True),
+    """The two hours at α = {alpha}. The saving is the green area less the orange one. {story}""",
+    alt="""Two staircases of one step each. In the cheap hour, demand rises to the end of the step and the price doubles, and a large hatched rectangle marks what that costs
+    the load. In the dear hour demand falls, and a smaller green rectangle marks the cost saved.""",
+    alpha=alpha,
+    story="But the cheap hour is full, so its price climbs the wall at the end of the step. The load pays the hatched area for that, which is more than the saving."
+    if after.price[0] > before.price[0]
+    else "No price rises, so all of that saving goes to the load.",
+)
+
+# %% [markdown]
+# The load's utility is minus its bill, and so it is
 #
 # $$
 # u(\alpha) = \begin{cases} -6 + 2\alpha & \alpha \le 0.5 \\ -8 & \alpha > 0.5 \end{cases}

@@ -27,6 +27,8 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.examples.markets import counterexample, three_hours
+from flexbook.plots.diagrams import six_steps
+from flexbook.plots.staircase import staircases
 from flexbook.plots.theory import bills_by_design, money
 from flexbook.surveys.best_responses import gain_within_step_5
 from flexbook.surveys.counted_runs import cleared
@@ -41,7 +43,16 @@ def by_hour(columns, formats):
 # %% [markdown]
 # <!-- anchor: six-steps -->
 # ## Six steps
-#
+
+# %% tags=["prose"]
+# The six steps
+show(
+    six_steps(),
+    """The mechanism clears the market twice (blue), once without any shift and once with a careful one. The difference between the two prices pays for the loads' reward.""",
+    alt="""Six boxes joined by arrows: collect the bids, clear the baseline, clear again, find the surplus, share the shift, and settle.""",
+)
+
+# %% [markdown]
 # We write each step in plain CVXPY, for linear costs and intervals of one hour. You can edit any line
 # and run on from there.
 #
@@ -169,6 +180,14 @@ say(
     drop=(baseline_price - interim_price)[0],
     left=interim_total[~cheap].sum(),
     surplus=surplus,
+)
+drawn = flexlib.clear(market)
+show(
+    staircases(drawn.baseline, drawn.interim, prices=True),
+    """The three hours under the mechanism. The saving is the green area, as before. The surplus is the pink one: the fall in price, times all the demand that remains. In the sunny hour
+    demand stops at the end of solar's step, and the price stays down.""",
+    alt="""Three staircases. In each dark hour the price falls from the peaker's step to that of gas. A green area lies under the steps that are no longer used, and a pink rectangle lies
+    between the two prices. In the sunny hour the price stays at zero.""",
 )
 
 # %% [markdown]
@@ -400,9 +419,9 @@ possible = seeded["baseline"] - seeded["problem (1)"]
 day = compared.loc["the CAISO day"]
 assert lost.min() > -1e-6
 say(
-    """On the CAISO day the mechanism keeps {on_day:.1%} of the saving that problem (1) would make.
+    """On the CAISO day the mechanism achieves {on_day:.1%} of the saving that problem (1) would make.
     Among {markets} small seeded markets, of which {not_run} could not be run, it is dearer in
-    {dearer}, and keeps {kept:.0%} of the saving in all. [The year](10-year.ipynb) measures this cost
+    {dearer}, and achieves {kept:.0%} of the saving in all. [The year](10-year.ipynb) measures this cost
     on every day of 2020.""",
     on_day=(day.iloc[0] - day.iloc[1]) / (day.iloc[0] - day.iloc[2]),
     markets=sample.size,

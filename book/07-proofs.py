@@ -70,7 +70,7 @@ fails = found["fails"] > 0
 assert fails.tolist() == [step.breaks for step in printed_steps.STEPS]
 assert (found["tried"] > 0).all()
 say(
-    """The results stand. Both theorems and both lemmas hold in every market that we ran. Of the {steps} printed steps, {mended} need mending, and each takes only a line or two.
+    """The results stand. Both theorems and both lemmas hold in every market that we ran. We divide the printed proofs into {steps} steps. Of those, {mended} need mending, and each takes only a line or two.
     The results do fail without (9a), without the pair (9b) and (9c), or with an arbitrary optimal dual as the price.""",
     steps=len(found),
     mended=fails.sum(),
@@ -178,7 +178,7 @@ steps_of("Theorem 4.3")
 # %% [markdown]
 # **One inequality in part (iv) is the wrong way round.** What a load pays at $c_{\min}$ for the energy that it moves is at *most* what it saves where that energy left. The lines that follow use it in the right direction.
 #
-# **Part (v) cites the wrong lemma.** Its (19) compares the final bill of a load that stays put with that load's interim bill. If the load also stayed put in step 3, only the prices differ, and Lemma B.2 is enough. But step 5 may hand its shift to another load.
+# **Part (v) needs the other lemma too.** Its (19) compares the final bill of a load that stays put with that load's interim bill. If the load also stayed put in step 3, only the prices differ, and Lemma B.2 is enough. But step 5 may hand its shift to another load.
 # The load then pays its baseline bill, and it is Lemma B.1 that says that its interim bill was no higher.
 #
 # <!-- anchor: every-tie-break -->

@@ -2,8 +2,8 @@
 # <!-- anchor: real-bids -->
 # # Real bids
 #
-# Every offer in the book so far was invented, and we have seen that the mechanism depends on the shape of the offers. Japan's power exchange,
-# [JEPX](reference/bibliography.md "jepx2024"), publishes the real ones. So this chapter asks two questions of its day-ahead auction in 2024.
+# Every offer in the book so far was invented, and we have seen that the mechanism depends on the shape of the offers. Japan's power exchange, JEPX,
+# publishes the real ones ([Japan Electric Power Exchange, 2024](reference/bibliography.md "jepx2024")). So this chapter asks two questions of its day-ahead auction in 2024.
 # Does the paper's problem occur there? And how well does the cure work? Amounts are in yen, of which about 150 made a dollar that year.
 
 # %% tags=["parameters"]
@@ -47,7 +47,7 @@ whole_year = sums.loc["all days"]
 # %% tags=["answer"]
 # The answer
 say(
-    """The problem is real, but it is the exception. If half of the firm demand may move by a quarter, the standard market makes that half pay more on
+    """The problem is real, but it is the exception. Suppose that half of the demand that buys at any price may move by a quarter. The standard market then makes that half pay more on
     {loses} of the year's {days} days. The mechanism prevents every such loss, but it shifts little. It achieves {floor:.0%} of the possible saving on
     the {floor_days} days when the price falls to its floor, and {other:.1%} on the others. We clear the country as one market, and so we miss the many days on which only some region has power to spare.""",
     loses=found["flexible_loses"],
@@ -67,9 +67,9 @@ say(
 # allows. We call what they buy the *firm demand*, and only they become loads.
 #
 # Every other buyer has a limit. One who wants 5 MW up to a price of 80 acts like one who buys the 5 MW in any case, and sells them back from 80 upwards. So we can
-# count these buyers among the sellers. The *supply* that the firm demand faces at a price $\pi$ is then
+# count these buyers among the sellers. Let $A(\pi)$ be all that is for sale at a price $\pi$, and $B(\pi)$ what these buyers still want above it. The firm demand then faces the *supply*
 #
-# $$\text{supply}(\pi) = \text{all that is for sale at } \pi \;-\; \text{what those buyers still want above } \pi .$$
+# $$\text{supply}(\pi) = A(\pi) - B(\pi).$$
 #
 # `market_from_orders` does this for each half hour. It also splits the firm demand into a `"fixed"` load and a `"flexible"` one, which may move up or down within a *band*.
 #

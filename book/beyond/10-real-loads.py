@@ -38,6 +38,7 @@ from flexbook.charging.results import FLEETS, MAIN
 from flexbook.charging.scores import DESIGNS, shares, who_gains
 from flexbook.display import say, show, table
 from flexbook.plots.charging import by_fleet_size, fleet_day, savings_against
+from flexbook.plots.staircase import staircases
 from flexbook.surveys.argument_checks import require_size
 from flexlib import Generator, Load, Market
 from flexlib.designs.names import title
@@ -119,6 +120,19 @@ say(
     before=account["baseline_bill"],
     after=account["net_bill"],
 )
+show(
+    staircases(
+        village.baseline,
+        village.interim,
+        [None, "From 08:00", "From 09:00"],
+        prices=True,
+        in_kw=True,
+    ),
+    """Why a small load can be paid far more than it saves. The saving is the green sliver, which is as wide as the car's demand. The surplus is the pink rectangle, which is as wide
+    as the whole village's. The hour from 07:00 looks like the first panel.""",
+    alt="""Two staircases. In the first, a tiny fall in demand takes the price from the gas step down to the hydro step. The cost saved is a thin sliver, and the surplus
+    a wide rectangle. In the second, demand rises a little along solar's step.""",
+)
 
 # %% [markdown]
 # ## A fleet in California
@@ -175,7 +189,7 @@ for sentence in inputs.adjustments(one_day, market.index, charger_kw):
 # %% [markdown]
 # Here is the same market under [each design](8-designs.ipynb). The **saving on offer** is that of
 # problem (1), which uses all the flexibility. Each gain is a multiple of it, and a row's three gains
-# add up to the share that the design keeps.
+# add up to the share that the design achieves.
 
 # %% tags=["prose"]
 # Who gains, under each design

@@ -33,13 +33,14 @@ from flexbook.display.scorecard import scorecard_table
 from flexbook.examples.markets import counterexample, three_hours
 from flexbook.jepx import year as jepx
 from flexbook.plots import designs as plots
+from flexbook.plots.diagrams import rounds_under_the_gap
 from flexbook.rts.results import ran
 from flexbook.surveys.design_years import once_plants_respond, stored, totals
 from flexbook.surveys.responding_plants import days_lost, prices_after_response, unsettled
 from flexbook.surveys.single_tests import loads_lies, moved_by_a_cent
 from flexbook.surveys.two_settlement_proof import survey, worth_of_room
 from flexlib import Generator, Load, Market
-from flexlib.designs import clear_each, rounds
+from flexlib.designs import rounds
 from flexlib.designs.names import title
 from flexlib.study import build_market, builtin_day, load_scenario
 
@@ -117,7 +118,7 @@ outcome = flexlib.clear(market_with(1), design=rounds(4))
 assert np.isclose(bills[-1], outcome.loads.at["load", "net_bill"])
 
 # %% tags=["prose"]
-# Round by round, and the bill under each design
+# Round by round
 steps = {
     "bill so far ($)": bills,
     "MWh moved so far": [stage.energy_shifted["load"] for stage in stages],
@@ -130,20 +131,33 @@ say(
     full, that gap closes. Two-settlement is a single round, so it pays every MWh the last gap: a shift
     that levels two prices earns nothing."""
 )
-offers = {a: clear_each(counterexample(a)) for a in np.linspace(0, 1, 11).round(6)}
-by_offer = pd.DataFrame(
-    {
-        a: {name: o.loads.at["load", "net_bill"] for name, o in each.items()}
-        for a, each in offers.items()
-    }
-).T
-assert (by_offer.drop(columns="standard") <= by_offer.iloc[0, 0] + 1e-9).all(axis=None)
+
+# %% [markdown]
+# The idea is easiest to see where prices change smoothly. Let the price in each of two hours equal that hour's output, and let one load level them. Every MWh that it moves saves the gap between the two prices, and it also narrows that gap.
+
+# %% tags=["prose"]
+# Rounds as rectangles
+
+
+def levelling(moved):
+    load = Load("load", [8, 2], lower=[8 - moved, 2], upper=[8, 2 + moved])
+    return Market([Generator("gas", cost=0, capacity=20, quadratic=0.5)], [load])
+
+
+def gaps(count):
+    moved = np.linspace(0, 3, count + 1)
+    return pd.Series([np.ptp(flexlib.dispatch(levelling(mwh)).price) for mwh in moved], moved)
+
+
+counts = {"Two-settlement": 1, "4 rounds": 4, "16 rounds": 16}
+for count in counts.values():
+    gain = flexlib.clear(levelling(3), design=rounds(count)).gains["loads"]
+    assert np.isclose(gain, gaps(count).iloc[1:].sum() * 3 / count, atol=1e-6)
 show(
-    plots.bills_against_offer(by_offer),
-    """The load's bill in the counterexample. Wherever it rises with α, the load gains by hiding some
-    of its room.""",
-    alt="""Six panels of a bill against alpha. All fall from 6 to 5 dollars up to alpha 0.5. Then the
-    standard market jumps to 8, two-settlement returns to 6, and the other four stay at or near 5.""",
+    rounds_under_the_gap(gaps(16), {name: gaps(count) for name, count in counts.items()}),
+    """The whole triangle is the saving. Each round pays the load for what it moves in that round, at the gap that is left afterwards, and that is one rectangle. With a single round
+    the gap has closed, and the load gets nothing. With many rounds it gets nearly all of the saving.""",
+    alt="""Three triangles under a falling line. The first has no rectangle in it. The second holds three rectangles that fill three quarters of it. The third is nearly filled by fifteen thin ones.""",
 )
 
 # %% [markdown]
@@ -337,7 +351,8 @@ more = {
 table(pd.DataFrame(more).rename(title).T.rename_axis(columns=None), "$,.0f")
 by_hiding = large["gain_by_hiding"] + large_and_wide["gain_by_hiding"]
 assert list(by_hiding.index[by_hiding < 1]) == ["rounds"]
-assert by_offer["rounds"].loc[0.5:].max() > by_offer.at[0.5, "rounds"] + 0.01
+half, more_than_half = (flexlib.clear(counterexample(a), design="rounds") for a in (0.5, 0.9))
+assert half.gains["loads"] > more_than_half.gains["loads"] + 0.01
 assert wide.at["two-settlement", "gain_by_false_baseline"] > wide.at["two-settlement", "reward"]
 say(
     """Under two-settlement the false baseline then earns more than the flexibility does. No design that protects
