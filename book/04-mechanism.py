@@ -278,13 +278,13 @@ outcome = flexlib.clear(market, flexibility_price)
 # Where the money goes
 show(
     money(outcome),
-    """Where the money goes, with the “{design}” price. What the loads pay beyond the generators'
+    """Where the money goes, with the “{formula}” price. What the loads pay beyond the generators'
     revenue is the surplus, and all of it returns to the loads that moved. The fleet's net bill is
     {fleet:$.2f}.""",
     alt="""A flow diagram. The fleet, the plant and the homes pay the operator for energy. The
     operator pays gas for energy, nothing to solar or the peaker, and returns the surplus to the fleet
     and the plant.""",
-    design=flexibility_price,
+    formula=flexibility_price,
     fleet=outcome.loads["net_bill"]["fleet"],
 )
 

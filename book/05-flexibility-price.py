@@ -2,7 +2,7 @@
 # <!-- anchor: flexibility-price -->
 # # The price of flexibility (§4.3)
 #
-# How should the surplus be shared? The paper offers three designs. All of them pay out the same total,
+# How should the surplus be shared? The paper offers three formulas. All of them pay out the same total,
 # but they split it very differently, and each has a market in which it behaves badly. This chapter
 # follows §4.3.
 
@@ -35,11 +35,11 @@ from flexlib.study import build_market, builtin_day, load_scenario
 
 if not 0 < plant_shift <= 3:
     raise InputError(f"plant_shift must be above 0 and at most 3, not {plant_shift}")
-DESIGNS = ["l2", "l1", "linf", "budget-balance", "surplus"]
+FORMULAS = ["l2", "l1", "linf", "budget-balance", "surplus"]
 
 
-def under_each_design(market):
-    return {design: flexlib.clear(market, design) for design in DESIGNS}
+def under_each_formula(market):
+    return {formula: flexlib.clear(market, formula) for formula in FORMULAS}
 
 
 # %% [markdown]
@@ -77,7 +77,7 @@ market = four_hours(plant_shift)
 
 # %% tags=["hide-input"]
 # Steps 2 and 3
-outcomes = under_each_design(market)
+outcomes = under_each_formula(market)
 first = outcomes["l2"]
 shift = first.demand.sum(axis=1) - market.baseline.sum(axis=1)
 facts = {
@@ -91,7 +91,7 @@ say("The surplus is {surplus:$.0f}.", surplus=first.surplus)
 
 # %% [markdown]
 # <!-- anchor: three-prices -->
-# ## Three designs
+# ## Three formulas
 #
 # **By optimisation (§4.3.1).** Of all prices with the three properties, take the one that minimises a
 # convex $f(\kappa)$. The paper suggests norms, and notes that there is no closed form in general. For
@@ -116,13 +116,13 @@ say("The surplus is {surplus:$.0f}.", surplus=first.surplus)
 # %% tags=["hide-input"]
 # The five prices
 side_by_side = {
-    design: {
+    formula: {
         **{f"κ in hour {t}": kappa for t, kappa in outcome.flexibility_price.items()},
         **outcome.loads["flexibility_payment"][:2].add_prefix("paid to the "),
     }
-    for design, outcome in outcomes.items()
+    for formula, outcome in outcomes.items()
 }
-table(pd.DataFrame(side_by_side).T.rename_axis("design"), "$.1f")
+table(pd.DataFrame(side_by_side).T.rename_axis("formula"), "$.1f")
 
 # %% [markdown]
 # The dispatch is the same in every row. Only the split between the two loads changes, and with the
@@ -133,28 +133,30 @@ table(pd.DataFrame(side_by_side).T.rename_axis("design"), "$.1f")
 
 # %%
 norms = {}
-for design, order in {"l2": 2, "l1": 1, "linf": np.inf}.items():
+for formula, order in {"l2": 2, "l1": 1, "linf": np.inf}.items():
     solved = flexlib.clear(market, lambda kappa, order=order: cp.norm(kappa, order))
-    norms[design] = [np.linalg.norm(o.flexibility_price, order) for o in (solved, outcomes[design])]
-    assert np.isclose(*norms[design])
+    norms[formula] = [
+        np.linalg.norm(o.flexibility_price, order) for o in (solved, outcomes[formula])
+    ]
+    assert np.isclose(*norms[formula])
 table(pd.DataFrame(norms, ["by the solver", "in closed form"]).T.rename_axis("least norm"))
 
 # %% [markdown]
 # <!-- anchor: price-properties -->
 # ## All keep the three properties
 #
-# Each design is built to have them, so this checks the formulas and our code. We try each on small
+# Each formula is built to have them, so this checks the algebra and our code. We try each on small
 # seeded markets, and count among those in which there is a surplus to share.
 
 # %%
-kept = properties_kept(cleared(markets), DESIGNS)
+kept = properties_kept(cleared(markets), FORMULAS).rename_axis("formula")
 assert kept[["uniform", "signs", "total"]].eq(kept["out of"], axis=0).all(axis=None)
 assert kept.loc["budget-balance", "pays for shifts up"] == 0
 table(kept)
 
 # %% tags=["prose"]
 # The five prices on the CAISO day
-day = under_each_design(build_market(builtin_day(), load_scenario("stated")))
+day = under_each_formula(build_market(builtin_day(), load_scenario("stated")))
 say(
     """That took {markets} markets. On the day of [the case study](06-case-study.ipynb) the prices
     look like this.""",
@@ -197,13 +199,13 @@ table(near_tie.add_prefix("paid to the ").rename_axis("the plant's shift (MW)"),
 # **Budget balance never pays for a shift up,** as the paper points out. The price does not fall in a
 # cheap interval, so no surplus arises there.
 #
-# **Both closed forms of the paper divide by the shift.** The paper warns of this for the surplus design,
+# **Both closed forms of the paper divide by the shift.** The paper warns of this for the surplus formula,
 # and it holds for budget balance too. Let the plant's shift shrink, while it still turns the peaker off.
 
 # %% tags=["hide-input"]
 # A shrinking shift
 largest = {
-    mw: {d: o.flexibility_price.abs().max() for d, o in under_each_design(four_hours(mw)).items()}
+    mw: {d: o.flexibility_price.abs().max() for d, o in under_each_formula(four_hours(mw)).items()}
     for mw in (1, 0.1, 0.01)
 }
 largest = pd.DataFrame(largest).rename_axis("largest |κ|")
@@ -219,7 +221,7 @@ sliver = flexlib.clear(four_hours(0.01))
 assert paid_with_full_sums(still) < still.surplus
 say(
     r"""At a shift of exactly zero the formulas are undefined, and flexlib sets $\kappa_t = 0$. The
-    surplus design must then leave that interval out of its shares. If it does not, it pays out only
+    surplus formula must then leave that interval out of its shares. If it does not, it pays out only
     {literal:$.2f} of a surplus of {due:$.2f} in this market. Its shares are also undefined when the
     interim prices add up to zero. flexlib then shares that half by shifted energy, and says so in
     `outcome.notes`.

@@ -81,22 +81,15 @@ say(
 # the fall in curtailed energy. The *surplus* is set against the baseline bills. Every run goes
 # through the checks of `flexlib.verify`.
 #
-# ## The seed
-#
-# The seed decides how demand is split among the loads. It does not change total demand.
-
-# %%
-by_seed = vary(day, base, "seed", range(seeds))
-table(headlines(by_seed).agg(["min", "mean", "max"]).add_suffix(" (%)"))
-
-# %% [markdown]
 # <!-- anchor: number-of-loads -->
 # ## The number of loads
 #
-# The paper's footnote 7 says that other numbers of loads "did not change results qualitatively".
+# The paper's footnote 7 says that other numbers of loads "did not change results qualitatively". We vary that number, and also
+# the random seed that splits the demand among the loads. Neither changes the total demand.
 
 # %%
 by_count = vary(day, base, "loads", load_counts)
+by_seed = vary(day, base, "seed", range(seeds))
 table(headlines(by_count).add_suffix(" (%)"))
 
 # %% tags=["prose"]

@@ -106,11 +106,6 @@ if default:
     assert whole["held"] == 366
 
 # %% [markdown]
-# Five files of 2020 are odd, and the tests recompute all five. 8 March has 23 hours, since the clocks
-# go forward. The file of 1 November stops at 23:00 and lacks the repeated hour; it is cleared as it
-# is. Those of 18 February, 5 September and 3 December end with an extra row for midnight, which is
-# left out.
-#
 # ## The calendar
 #
 # The *cost of constraints (9)* is the mechanism's generation cost less that of the standard market.
@@ -153,7 +148,7 @@ if default:
     assert seasons["cost saved"].idxmax() == seasons["curtailment absorbed"].idxmin() == "spring"
 say(
     """In all, the mechanism saves {saved:$,.0f} and pays out a surplus of {surplus:$,.0f}. Constraints
-    (9) cost {forgone:$,.0f}, so it keeps {kept:.0%} of the saving that the loads' flexibility allows.
+    (9) cost {forgone:$,.0f}, so it achieves {kept:.0%} of the saving that the loads' flexibility allows.
     That is with all renewables offered at [one price](09b-sensitivity.ipynb#Near-ties).
 
     Two kinds of day are unlike the paper's. On {dry} days nothing is curtailed, and the saving is

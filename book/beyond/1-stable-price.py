@@ -278,7 +278,7 @@ say(
 # %% [markdown]
 # ## Small markets
 #
-# One day may flatter a design. Seeded markets of small whole numbers are a harder test: many sit exactly
+# One day may flatter a formula. Seeded markets of small whole numbers are a harder test: many sit exactly
 # on a step of the merit order. Noise then creates tiny shifts. Each makes the value price jump, and the
 # paper's two closed forms divide by it.
 

@@ -63,7 +63,7 @@ say(
     generators' expense, and {negative:.0%} of the cars get a negative bill. In another month, or with another
     amount of renewables, the multiple runs from {least:.1f} to {most:.1f}. Our own two designs with one price
     for generators pay more still. With {many:.0f} million cars the
-    mechanism keeps only {kept:.0%} of the saving on offer.""",
+    mechanism achieves only {kept:.0%} of the saving on offer.""",
     few=FLEETS[0],
     worth=100 * results.worth_a_car()[FLEETS[0]],
     times=small.at["paper", "cars gain"],
@@ -238,7 +238,7 @@ show(
     by_fleet_size(real),
     """The real sessions in May 2019, scaled up. On the left, the standard market, two-settlement and
     rounds coincide at the top.""",
-    alt="""Two panels against the number of cars. Left, the share of the saving kept falls with size
+    alt="""Two panels against the number of cars. Left, the share of the saving achieved falls with size
     under the paper's mechanism, and less under the step cap and one price. Right, the cars' gain
     under those three is several times the saving at every size, while under the others it is mostly
     near one or below.""",
@@ -248,7 +248,7 @@ assert real.xs("paper", level="design")["saving kept"].is_monotonic_decreasing
 say(
     """The saving on offer stays between {least:.1f} and {most:.1f} cents a car and day. But the
     mechanism fills only the day's lowest price step, and a large fleet soon uses that up. With three
-    million cars it keeps {paper:.0%} of the saving, where the step cap keeps {cap:.0%}.
+    million cars it achieves {paper:.0%} of the saving, where the step cap achieves {cap:.0%}.
 
     That fleet also meets [the paper's counterexample](../03-counterexample.ipynb). In the standard
     market {hurt:.0%} of its cars pay more than if none had offered to shift. Under every other design
@@ -520,7 +520,7 @@ say(
     """Moving freely, the load saves {free:$,.0f}. That rests on a gap in price of at most {gap:$.2f} per
     MWh, since the paper's costs leave out fuel. So a cost of {cost:$.2f} cuts the saving in generation to
     {generation:$,.0f}, and leaves {net:$,.0f} once the cost itself is counted. Limited to one hour, the
-    mechanism keeps {one:.0%} of its saving, and to four hours {four:.0%}.""",
+    mechanism achieves {one:.0%} of its saving, and to four hours {four:.0%}.""",
     free=free.saving,
     gap=np.ptp(free.baseline.price),
     cost=2.6,

@@ -67,7 +67,7 @@ if not tried.results:
 sweep = pd.DataFrame.from_dict(dict(tried.results), orient="index")
 say(
     """On the CAISO day the surplus is negative at {negative} of the {tried} limits that we try, and a
-    load loses at {harmful}. In the worst case, cutting the shift keeps {kept:.0%} of the saving.""",
+    load loses at {harmful}. In the worst case, cutting the shift achieves {kept:.0%} of the saving.""",
     negative=(sweep["surplus"] < -0.01).sum(),
     tried=tried.size,
     harmful=(sweep[NO_LOSS] != PASS).sum() or "none",

@@ -81,7 +81,7 @@ sweep = pd.DataFrame.from_dict(dict(tried.results), orient="index").rename_axis(
 say(
     """On the CAISO day with an invented grid, loads lose at {harmful} of the {tried} sizes of line that we
     try. At {capacity:,.0f} MW, flexibility saves {saved:$,.0f} in generation cost and changes the loads'
-    bills by {bills:$+,.0f}. Cutting the shift keeps {kept:.0%} of that saving.""",
+    bills by {bills:$+,.0f}. Cutting the shift achieves {kept:.0%} of that saving.""",
     harmful=(sweep[NO_LOSS] != PASS).sum(),
     tried=tried.size,
     capacity=capacity,

@@ -179,7 +179,7 @@ show(
     """Each mark is one day's forecasts. On the right, a mark below the line is a day on which a
     flexible load loses. With the repair there is none.""",
     alt="""Two panels with a mark for each simulated day. On the left, rolling clearing keeps all of the
-    saving with no error and from about half to all of it with large errors, while the repair keeps about
+    saving with no error and from about half to all of it with large errors, while the repair achieves about
     three fifths throughout. On the right, some rolling days fall below zero gain, and no repaired day
     does.""",
 )

@@ -46,10 +46,10 @@ one_bus, full_grid = (results.ran(year[year["case"] == case]) for case in ("one 
 # %% tags=["answer"]
 # The answer
 say(
-    """It gives up most of the saving. Of what shifting could save over the year, the mechanism keeps
+    """It gives up most of the saving. Of what shifting could save over the year, the mechanism achieves
     {one:.0%} on one bus, where all its guarantees hold, and {spilt:.0%} there on the days with curtailment that
     it is meant for. On the network, as this book extends it, it
-    keeps {grid:.1%}. The standard market keeps the whole saving, but some load pays more on
+    achieves {grid:.1%}. The standard market achieves the whole saving, but some load pays more on
     {standard} days of {days}. [The next chapter](8-designs.ipynb) has designs that do better on both counts, as long as
     plants offer their costs.""",
     one=kept(one_bus),
@@ -167,7 +167,7 @@ show(
 spilt = one_bus["curtailed_mwh"] > 0
 say(
     """{failed} On one bus, problem (1) saves {one:.1%} of the year's cost
-    of {cost:$,.0f} million. The mechanism keeps {spilt:.0%} of that on the {days} days with curtailment,
+    of {cost:$,.0f} million. The mechanism achieves {spilt:.0%} of that on the {days} days with curtailment,
     which is the case that the paper has in mind, and {other:.0%} on the rest. On the full grid
     problem (1) saves {grid:.1%}, and on {idle} days the mechanism saves nothing.""",
     failed=not_run((year["reason"] != "").sum()),
@@ -236,9 +236,9 @@ say(
 share = tables.by_cause(sample)
 show(
     share_by_case(share.rename(tables.CAUSES)),
-    """The share that the mechanism keeps, on every 15th day of the year: {days} days in each case.
+    """The share that the mechanism achieves, on every 15th day of the year: {days} days in each case.
     {failed}""",
-    alt="""Eight bars. With one thermal cost the mechanism keeps everything. The share falls with many
+    alt="""Eight bars. With one thermal cost the mechanism achieves everything. The share falls with many
     price steps, hardly moves with ramps or batteries, and nearly vanishes with the lines.""",
     days=sample["date"].nunique(),
     failed=not_run((sample["reason"] != "").sum()),
@@ -249,8 +249,8 @@ assert np.allclose(share[["ramps", "battery", "16 batteries"]], share["one bus"]
 assert not full_grid.query("lowest_price < 0")["paper_saving"].any()
 say(
     """**Price steps.** With one cost for all thermal units, the only thing to gain is curtailed output,
-    and the mechanism gets all of it. With a cost for each of four fuels it keeps {four:.0%}: a few
-    wide steps, as in the paper's case study, suit it. With the units' own {steps} prices it keeps {own:.0%}. (The year's figure is {year:.0%}. A few days with much
+    and the mechanism gets all of it. With a cost for each of four fuels it achieves {four:.0%}: a few
+    wide steps, as in the paper's case study, suit it. With the units' own {steps} prices it achieves {own:.0%}. (The year's figure is {year:.0%}. A few days with much
     curtailment weigh heavily in it, so compare these bars only with each other.)
 
     **Ramps and storage** hardly change the share. But 16 batteries take {less:.0%} off the saving on offer.
@@ -261,7 +261,7 @@ say(
 
     **Our reading.** The network's figure rests on our extension, so we tried a generous one too. Let
     each load rise in its own bus's cheapest hours, and drop (9a), without which no guarantee is proved.
-    On the sampled days that keeps {generous:.0%} on the full grid, and {generous_bus:.0%} on one bus. It is far more, but
+    On the sampled days that achieves {generous:.0%} on the full grid, and {generous_bus:.0%} on one bus. It is far more, but
     most of the saving still needs shifts into hours that are not the cheapest.""",
     four=share["four costs"],
     steps=len({round(cost, 6) for steps in offers().values() for cost, _ in steps}),
@@ -280,7 +280,7 @@ say(
 # Other bands
 bands = tables.by_band(sample).filter(like="kept")
 say(
-    """**The band.** With bands from {narrow} to {wide}, the mechanism keeps at most {most:.0%} on the sampled days.""",
+    """**The band.** With bands from {narrow} to {wide}, the mechanism achieves at most {most:.0%} on the sampled days.""",
     narrow=bands.index[0],
     wide=bands.index[-1],
     most=bands.max(axis=None),

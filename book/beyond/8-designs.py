@@ -297,7 +297,7 @@ kept = pd.concat(
 )
 assert kept.is_monotonic_increasing
 assert kept.iloc[0] < bus.at["paper", "share_kept"]
-table(kept.rename("saving kept"), ".1%")
+table(kept.rename("saving achieved"), ".1%")
 
 # %% [markdown]
 # ## One scorecard

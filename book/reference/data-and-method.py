@@ -52,6 +52,11 @@ fit, day, settings = read_fit(), builtin_day(), load_scenario(scenario)
 # one may run from zero to its maximum of that day. [The page on files](files.md) has the rules for
 # gaps and bad readings.
 #
+# Five of CAISO's files of 2020 are odd, and the tests recompute all five. 8 March has 23 hours, since the clocks
+# go forward. The file of 1 November stops at 23:00 and lacks the repeated hour; it is cleared as it
+# is. Those of 18 February, 5 September and 3 December end with an extra row for midnight, which is
+# left out.
+#
 # <!-- anchor: built-in-day -->
 # ## The built-in day is a fit
 

@@ -20,7 +20,7 @@ SIDES = {
 
 @style.styled()
 def figure_of_designs(table: pd.DataFrame) -> Figure:
-    """The table of :func:`flexlib.compare`: the saving that each design keeps, and who gains.
+    """The table of :func:`flexlib.compare`: the saving that each design achieves, and who gains.
 
     Under each design's name stands how many loads lose, if any do.
     """
@@ -53,7 +53,7 @@ def _draw_share_kept(axes: Axes, share: pd.Series) -> None:
     words = ["none on offer" if np.isnan(kept) else f"{kept:z.0%}" for kept in share]
     axes.bar_label(bars, words, padding=3)
     least = min(0.0, share.fillna(0).min())
-    axes.set(xlim=(1.6 * least, 1.3), xlabel="Share of the saving kept")
+    axes.set(xlim=(1.6 * least, 1.3), xlabel="Share of the possible saving")
     if least == 0:
         axes.set_xticks([0, 0.5, 1])
     axes.xaxis.set_major_formatter(PercentFormatter(1))

@@ -52,7 +52,7 @@ def by_fleet_size(shares: pd.DataFrame) -> Figure:
         kept.semilogx(millions, rows["saving kept"], marks, color=colour, label=title(design), ms=4)
         gain.semilogx(millions, rows["cars gain"], marks, color=colour, ms=4)
     gain.axhline(1, color=style.BLACK, lw=0.6, zorder=0)
-    kept.set(title="Saving kept", ylabel="Share of the saving on offer", ylim=(0, 1.05))
+    kept.set(title="Saving achieved", ylabel="Share of the saving on offer", ylim=(0, 1.05))
     gain.set(title="The cars' gain", ylabel="Multiple of the saving on offer")
     kept.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in (kept, gain):

@@ -86,11 +86,11 @@ def savings_by_day(year: pd.DataFrame) -> Figure:
 
 @style.styled()
 def share_by_case(kept: pd.Series) -> Figure:
-    """The share of problem (1)'s saving that the mechanism keeps: a bar for each case."""
+    """The share of problem (1)'s saving that the mechanism achieves: a bar for each case."""
     figure, axes = style.panels(height=0.3 * len(kept) + 0.8)
     bars = axes.barh(kept.index, kept, color=style.MECHANISM, height=0.65)
     axes.bar_label(bars, [f"{share:.0%}" for share in kept], padding=3)
-    axes.set(xlim=(0, 1.07), xlabel="share of problem (1)'s saving that the mechanism keeps")
+    axes.set(xlim=(0, 1.07), xlabel="share of problem (1)'s saving that the mechanism achieves")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.invert_yaxis()
     axes.grid(False)

@@ -54,7 +54,7 @@ def fails(days: pd.DataFrame, claim: str, column: str = "paper_failed") -> pd.Se
 
 
 def kept(days: pd.DataFrame, saving: str = "paper_saving") -> float:
-    """The share of problem (1)'s saving that the mechanism keeps over these days."""
+    """The share of problem (1)'s saving that the mechanism achieves over these days."""
     return float(ran(days)[saving].sum() / ran(days)["possible"].sum())
 
 

@@ -55,7 +55,7 @@ def losing_days(year: pd.DataFrame, designs: Iterable[str]) -> pd.DataFrame:
 
 
 def by_cause(sample: pd.DataFrame) -> pd.Series:
-    """The share of the saving that the mechanism keeps in each case."""
+    """The share of the saving that the mechanism achieves in each case."""
     return pd.Series({case: kept(sample[sample["case"] == case]) for case in CAUSES})
 
 
