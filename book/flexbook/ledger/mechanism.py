@@ -225,7 +225,7 @@ def _behaviour(runs: Runs) -> Iterator[Entry]:
     yield Entry(
         "§4.3.1",
         "the 2-norm “yields a smooth price schedule”, and the 1-norm weights a few periods",
-        f"{PRICES}#Three-designs",
+        f"{PRICES}#Three-formulas",
         {HOLDS: step["l2"] == min(step.values()) and paid.mean() < 0.05},
         words(
             """On the CAISO day the first never steps by more than {step:.0%} of its peak, the least
