@@ -12,6 +12,7 @@ import numpy as np
 
 from flexlib.errors import InputError
 from flexlib.inputs.profiles import Array, Ints
+from flexlib.money import spelt_out
 from flexlib.notes import Note, NoteKind
 from flexlib.tolerances import PRICE_TOLERANCE, TOLERANCE
 
@@ -127,7 +128,7 @@ RULES = {
 }
 
 
-def priced(pricing: Pricing, shifts: Shifts) -> Priced:
+def priced(pricing: Pricing, shifts: Shifts, currency: str) -> Priced:
     """κ, with a note if it lacks a property of §4.1.
 
     The user's own price may lack one. So may a rule of the paper's on a grid, where Lemma B.2 can
@@ -139,7 +140,8 @@ def priced(pricing: Pricing, shifts: Shifts) -> Priced:
     slack = TOLERANCE * max(turnover, abs(surplus))
     flaws = []
     if abs(paid.sum() - surplus) > slack:
-        flaws.append(f"This flexibility price pays {paid.sum():.6g} of a surplus of {surplus:.6g}.")
+        whole = spelt_out(surplus, currency)
+        flaws.append(f"This flexibility price pays {paid.sum():.6g} of {whole}.")
     if surplus >= -slack and paid.min() < -slack:
         flaws.append("This flexibility price charges for some shifts, so a load may lose.")
     return kappa, (*notes, *(Note(flaw, NoteKind.FLAWED_PRICE) for flaw in flaws))

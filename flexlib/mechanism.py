@@ -126,7 +126,7 @@ def settle(baseline: Dispatch, interim: Dispatch, pricing: Pricing) -> Outcome:
 
     surplus, kappa, notes = 0.0, np.zeros(len(zones.interval)), tuple[Note, ...]()
     if shifts.shifted.min() < 0 < shifts.shifted.max():  # else there is no shift to pay for
-        surplus, (kappa, notes) = shifts.surplus, priced(pricing, shifts)
+        surplus, (kappa, notes) = shifts.surplus, priced(pricing, shifts, baseline.market.currency)
     return Outcome(
         baseline,
         interim,

@@ -22,6 +22,15 @@ def money(amount: float, currency: str = DOLLAR) -> str:
     return sign + signed(f"{size:.2g}" if 0 < size < 0.01 else f"{size:,.2f}", currency)
 
 
+def spelt_out(amount: float, currency: str) -> str:
+    """To six digits, with the currency after them.
+
+    >>> spelt_out(-40.0, "$"), spelt_out(-40.0, "¥")
+    ('-40 dollars', '-40 ¥')
+    """
+    return f"{amount:.6g} {'dollars' if currency == DOLLAR else currency}".strip()
+
+
 def per_mwh(currency: str) -> str:
     """The unit of a price.
 

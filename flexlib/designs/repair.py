@@ -14,7 +14,7 @@ from flexlib.designs.settling import rounding_error
 from flexlib.economic_dispatch import Dispatch
 from flexlib.flexibility_price import Pricing
 from flexlib.mechanism import nothing_shifts, settle, shifters
-from flexlib.money import money
+from flexlib.money import spelt_out
 from flexlib.notes import Note, NoteKind
 from flexlib.problem import Problem
 from flexlib.settlement import Outcome, losses_by_side
@@ -28,7 +28,7 @@ def lost_premise(baseline: Dispatch, interim: Dispatch) -> str | None:
     by_load = interim.bills_at(fall).to_numpy()  # each load's part of S
     by_load = by_load * (np.abs(by_load) > rounding)
     if (surplus := by_load.sum()) < -rounding:
-        amount = money(surplus, baseline.market.currency)
+        amount = spelt_out(surplus, baseline.market.currency)
         return f"the surplus is negative ({amount}), so no κ has the right signs"
     if (dearer := (by_load < 0) & ~shifters(interim)).any():
         load = interim.demand.columns[dearer.argmax()]

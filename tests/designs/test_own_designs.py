@@ -257,7 +257,7 @@ def test_a_price_may_be_a_function_of_the_shifts(grid):
 def test_a_price_may_be_an_array_and_a_note_says_what_it_pays(kappa):
     outcome = flexlib.clear(MARKET, kappa)
     assert outcome.flexibility_price.tolist() == [-1, 4, -1]
-    assert outcome.notes == ("This flexibility price pays 15 of a surplus of 270.",)
+    assert outcome.notes == ("This flexibility price pays 15 of 270 dollars.",)
     assert outcome.balance == pytest.approx(255)
     assert outcome.gains.sum() == pytest.approx(outcome.saving)
 

@@ -93,7 +93,7 @@ def test_the_counterexample_and_its_repair():
     close(outcome.demand["fleet"], [5, 1])
     close([outcome.baseline.price, outcome.interim.price], [[10, 30], [20, 20]])
     close(outcome.loads.loc["fleet", ["baseline_bill", "net_bill"]], [100, 120])
-    assert "the surplus is negative (−$40.00)" in outcome.notes[0]
+    assert "the surplus is negative (-40 dollars)" in outcome.notes[0]
     lost = {"Lemma B.1", "Lemma B.2", "Definition 4.1", "Price signs", "Theorem 4.3 (iv)"}
     assert failing(verify_with_ramps(outcome)) == lost
 

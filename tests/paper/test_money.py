@@ -39,6 +39,12 @@ def test_the_note_on_an_emptied_interval():
     assert "pay EUR 2.00 less" in note
 
 
+def test_the_note_on_a_flawed_price():
+    (note, *_) = flexlib.clear(market_in("¥"), [1, 0]).notes
+    assert note.startswith("This flexibility price pays 0.1 of ")
+    assert note.endswith(" ¥.")
+
+
 def test_figures():
     market = market_in("¥")
     bus_of = {bid.name: "a" for bid in market.generators} | {"load": "b"}
