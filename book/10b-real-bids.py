@@ -339,8 +339,8 @@ assert (settled[["two-settlement", "rounds"]].lt(0).eq(settled["standard"] < 0, 
     axis=None
 )
 say(
-    """Against a hundred plants the loads keep most of their gain on average. Two-settlement and rounds come to act like the standard market. That raises the loads' mean gain on the other days, but it ends their protection, and they lose on the same {standard} days.
-    Under the mechanism they lose on {paper} days at the floor, although by no more than {worst:¥.1f} million.
+    """Against a hundred plants the loads keep most of their gain on average. Two-settlement and rounds come to act like the standard market. That raises the loads' mean gain on the other days, but it ends their protection. The loads then lose on the same {standard} days as in the standard market.
+    Under the mechanism the loads lose on {paper} days at the floor, although by no more than {worst:¥.1f} million.
 
     In the table, a loss is measured against the baseline with honest offers. So the loads can lose even if nobody is flexible, as the last row shows, because plants that lie raise prices anyway. Twenty plants do so on most days,
     and the mechanism often gives the loads too little to make up for it. The standard market then does as well as any of our designs.""",
