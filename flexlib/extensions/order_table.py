@@ -65,9 +65,10 @@ def checked_times(labels: pd.Series, whose: str) -> pd.Index:
 
 def _refuse_a_repeated_hour(orders: pd.DataFrame) -> None:
     """Without a zone, the two hours that share a name in autumn would be added up as one."""
-    volume = orders.groupby("time")["mw"].sum()
-    if not isinstance(times := volume.index, pd.DatetimeIndex) or times.tz is not None:
+    if not pd.api.types.is_datetime64_dtype(orders["time"]):  # numbers, or times with a zone
         return
+    volume = orders.groupby("time")["mw"].sum()
+    times = pd.DatetimeIndex(volume.index)
     night = volume[(times.day_of_week == SUNDAY) & (times.hour < 6)]
     clock = pd.DatetimeIndex(night.index)
     usual = night.groupby(clock.normalize()).transform("median")

@@ -72,11 +72,8 @@ class GridSolver:
         if not problem.constraints:
             return self.on_one_bus(problem)
         free = self.on_one_bus(replace(problem, constraints=()))
-        p, d, room = (
-            free.generation.to_numpy(),
-            free.demand.to_numpy(),
-            power_tolerance(free.market),
-        )
+        p, d = free.generation.to_numpy(), free.demand.to_numpy()
+        room = power_tolerance(problem.market)
         if all(added.has_room(p, d, room) for added in problem.constraints):
             return replace(free, problem=problem)
         return None

@@ -8,9 +8,9 @@ import pandas as pd
 
 from flexbook.commitment.fleet import Fleet
 from flexbook.commitment.program import best_profits, relaxed_price
-from flexlib import Dispatch, Generator, InputError, Market
+from flexlib import Dispatch, Generator, InputError
 from flexlib.accounts import Accounts
-from flexlib.bids import by_bid
+from flexlib.bids import by_bid, with_bids
 from flexlib.inputs.profiles import Array
 from flexlib.optimality import Optimality
 from flexlib.problem import Problem
@@ -40,7 +40,7 @@ class Schedule:
         below_every_cost = market.cost.min() - 1 - np.ptp(market.cost)
         offers = [Generator("minimum", below_every_cost, must_run.sum(axis=1))]
         offers += [Generator(f"step {k}", cost, room[:, k]) for k, cost in enumerate(market.cost.T)]
-        fixed = Market(offers, market.loads, market.interval_hours, market.index)
+        fixed = with_bids(market, offers)
         limits = self.problem.lower, self.problem.upper, self.problem.ceiling
         return one_bus.solve(Problem(fixed, *limits))
 

@@ -1,6 +1,6 @@
 """A market with some of its data changed, for experiments that clear it many times."""
 
-from flexlib.bids import Generator, Load, Market
+from flexlib.bids import Generator, Load, Market, with_bids
 from flexlib.errors import InputError
 from flexlib.inputs.profiles import Array
 
@@ -24,7 +24,7 @@ def with_data(market: Market, **changed: Array) -> Market:
         generators = generators_from(market, *(arrays[name] for name in OF_GENERATORS))
     if changed.keys() & OF_LOADS:
         loads = loads_from(market, *(arrays[name] for name in OF_LOADS))
-    return Market(generators, loads, market.interval_hours, market.index)
+    return with_bids(market, generators, loads)
 
 
 def generators_from(

@@ -85,15 +85,19 @@ def design_rows(date: str) -> list[Row]:
     """
     orders, rows = read_orders(curves_file(date)), []
     buys = orders[(orders["side"] == "buy") & (orders["price"] < FIRM_PRICE)]
-    for name, outcome in clear_each(jepx_market(orders)).items():
-        before, after = (buyers_surplus(buys, one) for one in (outcome.baseline, outcome.interim))
+    outcomes = clear_each(jepx_market(orders))
+    before = buyers_surplus(buys, outcomes["standard"].baseline)
+    buyers = {
+        name: round(buyers_surplus(buys, outcomes[name].interim) - before) for name in ONE_PRICE
+    }
+    for name, outcome in outcomes.items():
         rows.append(
             {
                 "design": name,
                 "saving": round(outcome.saving),
                 **_gains(outcome),
                 "supply_gain": round(outcome.gains["generators"]),
-                "buyers_gain": round(after - before) if name in ONE_PRICE else np.nan,
+                "buyers_gain": buyers.get(name, np.nan),
                 "failed_checks": len(failures(flexlib.verify(outcome), RESULT, PROMISE)),
             }
         )

@@ -56,18 +56,18 @@ def each_day() -> pd.DataFrame:
 def by_setting() -> pd.DataFrame:
     """For each setting: the days with a loss in the standard market, and the shares achieved.
 
-    ``floor`` and ``other`` are the mechanism's share on each kind of day.
+    ``other`` is the mechanism's share on the days that are not at the floor.
     """
 
     def summed_up(days: pd.DataFrame) -> pd.Series:
-        sums = days.groupby("kind")[["paper", "standard"]].sum().reindex(KINDS.values())
-        floor, other = sums["paper"] / sums["standard"]
+        others = days[days["kind"] == KINDS[False]]
+        other = others["paper"].sum() / others["standard"].sum()
         shares = days[["paper", "step-cap", "one-price"]].sum() / days["standard"].sum()
         counts = {
             "flexible_loses": (days["flexible_gain"] < 0).sum(),
             "loads_lose": (days["fixed_gain"] + days["flexible_gain"] < 0).sum(),
         }
-        return pd.Series({**shares, "floor": floor, "other": other, **counts})
+        return pd.Series({**shares, "other": other, **counts})
 
     return stored("settings").groupby(["firm_price", "flexible_share", "band"]).apply(summed_up)
 

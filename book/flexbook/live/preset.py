@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from flexlib import Generator, InputError, Load, Market
+from flexlib.bids import with_bids
 from flexlib.inputs.profiles import Array
 
 # The page's own limits, as in interface/bids.js.
@@ -72,7 +73,7 @@ class Preset:
             Load(bid.name, bid.baseline, lower[:, j], upper[:, j])
             for j, bid in enumerate(market.loads)
         ]
-        return Market(generators, loads, market.interval_hours, market.index)
+        return with_bids(market, generators, loads)
 
     def _room(self) -> tuple[Array, Array]:
         up = self.market.upper - self.market.baseline

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from flexlib import Dispatch
 from flexlib.figures import style
@@ -69,7 +70,10 @@ def _draw_steps(
     for start, cost, name in zip(edges, costs, names, strict=False):
         if start < 0.9 * width:
             offset: dict[str, Any] = {"xytext": (3, 7), "textcoords": "offset points"}
-            axes.annotate(style.as_text(name), (start, cost), fontsize=9, **offset)
+            halo = [withStroke(linewidth=4, foreground="white")]  # so that it shows on hatching
+            axes.annotate(
+                style.as_text(name), (start, cost), fontsize=9, path_effects=halo, **offset
+            )
 
 
 def _shade_the_cost(axes: Axes, edges: Array, costs: Array, old: float, new: float) -> None:

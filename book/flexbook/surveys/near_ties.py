@@ -8,7 +8,7 @@ import pandas as pd
 
 from flexbook.surveys.theorem_parts import losers
 from flexlib import flexibility_price
-from flexlib.bids import Generator, Market, by_interval
+from flexlib.bids import Generator, Market, by_interval, with_bids
 from flexlib.checks import CLAIMS
 from flexlib.clearing import clear, dispatch
 from flexlib.designs.verification import HOLDS, verify
@@ -40,7 +40,7 @@ def split_cheapest(market: Market, parts: int = PARTS, step: float = STEP) -> Ma
         for n in range(int(parts))
     ]
     others = [bid for bid in market.generators if bid is not cheapest]
-    return Market(pieces + others, market.loads, market.interval_hours, market.index)
+    return with_bids(market, pieces + others)
 
 
 def clear_with_tolerance(market: Market, tolerance: float) -> Outcome:
