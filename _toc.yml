@@ -45,6 +45,7 @@ parts:
       - file: book/beyond/4-congestion.ipynb
       - file: book/beyond/5-rolling.ipynb
       - file: book/beyond/9-start-up.ipynb
+      - file: book/beyond/11-further-results.ipynb
   - caption: Reference
     chapters:
       - file: book/reference/running

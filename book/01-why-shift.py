@@ -43,7 +43,7 @@ scaled_up = run_study(day, replace(stated, renewable_scale=renewable_scale)).bas
 # The day, as it was and scaled up
 show(
     oversupply({"As it was": as_it_was, f"Renewables × {renewable_scale}": scaled_up}),
-    """Hatched output is lost, while the white gap under the demand curve must be filled by other
+    """Any output above the demand curve is lost, and is hatched. The white gap under that curve must be filled by other
     generators. The day is [a smooth fit](reference/data-and-method.ipynb) of 2 July 2020, as
     recorded by CAISO, the California Independent System Operator.""",
     alt="""Two panels over 24 hours. On the left, renewable output stays below demand all day. On
@@ -53,7 +53,7 @@ lost = measures.curtailed_energy(scaled_up)
 assert measures.curtailed_energy(as_it_was) == 0
 say(
     """On the day itself, renewables met at most {peak:.0%} of demand. At {scale} times that output,
-    {lost:,.0f} MWh are curtailed. In the other hours of the same day, other generators must supply
+    {lost:,.0f} MWh are curtailed. Over the same day, other generators must supply
     {others:,.0f} MWh.""",
     peak=(day.renewables / day.demand).max(),
     scale=renewable_scale,
@@ -67,27 +67,14 @@ say(
 # %% tags=["prose"]
 # The measured record
 real = read_results("real-market").set_index("period")
-shares = read_results("peak-shares").set_index(["period", "share_of", "resource"])["peak"]
 july, year = real.loc["2 July 2020"], real.loc["2020"]
 say(
-    """The scaled-up day is a what-if, as the paper says. On the real 2 July, CAISO curtailed
+    """The scaled-up day is a what-if, as the paper says. But curtailment is real. On 2 July itself, CAISO curtailed
     {july:,.0f} MWh, and it curtailed some output on {days:.0f} of the {all_days:.0f} days of 2020.
-    The left panel cannot show that, since the record holds only what was delivered. The real
-    day-ahead price averaged {price:$.2f} per MWh that day. The study's costs leave out fuel, as the
-    paper's do, and its price averages {ours:$.2f}. So
-    [its dollars are not the real market's](reference/data-and-method.ipynb#The-study-beside-the-real-market).
-
-    §1 also says that solar reached 80% of generation in May 2019. In
-    [CAISO's record of that month](reference/data-and-method.ipynb#Solar-in-May-2019), solar peaks
-    at {solar:.1%} of demand and all renewables together at {renewables:.1%}. We take it that
-    renewables are meant, which serves the paper's argument as well.""",
+    The left panel cannot show that, since the record holds only what was delivered.""",
     july=july["curtailment"],
     days=year["days_with_curtailment"],
     all_days=year["days"],
-    price=july["mean_price"],
-    ours=scaled_up.price.mean(),
-    solar=shares["May 2019", "demand", "solar"],
-    renewables=shares["May 2019", "demand", "renewables"],
 )
 
 # %% [markdown]

@@ -38,7 +38,7 @@ from flexlib.settlement import accounts
 # A **generator** $i$ bids a convex cost $c_{i,t}(p)$ and a capacity $\bar p_{i,t}$ for each interval
 # $t$. A **load** $j$ has a *baseline* $d^0_{j,t}$, which is what it would take if left alone. It asks
 # for the same total energy $E_j = \sum_t d^0_{j,t}$, and accepts any schedule between a lower bound
-# $\underline d_{j,t}$ and an upper bound $\bar d_{j,t}$.
+# $\underline d_{j,t}$ and an upper bound $\bar d_{j,t}$. We call that range its *band*.
 #
 # Our running example has three hours, of which the middle one is sunny. A *peaker* is a dear generator kept for
 # peaks. The loads are a fleet of electric vehicles, an industrial plant and some homes.
@@ -60,7 +60,7 @@ market = Market(generators, loads, interval_hours=1)
 # <!-- anchor: problem-1 -->
 # ## The dispatch
 #
-# The operator chooses all outputs $p$ and all demands $d$ at once. This is the paper's problem (1),
+# The operator chooses all outputs $p$ and all demands $d$ at once, and such a choice is called a *dispatch*. This is the paper's problem (1),
 # which we call the **standard market**.
 #
 # $$
@@ -76,10 +76,8 @@ market = Market(generators, loads, interval_hours=1)
 # Only (1c) links the intervals. Here is flexlib's statement of the problem. Its last constraint
 # plays no part until [the mechanism](04-mechanism.ipynb).
 #
-# This statement runs only where you name a `solver`. By default flexlib finds the same answer by
-# [a faster method](reference/code.md), so an edit here would not change it. To add a constraint, pass
-# [`constraints=`](beyond/0-own-design.ipynb#A-constraint-of-your-own). The
-# [next chapter](03-counterexample.ipynb) writes the whole problem in a cell that you can edit.
+# By default flexlib finds the same answer by [a faster method](reference/code.md). If you want a copy of the problem that you can edit, the
+# [next chapter](03-counterexample.ipynb) has one.
 
 # %% tags=["prose"]
 # flexlib's statement of problem (1)
@@ -87,17 +85,14 @@ source(economic_dispatch)
 source(demand_constraints)
 
 # %% [markdown]
-# We solve it twice: with every load held to its baseline, and with the bids as they are. The table
-# shows the second: the price in dollars per MWh, then three outputs and three demands in MW.
+# We solve it twice: with every load held to its baseline, and with the bids as they are.
 
 # %%
 held = Market(generators, [Load(load.name, load.baseline) for load in loads])
 baseline, standard = flexlib.dispatch(held), flexlib.dispatch(market, solver="HIGHS")
 
-table(pd.concat([standard.price, standard.generation, standard.demand], axis=1), ".3f")
-
 # %% [markdown]
-# A picture says it sooner. Line up an hour's offers from the cheapest to the dearest, and they make a staircase, which is called the *merit order*. The operator
+# To see what happened, line up an hour's offers from the cheapest to the dearest, and they make a staircase, which is called the *merit order*. The operator
 # climbs it from the left until demand is met. So the cost of that hour is the area under the staircase, up to the demand.
 
 # %% tags=["prose"]
@@ -122,6 +117,11 @@ say(
     after=standard.cost,
 )
 
+# %% tags=["numbers"]
+# The dispatch with flexibility
+megawatts = pd.concat([standard.generation, standard.demand], axis=1).add_suffix(" (MW)")
+table(megawatts.assign(**{"price ($/MWh)": standard.price}).rename_axis("hour"), ".3f")
+
 # %% [markdown]
 # <!-- anchor: prices-as-duals -->
 # ## Prices
@@ -143,7 +143,7 @@ prices = standard.price_range()
 prices["saved by a little less"] = [slope(hour, -0.01) for hour in market.index]
 prices["cost of a little more"] = [slope(hour, +0.01) for hour in market.index]
 assert np.allclose(prices.iloc[:, :2], prices.iloc[:, 2:])
-table(prices)
+table(prices.add_suffix(" ($/MWh)").rename_axis("hour"))
 
 # %% tags=["prose"]
 # What sets the middle hour's price
@@ -245,7 +245,7 @@ def offering(share):
 
 costs = pd.Series({f"{share:.0%}": offering(share).cost for share in np.linspace(0, 1, 5)})
 assert (costs.diff().dropna() <= 1e-9).all()
-table(costs.to_frame("cost").T.rename_axis("share offered"), "$.0f")
+table(costs.to_frame("cost of generation").T.rename_axis("share offered"), "$.0f")
 
 # %% [markdown]
 # The theorem speaks of the total only. It does not say who gets the saving.

@@ -61,7 +61,8 @@ def problem_1(alpha, solver="HIGHS"):
     return [bill, cost, bill - cost, *price, *d.value]
 
 
-columns = ["bill", "cost", "profit", "first price", "second price", "first MW", "second MW"]
+prices, demands = ["first price ($/MWh)", "second price ($/MWh)"], ["first MW", "second MW"]
+columns = ["bill ($)", "cost ($)", "profit ($)", *prices, *demands]
 offers = pd.DataFrame({f"{a:g}": problem_1(a) for a in (0, 0.25, alpha)}, columns).T
 table(offers.rename_axis("α"))
 
@@ -128,7 +129,7 @@ def formula(a):
 
 solved = {a: -flexlib.dispatch(counterexample(a)).bills["load"] for a in alphas}
 assert all(np.isclose(solved[a], formula(a)) for a in alphas)
-assert all(np.isclose(-problem_1(a)[columns.index("bill")], formula(a)) for a in (0, 0.25, 0.75, 1))
+assert all(np.isclose(-problem_1(a)[0], formula(a)) for a in (0, 0.25, 0.75, 1))
 
 # %% tags=["prose", "figure-1"]
 # Figure 1
@@ -155,15 +156,15 @@ show(
 
 # %%
 at_jump = flexlib.dispatch(counterexample(0.5))
-table(at_jump.price_range())
+table(at_jump.price_range().add_suffix(" price ($/MWh)").rename_axis("hour"))
 
 # %% [markdown]
 # A solver returns some point of that range, and the load's fate depends on which.
 
 # %% tags=["nbval-ignore-output"]
 found = pd.DataFrame({name: problem_1(0.5, name) for name in ("HIGHS", "CLARABEL")}, columns).T
-assert found["first price"].between(1 - 1e-6, 2 + 1e-6).all()
-table(found[["first price", "bill"]].rename_axis("solver"))
+assert found[prices[0]].between(1 - 1e-6, 2 + 1e-6).all()
+table(found[[prices[0], "bill ($)"]].rename_axis("solver"))
 
 # %% [markdown]
 # The paper counts $\alpha = 0.5$ among the harmful offers. With the least price, which here is also the
@@ -241,7 +242,7 @@ profit = pd.DataFrame(
 )
 assert np.allclose(profit["as dispatched"], profit["at its own best"], atol=1e-6)
 assert (profit["as dispatched"] >= -1e-9).all()
-table(profit, "$.2f")
+table(profit.add_prefix("profit "), "$.2f")
 
 # %% [markdown]
 # The two sides differ in what happens if they stay out. A generator that stays out earns nothing,

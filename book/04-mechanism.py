@@ -26,6 +26,7 @@ import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
+from flexbook.display.prose import not_run
 from flexbook.examples.markets import counterexample, three_hours
 from flexbook.plots.diagrams import six_steps
 from flexbook.plots.staircase import staircases
@@ -75,7 +76,7 @@ supply_bids = [p >= 0, p <= capacity]  # (1d)
 # %% [markdown]
 # ### 2. Clear the baseline
 #
-# Solve problem (1) with every load held to its baseline. This gives the **baseline price** $\pi^0$.
+# Solve [problem (1)](02-market.ipynb#The-dispatch) with every load held to its baseline. This gives the **baseline price** $\pi^0$.
 # To get the least optimal dual, and not whichever the solver likes, we read it with a hair less demand.
 #
 # The lowest baseline price is $c_{\min}$. The **cheap intervals** $\mathcal T$ are those at that price,
@@ -99,7 +100,7 @@ p_cap = (capacity * (c <= c_min + 1e-9)).sum(axis=1)
 
 # %% tags=["prose"]
 # The baseline
-step_2 = {"demand (MW)": d0.sum(axis=1), "baseline price": baseline_price}
+step_2 = {"demand (MW)": d0.sum(axis=1), "baseline price ($/MWh)": baseline_price}
 by_hour(step_2 | {"cheap output (MW)": p_cap, "in 𝒯": np.where(cheap, "yes", "no")}, ".0f")
 
 # %% [markdown]
@@ -142,8 +143,8 @@ output, interim_total = p.value, interim_demand.sum(axis=1)
 
 # %% tags=["prose"]
 # The interim dispatch
-units = dict(zip([bid.name for bid in market.generators], output.T, strict=True))
-by_hour({"demand (MW)": interim_total, **units, "interim price": interim_price}, ".1f")
+units = dict(zip([f"{bid.name} (MW)" for bid in market.generators], output.T, strict=True))
+by_hour({"demand (MW)": interim_total, **units, "interim price ($/MWh)": interim_price}, ".1f")
 say(
     """The standard market priced the middle hour at {standard:$.0f}. Here its price is {here:$.0f}.
     With (9a) in force, the loads' wish to move more shows only in that constraint's dual, which
@@ -207,7 +208,8 @@ demand = optimum(-cp.sum(utility), [*demand_bids, *directions, same_totals])  # 
 # %% tags=["prose"]
 # The final demand
 names = [bid.name for bid in market.loads]
-by_hour({**dict(zip(names, demand.T, strict=True)), "κ": kappa}, dict.fromkeys(names, ".3f"))
+taken = {f"{name} (MW)": mw for name, mw in zip(names, demand.T, strict=True)}
+by_hour(taken | {"κ ($/MWh)": kappa}, dict.fromkeys(taken, ".3f"))
 
 # %% [markdown]
 # All loads face the same prices and the totals are fixed, so every way of sharing gives the same sum.
@@ -319,7 +321,7 @@ show(
 # ## The free rider
 #
 # Suppose that the operator stopped after step 3 and charged everyone the interim price. Nobody would be
-# worse off. But the homes would enjoy the lower prices without having moved, and so would any load that
+# worse off. But the homes would *ride free*, which means that they would stay put and yet pay less than their baseline bill. So would any load that
 # waited for the others to offer.
 
 # %% tags=["hide-input"]
@@ -354,12 +356,17 @@ table(saved, dict.fromkeys(saved.columns[1:], "$.0f"))
 # > - (v) against a settlement at the interim price, a load that does not shift is no better off, and the
 # >   loads that shift are together no worse off.
 #
-# `flexlib.verify` checks these five, what they rest on, and that prices and accounts are right. A
-# margin is the room to spare, as a fraction of the market's scale. Zero means that a claim holds with equality somewhere.
+# `flexlib.verify` checks these five on any outcome, together with the lemmas that they rest on.
 
 # %%
 checks = flexlib.verify(outcome)
 assert (checks["verdict"] == "holds").all()
+
+# %% tags=["numbers"]
+# Each check
+say(
+    "A margin is the room to spare, as a fraction of the market's scale. Zero means that a claim holds with equality somewhere."
+)
 table(checks[["verdict", "statement", "margin"]], {"margin": ".3f"})
 
 # %% tags=["prose"]
@@ -379,9 +386,9 @@ say(
 # <!-- anchor: cost-of-9 -->
 # ## What constraints (9) cost
 #
-# They forbid some useful shifts. In this market the cheapest hour is already full, and the load could
-# still save by moving from the dearest hour to the middle one. Whenever the constraints forgo more than
-# half of the saving, the outcome's notes say so.
+# They forbid some useful shifts. The standard market allows every shift, and so we call its saving the **possible saving**. Much of this book asks what share of that the mechanism achieves.
+#
+# It can be nothing. In this market the cheapest hour is already full, although the load could still save by moving from the dearest hour to the middle one.
 
 # %%
 two_dear_intervals = Market(
@@ -389,53 +396,30 @@ two_dear_intervals = Market(
     [Load("load", baseline=[1, 1, 2], lower=[1, 1, 0], upper=[1, 3, 2])],
 )
 stuck = flexlib.clear(two_dear_intervals)
-for note in stuck.notes:
-    say("*Note.* {note}", note=note)
+possible = flexlib.clear(two_dear_intervals, design="standard").saving
 
 
-# %% tags=["hide-input"]
-# The cost of each design
-def costs(result):
-    least = flexlib.dispatch(result.market).cost
-    return {
-        "baseline": result.baseline.cost,
-        "mechanism": result.interim.cost,
-        "problem (1)": least,
-    }
+# %% tags=["prose"]
+# How much of the possible saving is achieved
+def savings(result):
+    return result.saving, result.baseline.cost - flexlib.dispatch(result.market).cost
 
 
-cases = {
-    "this market": stuck,
-    "the three hours": outcome,
-    "the CAISO day": run_study(builtin_day(), load_scenario("stated")),
-}
-compared = pd.DataFrame({name: costs(result) for name, result in cases.items()}).T
-table(compared.rename_axis("cost of"), "$,.0f")
-
-sample = cleared(markets).then(costs)
-seeded = pd.DataFrame(sample.results)
-lost = seeded["mechanism"] - seeded["problem (1)"]
-possible = seeded["baseline"] - seeded["problem (1)"]
-day = compared.loc["the CAISO day"]
-assert lost.min() > -1e-6
+sample = cleared(markets).then(savings)
+achieved, most = np.transpose(sample.results)
+assert (achieved <= most + 1e-6).all()
 say(
-    """On the CAISO day the mechanism achieves {on_day:.1%} of the saving that problem (1) would make.
-    Among {markets} small seeded markets, of which {not_run} could not be run, it is dearer in
-    {dearer}, and achieves {kept:.0%} of the saving in all. [The year](10-year.ipynb) measures this cost
-    on every day of 2020.""",
-    on_day=(day.iloc[0] - day.iloc[1]) / (day.iloc[0] - day.iloc[2]),
+    """Here the mechanism saves {stuck:$.0f} of a possible {possible:$.0f}. On {markets} small random markets it achieves {share:.0%} of the possible saving in all. {missing} On the paper's own day in California it achieves {on_day:.0%}.
+    [Later chapters](parts/how-far.md) ask why that day suits it so well.""",
+    stuck=stuck.saving,
+    possible=possible,
     markets=sample.size,
-    not_run=sample.not_run,
-    dearer=(lost > 1e-6).sum(),
-    kept=1 - lost.sum() / possible.sum(),
+    share=achieved.sum() / most.sum(),
+    missing=not_run(sample.not_run),
+    on_day=np.divide(*savings(run_study(builtin_day(), load_scenario("stated")))),
 )
 
 # %% [markdown]
-# The CAISO day does so well because all its renewables offer at exactly one price. An offer that is a
-# fraction of a cent above $c_{\min}$ adds nothing to $P^{\text{cap}}$, and an interval that it prices
-# is not in $\mathcal T$. Such [near ties](09b-sensitivity.ipynb#Near-ties) break no guarantee, but they
-# can take away almost the whole saving.
-#
 # ## Exercise
 #
 # Give gas 6 MW of capacity instead of 5, so that the peaker never runs. What happens to the

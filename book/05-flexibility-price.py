@@ -81,12 +81,12 @@ outcomes = under_each_formula(market)
 first = outcomes["l2"]
 shift = first.demand.sum(axis=1) - market.baseline.sum(axis=1)
 facts = {
-    "baseline price": first.baseline.price,
-    "interim price": first.interim.price,
+    "baseline price ($/MWh)": first.baseline.price,
+    "interim price ($/MWh)": first.interim.price,
     "interim demand (MW)": first.demand.sum(axis=1),
     "shift Δ (MW)": shift,
 }
-table(pd.DataFrame(facts), ".3g")
+table(pd.DataFrame(facts).rename_axis("hour"), ".3g")
 say("The surplus is {surplus:$.0f}.", surplus=first.surplus)
 
 # %% [markdown]
@@ -117,7 +117,7 @@ say("The surplus is {surplus:$.0f}.", surplus=first.surplus)
 # The five prices
 side_by_side = {
     formula: {
-        **{f"κ in hour {t}": kappa for t, kappa in outcome.flexibility_price.items()},
+        **{f"κ in hour {t} (per MWh)": kappa for t, kappa in outcome.flexibility_price.items()},
         **outcome.loads["flexibility_payment"][:2].add_prefix("paid to the "),
     }
     for formula, outcome in outcomes.items()
@@ -128,37 +128,30 @@ table(pd.DataFrame(side_by_side).T.rename_axis("formula"), "$.1f")
 # The dispatch is the same in every row. Only the split between the two loads changes, and with the
 # default values it changes a great deal.
 #
-# Any other convex objective can be passed as a function. With a norm, that checks the closed forms
-# against the solver.
-
-# %%
-norms = {}
-for formula, order in {"l2": 2, "l1": 1, "linf": np.inf}.items():
-    solved = flexlib.clear(market, lambda kappa, order=order: cp.norm(kappa, order))
-    norms[formula] = [
-        np.linalg.norm(o.flexibility_price, order) for o in (solved, outcomes[formula])
-    ]
-    assert np.isclose(*norms[formula])
-table(pd.DataFrame(norms, ["by the solver", "in closed form"]).T.rename_axis("least norm"))
-
-# %% [markdown]
 # <!-- anchor: price-properties -->
 # ## All keep the three properties
 #
-# Each formula is built to have them, so this checks the algebra and our code. We try each on small
-# seeded markets, and count among those in which there is a surplus to share.
+# Each formula is built to have them, so a test checks only the algebra and our code. We try each formula on small random markets. We also check the three closed forms against a solver, since any convex objective can be passed as a function.
 
 # %%
 kept = properties_kept(cleared(markets), FORMULAS).rename_axis("formula")
 assert kept[["uniform", "signs", "total"]].eq(kept["out of"], axis=0).all(axis=None)
 assert kept.loc["budget-balance", "pays for shifts up"] == 0
+
+for formula, order in {"l2": 2, "l1": 1, "linf": np.inf}.items():
+    solved = flexlib.clear(market, lambda kappa, order=order: cp.norm(kappa, order))
+    norms = [np.linalg.norm(o.flexibility_price, order) for o in (solved, outcomes[formula])]
+    assert np.isclose(*norms)
+
+# %% tags=["numbers"]
+# The markets with a surplus in which each property holds
 table(kept)
 
 # %% tags=["prose"]
 # The five prices on the CAISO day
 day = under_each_formula(build_market(builtin_day(), load_scenario("stated")))
 say(
-    """That took {markets} markets. On the day of [the case study](06-case-study.ipynb) the prices
+    """All three properties hold in each of the {markets} markets that has a surplus. On the day of [the case study](06-case-study.ipynb) the prices
     look like this.""",
     markets=markets,
 )
@@ -208,7 +201,7 @@ largest = {
     mw: {d: o.flexibility_price.abs().max() for d, o in under_each_formula(four_hours(mw)).items()}
     for mw in (1, 0.1, 0.01)
 }
-largest = pd.DataFrame(largest).rename_axis("largest |κ|")
+largest = pd.DataFrame(largest).rename_axis("largest |κ| per MWh")
 assert (largest.loc[["budget-balance", "surplus"]].pct_change(axis=1).iloc[:, 1:] > 5).all(
     axis=None
 )
@@ -236,7 +229,7 @@ say(
 
 # %% [markdown]
 # The paper uses the optimisation-based price for its case study, and so does flexlib by default, with
-# the 2-norm. [A later chapter](beyond/1-stable-price.ipynb) looks for a better one.
+# the 2-norm. [An extra chapter](beyond/1-stable-price.ipynb) looks for a better one.
 #
 # ## Exercise
 #
@@ -255,4 +248,4 @@ assert (flexlib.verify(smoothed)["verdict"] == "holds").all()
 prices = pd.DataFrame({"2-norm": first.flexibility_price, "gentle": smoothed.flexibility_price})
 prices.loc["largest step"] = prices.diff().abs().max()
 assert prices.loc["largest step", "gentle"] <= prices.loc["largest step", "2-norm"] + 1e-4
-table(prices.rename_axis("κ in hour"), ".1f")
+table(prices.add_suffix(" κ ($/MWh)").rename_axis("hour"), ".1f")

@@ -33,7 +33,6 @@ import flexlib
 from flexbook.display import say, show, table
 from flexbook.display.table_1 import table_1
 from flexbook.surveys import case_study
-from flexbook.surveys.stored_results import read_results
 from flexbook.surveys.study_measures import section_5_2
 from flexlib.figures import figure2, figure3
 from flexlib.study import build_market, load_scenario, measures, read_day
@@ -95,7 +94,7 @@ for note in (*day.notes, *outcome.notes):
 # > The built-in day is a **fit** of the measured one. The costs are **unconfirmed estimates** of
 # > the table that the paper cites, and leave out fuel. The paper gives no size for the band, so ours
 # > is **fitted** to its remark that about 10% of the load is re-dispatched.
-# > [Data and method](reference/data-and-method.ipynb) has the details and the error of the fit.
+# > So this is a thought experiment, and its prices are [far below the real day's](reference/data-and-method.ipynb#The-study-beside-the-real-market).
 #
 # <!-- anchor: figure-2 -->
 # ## Demand moves into the sun
@@ -134,19 +133,6 @@ if len(times):
     )
 else:
     say("With these inputs nothing is curtailed, unlike on the paper's day.")
-
-# %% tags=["prose"]
-# The real day
-real = read_results("real-market").set_index("period").loc["2 July 2020"]
-say(
-    """This is a thought experiment, not the market of that day. On the real 2 July 2020,
-    {curtailed:,.0f} MWh were curtailed and the day-ahead price averaged {real:$.2f} per MWh. Here the
-    baseline price averages {ours:$.2f}; the default costs
-    [leave out fuel](reference/data-and-method.ipynb#The-study-beside-the-real-market).""",
-    curtailed=real["curtailment"],
-    real=real["mean_price"],
-    ours=outcome.baseline.price.mean(),
-)
 
 # %% [markdown]
 # <!-- anchor: figure-3 -->

@@ -50,8 +50,12 @@ def steps_of(proof):
 
 
 def what_breaks(outcome):
-    prices = {"baseline price": outcome.baseline.price, "interim price": outcome.interim.price}
-    table(pd.DataFrame(prices).assign(shift=(outcome.demand - outcome.market.baseline)["load"]))
+    hours = {
+        "baseline price ($/MWh)": outcome.baseline.price,
+        "interim price ($/MWh)": outcome.interim.price,
+        "shift (MW)": (outcome.demand - outcome.market.baseline)["load"],
+    }
+    table(pd.DataFrame(hours).rename_axis("hour"))
     failing = [claim for claim, fails in ablations.broken(outcome).items() if fails]
     assert failing
     say(
@@ -92,7 +96,7 @@ say(
 differs = (with_least_duals["fails"] > 0) != fails
 assert [says for _, says in found.index[differs]] == [printed_steps.PROOFS["Lemma B.1"][0].says]
 say(
-    """We ran {markets} seeded markets and {chosen} chosen examples, and {not_run} could not be run. In {others} of them, step 5 gives the loads another schedule than step 3 did. Each table below counts the markets in which a step had something to say,
+    """We ran {markets} random markets and {chosen} chosen examples, and {not_run} could not be run. In {others} of them, step 5 gives the loads another schedule than step 3 did. Each table below counts the markets in which a step had something to say,
     and those in which it was false. We also ran everything with flexlib's usual price, the least optimal dual, and only one verdict changed. A step marked † may have been garbled in our copy of the paper.""",
     markets=sample.size,
     chosen=len(chosen),
@@ -104,7 +108,7 @@ say(
 # <!-- anchor: appendix-a -->
 # ## Appendix A: generators follow
 #
-# Theorem 3.2 says that a generator does best by following its dispatch, and that it makes no loss. [Problem (1)](02-market.ipynb) is convex, so its optimum comes with multipliers that
+# Theorem 3.2 says that a generator does best by following its dispatch, and that it makes no loss. [Problem (1)](02-market.ipynb#The-dispatch) is convex, so its optimum comes with multipliers that
 # satisfy the Karush–Kuhn–Tucker (KKT) conditions. The condition for a generator's output is the paper's (13), which becomes (14) once we write $\pi$ for the price:
 #
 # $$ c'_{i,t}(p_{i,t}) - \pi_t + \mu^+_{i,t} - \mu^-_{i,t} = 0. $$
@@ -169,7 +173,7 @@ steps_of("Lemma B.1")
 # ## Appendix C: the five guarantees
 #
 # Theorem 4.3 now follows quickly. The market clears (i), because step 5 keeps each interval's total. The operator breaks even (ii), because the flexibility price is built to pay out exactly the surplus. Generators follow (iii) for
-# the same reason as in Appendix A. No load loses (iv), because its energy bill does not rise and it is never charged for a shift. And nobody rides free (v), because a load that stays put still pays the higher baseline price, and the loads that shift get the difference.
+# the same reason as in Appendix A. No load loses (iv), because its energy bill does not rise and it is never charged for a shift. And the fall in prices goes to those who shift (v), because a load that stays put still pays the higher baseline price, and the loads that shift get the difference.
 
 # %% tags=["prose"]
 # The steps of Appendix C
@@ -342,11 +346,11 @@ capless = every_case(keeps_cap=lambda offers, loads, *_: max(totals(loads)) <= 3
 offers, baseline, interim, final = next(c for c in capless if not claims(*c)["Theorem 4.3 (iv)"])
 say("Yes. Here is the first such case. Its shift raises the price in a cheap hour.")
 hours = {
-    "the units' costs": [", ".join(map(str, costs)) for costs in offers],
+    "the units' costs ($/MWh)": [", ".join(map(str, costs)) for costs in offers],
     "baseline demand (MW)": totals(baseline),
-    "baseline price": prices(offers, baseline),
+    "baseline price ($/MWh)": prices(offers, baseline),
     "final demand (MW)": totals(final),
-    "interim price": prices(offers, interim),
+    "interim price ($/MWh)": prices(offers, interim),
 }
 table(pd.DataFrame(hours).rename_axis("hour"))
 
@@ -361,4 +365,4 @@ told = outcome.baseline.price @ outcome.interim.generation - accounts(outcome.in
 best = proofs.best_profits(outcome.market, outcome.baseline.price)
 assert np.round(best - told, 6).max() > 0
 say("No. At the higher price, gas would rather run at full output than turn down.")
-table(pd.DataFrame({"profit as told": told, "at its own best": best}), "$.0f")
+table(pd.DataFrame({"profit as told": told, "profit at its own best": best}), "$.0f")

@@ -32,7 +32,7 @@ day = run_study(builtin_day(), load_scenario(scenario))
 # carries the dear price into the cheap hours, and pays it on all its energy there.
 #
 # **The cure has two parts, with separate jobs.** Constraints (9) keep every price from rising, so no load loses.
-# The flexibility price then moves the gain from falling prices to the loads that caused it, so none rides free.
+# The flexibility price then moves the gain from falling prices to the loads that caused it, so that no load rides free.
 #
 # **The market keeps its present form.** The operator still solves an economic dispatch, and generators are still paid one price in each interval. The authors see this as the path to adoption.
 #

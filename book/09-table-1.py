@@ -193,10 +193,11 @@ say(
 # ## Other fits exist
 #
 # Why fit the costs of renewables and gas? We fitted every pair of the six costs, each with the
-# amplitude. These pairs match the three fitted totals to 0.1%:
+# amplitude. Several pairs match the three fitted totals, but only ours also predicts the other two. That weakens the test, because **we chose the pair knowing its predictions**.
+# And if we change some other input that the paper leaves open, the same three inputs can often be fitted again.
 
-# %% tags=["prose"]
-# Other pairs of costs
+# %% tags=["numbers"]
+# Other pairs of costs, and other starts
 missed = largest_errors(fits)
 judged = pd.DataFrame(
     {
@@ -214,12 +215,12 @@ assert (close == (pairs & (fits["renewables"] > 0))).all()
 assert fits.index[pairs & (missed["five"] < 1)].tolist() == [ours.name]
 partners = fits["fitted"].str.split("; ").str[1]
 names = [f"{p} ({fits.at[row, p]:.3f})" for row, p in partners[close].items()]
+say("These pairs match the three fitted totals to 0.1%.")
 table(judged[close].set_axis(pd.Index(names, name="fitted with renewables ($/MWh)")), formats)
 say(
     """Of {pairs} pairs, {not_run} could not be run. The {close} that match are those that include
     renewables, as the argument above leads one to expect. Only the pair with gas also predicts both
-    other totals to 1%. That is why it is the one shipped, and it weakens the test: **we chose the
-    pair knowing its predictions**.
+    other totals to 1%. That is why it is the one shipped.
 
     Even all five totals do not identify the inputs. Change something else that the paper leaves
     open, and fit the same three inputs again:""",
@@ -228,8 +229,6 @@ say(
     close=close.sum(),
 )
 
-# %% tags=["prose"]
-# Other starts
 refitted = ~pairs | (fits.index == ours.name)
 others = judged[refitted].set_axis(pd.Index(fits["start"][refitted], name="start"))
 table(others, formats)

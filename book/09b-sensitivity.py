@@ -2,15 +2,14 @@
 # <!-- anchor: sensitivity -->
 # # What the result depends on
 #
-# Which inputs decide the case study's headline figures? Apart from a check of footnote 7, this
-# chapter goes beyond the paper.
+# [The case study](06-case-study.ipynb) rests on several guesses of ours. Which of its inputs decide the result?
 
 # %% tags=["parameters"]
 measured_file = None  # a day of generation by fuel; None takes the built-in day
 scenario = "stated"  # "stated", "calibrated", or the path of a scenario file
-seeds = 10
+seeds = 10  # how many random splits of the demand to try
 load_counts = [2, 4, 10, 30, 100, 300]
-wide_amplitude = 0.4
+wide_amplitude = 0.4  # a wider band, to compare with the case study's
 gas_fuel_cost = 21.0  # dollars per MWh
 
 # %% tags=["hide-cell"]
@@ -26,11 +25,10 @@ if not find_spec("flexbook"):
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 import flexlib
 from flexbook.display import say, show, table
-from flexbook.examples.markets import seeded_market
-from flexbook.jepx import year as jepx
 from flexbook.plots.sensitivity import bills_map, near_tie_figure, prices_figure, responses_figure
 from flexbook.surveys import near_ties
 from flexbook.surveys.sensitivity import (
@@ -52,68 +50,30 @@ if seeds < 1 or not load_counts:
     raise flexlib.InputError("seeds must be at least 1, and load_counts must list some number")
 day = read_day(measured_file) if measured_file else builtin_day()
 base = load_scenario(scenario)
-# What the text says of the default values is asserted unless you change the day or the scenario.
+# What the text says of the paper's day is asserted unless you change the day or the scenario.
 default = measured_file is None and scenario == "stated"
 
-# %%
 outcome = run_study(day, base)
 split = near_ties.near_tie(outcome.market, parts=5, step=0.002)
 
 # %% tags=["answer"]
 # The answer
 say(
-    """With the default values, the random seed and the number of loads hardly matter. The amount of
-    flexibility and the renewable scale do. So does the **width of the lowest price step**: split
-    renewables into {parts} offers within {spread:$g} per MWh, and the mechanism's saving goes from
-    {tied:.1%} to {near:.3%}, where the standard market saves {standard:.1%}. Many splits lose less,
-    and a tolerance on that price restores the saving but weakens the guarantees.""",
+    """The amount of flexibility matters, and so does the amount of renewables. A less obvious input can matter more still, and that
+    is **how much output is offered at exactly the lowest price**. As it stands, the mechanism saves {tied:.1%} of the day's cost. If we split the
+    renewables into {parts} offers that lie within a cent of each other, it saves {near:.2%}.""",
     parts=split.parts,
-    spread=split.spread,
     tied=split.tied_saving,
     near=split.saving,
-    standard=split.standard_saving,
 )
-
-# %% [markdown]
-# We start from [the case study](06-case-study.ipynb) and change one input at a time. Four numbers
-# sum up a run, each in per cent of the baseline. *Cost saved* is the fall in generation cost, and
-# *bills saved* the fall in what loads pay, net of flexibility payments. *Curtailment absorbed* is
-# the fall in curtailed energy. The *surplus* is set against the baseline bills. Every run goes
-# through the checks of `flexlib.verify`.
-#
-# <!-- anchor: number-of-loads -->
-# ## The number of loads
-#
-# The paper's footnote 7 says that other numbers of loads "did not change results qualitatively". We vary that number, and also
-# the random seed that splits the demand among the loads. Neither changes the total demand.
-
-# %%
-by_count = vary(day, base, "loads", load_counts)
-by_seed = vary(day, base, "seed", range(seeds))
-table(headlines(by_count).add_suffix(" (%)"))
-
-# %% tags=["prose"]
-# How much the seed and the number matter
-seed_range, count_range = (np.ptp(headlines(rows)["cost saved"]) for rows in (by_seed, by_count))
-say(
-    """The cost saved varies by {seed_range:.1f} percentage points over {seeds} seeds, and by
-    {count_range:.1f} over the numbers of loads. {verdict} The market sees little but the flexible
-    loads' joint band. (An odd number of loads cannot be halved, so a small odd number changes the
-    flexible share too.) {runs}""",
-    seed_range=seed_range,
-    seeds=seeds,
-    count_range=count_range,
-    verdict="So the footnote holds, and we do not need the authors' random loads."
-    if max(seed_range, count_range) < 1
-    else "With the default values both are below one point, as the footnote suggests.",
-    runs=tally(by_seed, by_count),
-)
+assert split.spread < 0.01
 
 # %% [markdown]
 # ## Flexibility and renewables
 #
-# The paper sets the flexible share and the renewable scale. It gives no amplitude or phase for the
-# band in which a flexible load may move.
+# We change one input at a time. Two of them come from the paper: the share of the loads that are flexible, and the *renewable scale*
+# by which the day's renewable output is multiplied. The other two are our guesses about the band in which a load may move. Its
+# *amplitude* is how far the load may move on average, and its *phase* is the hour at which the band is widest.
 
 # %%
 ranges = {
@@ -128,8 +88,8 @@ varied = {name: vary(day, base, name, values.round(2)) for name, values in range
 # One setting at a time
 show(
     responses_figure(varied, base),
-    """One setting at a time; the dotted line marks the case study. More flexibility stops paying once
-    curtailment is gone (a, b). Without curtailment there is little to save (d). {runs}""",
+    """What the mechanism saves as each input changes. The saving in generation cost is a share of the baseline cost. The saving in the
+    loads' bills, and the surplus, are shares of the baseline bills. {runs}""",
     alt="""Four line charts of cost saved, bills saved and surplus. Savings rise with the flexible share
     and with the amplitude, then level off. They peak when the band is widest at noon. They are near
     zero up to a renewable scale of 1.8 and rise steeply beyond it.""",
@@ -143,110 +103,107 @@ if default:
         assert np.isclose(rows["cost saved"].iloc[-2], amplitude["cost saved"].max())
     assert phase["cost saved"].idxmax() == base.phase
     assert scale["cost saved"][dry].max() < 3
+    say(
+        """Panels (a) and (b) look alike, because more flexible loads and wider bands both give the operator more demand to move. The saving
+        stops at {most:.0%}, when no curtailed output is left to use. Panel (c) shows that our guess of noon favours the mechanism, since the worst
+        phase saves only {worst:.0%}. In panel (d) there is little to save until the renewables are large enough to be curtailed.""",
+        most=amplitude["cost saved"].max() / 100,
+        worst=phase["cost saved"].min() / 100,
+    )
+
+# %% [markdown]
+# <!-- anchor: number-of-loads -->
+# ## The number of loads
+#
+# The paper's footnote 7 says that other numbers of loads "did not change results qualitatively". We vary that number, and also
+# the random seed that splits the demand among the loads.
+
+# %% tags=["prose"]
+# How much the seed and the number matter
+by_count, by_seed = vary(day, base, "loads", load_counts), vary(day, base, "seed", range(seeds))
+seed_range, count_range = (np.ptp(headlines(rows)["cost saved"]) for rows in (by_seed, by_count))
 say(
-    """- **Share and amplitude** act alike, because both widen the joint band. The saving reaches
-      {most:.1%}. Constraint (9a) stops it where no curtailed output is left.
-    - **Phase** moves the saving between {worst:.1%} and {best:.1%}, with the best at hour {hour:g}.
-      By default we assume noon, which favours the mechanism.
-    - **Renewable scale** decides whether there is anything to absorb. Nothing is curtailed at {dry}
-      of the {scales} scales. At a scale of 1 the mechanism saves {unscaled:.1%}. The data hold only
-      the output that was delivered, so that case lacks even the day's
-      [real curtailment](reference/data-and-method.ipynb#The-study-beside-the-real-market).""",
-    most=amplitude["cost saved"].max() / 100,
-    worst=phase["cost saved"].min() / 100,
-    best=phase["cost saved"].max() / 100,
-    hour=phase["cost saved"].fillna(0).idxmax(),
-    dry=dry.sum(),
-    scales=len(dry),
-    unscaled=scale.at[1, "cost saved"] / 100,
+    """With {few} to {many} loads, the share of the cost that is saved varies by {count_range:.1f} percentage points. Over {seeds} seeds it varies by
+    {seed_range:.1f}. {verdict} {runs}""",
+    few=min(load_counts),
+    many=max(load_counts),
+    seed_range=seed_range,
+    seeds=seeds,
+    count_range=count_range,
+    verdict="So the footnote holds, and we do not need the authors' own random loads."
+    if max(seed_range, count_range) < 1
+    else "Remember that an odd number of loads cannot be halved, which changes the flexible share too.",
+    runs=tally(by_seed, by_count),
 )
 
 # %% [markdown]
 # ## Costs that include fuel
 #
-# The paper's costs are for operation and maintenance only, which makes gas nearly as cheap as
-# nuclear power. Here we add fuel. Imports still cost the mean of the conventional resources.
+# The paper's costs cover operation and maintenance only, which makes gas nearly as cheap as nuclear power. Fuel makes the steps of the
+# merit order much taller.
 
 # %% tags=["prose"]
 # With and without fuel
 fuel = FUEL | {"natural gas": gas_fuel_cost}
-by_cost = compare(day, {"without fuel": base, "with fuel": with_fuel(base, fuel)})
-dollars = {"baseline cost ($)": by_cost["baseline_cost"], "surplus ($)": by_cost["surplus"]}
-table(headlines(by_cost).add_suffix(" (%)").assign(**dollars), dict.fromkeys(dollars, ",.0f"))
-if default and fuel == FUEL:
-    assert np.ptp(by_cost["energy_shifted"]) < 0.01
-    assert by_cost["surplus"].is_monotonic_increasing
+by_cost = compare(day, {"without": base, "with": with_fuel(base, fuel)})
+saved = headlines(by_cost)["cost saved"] / 100
 say(
-    """**The amounts are our assumptions**, round numbers from no source: {gas:$g} per MWh for gas,
-    {coal:$g} for coal and {nuclear:$g} for nuclear. With the default values the same energy moves,
-    but it is worth more. The surplus grows most, since it comes from the steps between one
-    resource's cost and the next, and fuel makes those steps tall.""",
+    """Let us assume that fuel costs {gas:$g} per MWh for gas, {coal:$g} for coal and {nuclear:$g} for nuclear power. These are round numbers of our own.
+    The saving then goes from {before:.0%} of the cost to {after:.0%}, and the surplus from {old:$,.0f} to {new:$,.0f}. So read the case study's
+    dollars as an illustration.""",
     gas=fuel["natural gas"],
     coal=fuel["coal"],
     nuclear=fuel["nuclear"],
+    before=saved["without"],
+    after=saved["with"],
+    old=by_cost.at["without", "surplus"],
+    new=by_cost.at["with", "surplus"],
 )
 
 # %% [markdown]
 # <!-- anchor: three-designs -->
-# ## Three designs
+# <!-- anchor: standard-market-hurts -->
+# ## Where the standard market hurts loads
 #
-# The paper's case study compares the mechanism with *no flexibility*. We add the design that its §3
-# warns of: the *standard market*, in which loads bid their flexibility and pay the resulting price.
-#
-# Two hours show the danger. Two loads take 4 MW each, and one can move 3 MW. At noon, 2 MW of
-# solar output is spare.
-
-# %%
-plants = [Generator("hydro", cost=10, capacity=2), Generator("gas", cost=20, capacity=9)]
-loads = [Load("homes", baseline=4), Load("fleet", baseline=4, lower=1, upper=7)]
-small = Market([Generator("renewables", cost=0, capacity=[10, 0]), *plants], loads)
-table(designs_table(flexlib.clear(small)), ",.0f")
-
-# %% [markdown]
-# As written, the standard market moves all 3 MW, since hydro at noon is cheaper than gas at night.
-# That third MW saves 10 dollars, but lifts the noon price from 0 to 10 on all 11 MW. The mechanism
-# stops at 2 MW. Now the case study:
+# The paper's case study compares the mechanism with a day on which nobody shifts. It leaves open whether the cure was needed. So let the same
+# loads offer their flexibility to [the standard market](02-market.ipynb#The-dispatch), and pay the price that results.
 
 # %% tags=["prose"]
-# The case study under three designs
-wider = run_study(day, replace(base, amplitude=wide_amplitude))
-designs, wide_designs = compare_designs(outcome), compare_designs(wider)
-assert designs.at["flexible", "loads_hurt"] == wide_designs.at["flexible", "loads_hurt"] == 0
-change = designs / designs.loc["baseline"] - 1
-table(designs_table(outcome), ",.0f")
-say(
-    """The standard market has the least cost: constraints (9) give up {forgone:.1%} of the baseline
-    cost. It changes the loads' total bill by {standard:+.1%}, where the mechanism changes it by
-    {mechanism:+.1%}. There {hurt} loads pay more than before, and {shifters} of those are flexible.
-    With an amplitude of {wide:g}, {wide_hurt} pay more, and {wide_shifters} of those are flexible:""",
-    forgone=change.at["flexible", "cost"] - change.at["standard", "cost"],
-    standard=change.at["standard", "bills"],
-    mechanism=change.at["flexible", "bills"],
-    hurt=designs.at["standard", "loads_hurt"],
-    shifters=designs.at["standard", "shifters_hurt"],
-    wide=wide_amplitude,
-    wide_hurt=wide_designs.at["standard", "loads_hurt"],
-    wide_shifters=wide_designs.at["standard", "shifters_hurt"],
-)
-table(designs_table(wider), ",.0f")
-titles = [f"(a) Amplitude {base.amplitude:g}", f"(b) Amplitude {wide_amplitude:g}"]
+# The case study in the standard market
+outcomes = {
+    base.amplitude: outcome,
+    wide_amplitude: run_study(day, replace(base, amplitude=wide_amplitude)),
+}
 show(
-    prices_figure(dict(zip(titles, [outcome, wider], strict=True))),
-    """The energy price that loads pay. Under the mechanism it is the baseline price. With the default
-    values, the standard market lowers it a little in the evening and raises it a lot in hours that
-    were free.""",
+    prices_figure({f"Amplitude {size:g}": one for size, one in outcomes.items()}),
+    """The price that loads pay for energy. Under the mechanism it is the baseline price. Wherever the blue line lies above the black one, the shift has
+    raised the price in the standard market, just as in the counterexample.""",
     alt="""Two charts of the energy price over 24 hours. The baseline price is zero from about 8 to 17
     o'clock. In the standard market that window is narrower, and at the larger amplitude the price is
     above zero all day.""",
 )
+for size, one in outcomes.items():
+    designs = compare_designs(one)
+    assert designs.at["flexible", "loads_hurt"] == 0
+    change = designs["bills"] / designs.at["baseline", "bills"] - 1
+    say(
+        """With an amplitude of {size:g}, the standard market changes the loads' total bill by {standard:+.1%}, and {hurt} of the {loads} loads pay more.
+        The mechanism changes that bill by {mechanism:+.1%}.""",
+        size=size,
+        standard=change["standard"],
+        hurt=designs.at["standard", "loads_hurt"],
+        loads=len(one.loads),
+        mechanism=change["flexible"],
+    )
+
+# %% tags=["numbers"]
+# The costs and bills behind the figure
+accounts = {f"{size:g}": designs_table(one) for size, one in outcomes.items()}
+table(pd.concat(accounts, names=["amplitude"]), ",.0f")
 
 # %% [markdown]
-# <!-- anchor: standard-market-hurts -->
-# ## Where the standard market hurts loads
-#
-# How common is that? The map is a stored result for the **measured** 2 July 2020, with the other
-# settings as `stated`. It uses the least optimal prices, so no other choice among the standard
-# market's prices would lower a bill.
+# How common is such harm? The next figure varies the amplitude and the renewable scale together. It is a stored result for the measured
+# 2 July 2020, and not for our smooth fit of that day.
 
 # %% tags=["prose"]
 # The stored map
@@ -257,33 +214,23 @@ assert grid.at[papers, "scenario_digest"] == scenario_digest(stated)
 assert (grid["flexible_bills"] <= grid["baseline_bills"]).all()
 show(
     bills_map(grid),
-    """The change in the loads' total bill when flexibility is bid into the standard market. Red means
-    that loads pay more. The harm comes where flexible demand can use up the cheap supply at midday.
-    {runs}""",
+    """How the loads' total bill changes when they offer flexibility to the standard market. Red means that they pay more. {runs}""",
     alt="""A heat map over amplitude and renewable scale. Bills rise, in red, in a band of scales from 1.4
     to 2.4, most strongly at large amplitudes. They fall a little at lower scales and a lot at higher
     ones.""",
     runs=tally(grid),
 )
 added, who = grid["standard_bills"] / grid["baseline_bills"] - 1, hurt(grid)
-scales = who.index[who["loads together"]].get_level_values("renewable_scale")
-if default:
-    assert added[papers] < 0 < change.at["standard", "bills"]
 say(
-    """Loads together pay more at {hurt} of the {points} settings, by up to {most:.0%}, all with scales
-    from {low:g} to {high:g}. The flexible loads themselves pay more at {shifters}. At {helped}
-    settings loads pay *less*, by up to {least:.0%}. The mechanism raises no load's bill at any.
+    """The loads pay more at {hurt} of the {points} settings. The harm comes in the middle, where there is some free output at noon, but so little that
+    the shift uses it up. With more renewables the noon price stays at zero, and the loads gain.
 
-    The case study is on the edge. Its change is {measured:+.1%} on the measured day, so close to zero
-    that the built-in fit gives the other sign. [The next chapter](10-year.ipynb) tries other days.""",
+    The paper's setting lies on the edge, at a scale of {scale:g} and an amplitude of {size:g}. The bill changes by {measured:+.1%} there, which is so
+    near zero that even the small error of our fit can change its sign.""",
     hurt=who["loads together"].sum(),
     points=len(grid),
-    most=added.max(),
-    low=scales.min(),
-    high=scales.max(),
-    shifters=who["flexible loads together"].sum(),
-    helped=(added < 0).sum(),
-    least=-added.min(),
+    scale=papers[0],
+    size=papers[1],
     measured=added[papers],
 )
 
@@ -291,123 +238,63 @@ say(
 # <!-- anchor: near-ties -->
 # ## Near ties
 #
-# Constraints (9) let demand rise only in the set $\mathcal{T}$ of intervals at the lowest price
-# $c_{\min}$, and only into output that is offered at that price. In the paper all renewables offer
-# at one price, so every curtailed interval ties. What if their offers differ a little?
+# [Constraints (9)](04-mechanism.ipynb#Six-steps) let demand rise only in the intervals with the lowest price, and only into output that is offered at that price. We
+# call this output the **lowest step** of the merit order. In the paper all renewables offer at one price, so the lowest step is very wide. What if
+# their offers differ a little?
 #
-# Take the two hours again, with the 10 MW of solar in two farms. The second asks one cent more.
+# Take a sunny hour and a dark one. Two solar farms offer 8 MW and 2 MW, and the loads take 8 MW in each hour.
 
 
 # %%
-def two_farms(second=2):
-    farms = [Generator("first", 0, capacity=[8, 0]), Generator("second", 0.01, [second, 0])]
-    return Market(farms + plants, loads)
+def two_farms(second_offer):
+    farms = [Generator("first", 0, [8, 0]), Generator("second", second_offer, [2, 0])]
+    loads = [Load("homes", baseline=4), Load("fleet", baseline=4, lower=1, upper=7)]
+    return Market([*farms, Generator("gas", cost=20, capacity=9)], loads)
 
+
+tied, a_cent_apart = flexlib.clear(two_farms(0)), flexlib.clear(two_farms(0.01))
 
 # %% tags=["prose"]
 # What a cent does
-exact, near = flexlib.clear(small), flexlib.clear(two_farms())
 say(
-    """The first farm meets the noon demand and sets the lowest price. The second farm's output is
-    spare, but a cent too dear to count. The mechanism saves {near:$.2f}, where it saved {exact:$.2f}.
+    """If both farms offer at zero, the fleet moves into the spare 2 MW and saves {tied:$.0f}. Now let the second farm ask for one cent. The first farm
+    still sets the lowest price, and the spare output is a cent too dear to count. The mechanism saves {near:$.0f}.
 
-    Now the case study. With renewables in {parts} equal parts, at prices that span
-    {spread:$g} per MWh, $\\mathcal{T}$ goes from {tied} intervals to {intervals}. The saving goes
-    from {before:.1%} to {after:.3%}, while problem (1) saves {standard:.1%}. Theorem 4.3 still
-    holds: it promises that no load loses, not that much is saved.""",
-    near=near.baseline.cost - near.interim.cost,
-    exact=exact.baseline.cost - exact.interim.cost,
-    parts=split.parts,
+    The same can happen on a whole day. We cut the renewables into equal parts, whose offers span {spread:$g} per MWh.""",
+    tied=tied.saving,
+    near=a_cent_apart.saving,
     spread=split.spread,
-    tied=split.tied_intervals,
-    intervals=split.intervals,
-    before=split.tied_saving,
-    after=split.saving,
-    standard=split.standard_saving,
 )
 assert (flexlib.verify(flexlib.clear(split.market))["verdict"] == "holds").all()
 savings = near_ties.by_parts(outcome.market, range(1, 11), split.spread)
 show(
     near_tie_figure(split, savings),
-    """The price is lowest only where demand dips into a cheaper part, and only the rest of that part
-    may be absorbed (a). So the saving depends on where the steps between offers happen to fall (b).
-    The offers span {spread:$g} per MWh throughout.""",
+    """On the left, each green layer is one part, with its offer. The price is lowest only where demand dips into the cheapest layer that it ever reaches, and demand
+    may then rise only to the top of that layer. On the right is the saving for each number of parts.""",
     alt="""On the left, renewable output over the day in five layers. Demand runs through the top layer
     and just touches the fourth, for a short time before noon. On the right, the cost saved against
     the number of parts. The standard market and the mechanism with a tolerance stay near a fifth.
     The mechanism itself falls to zero at five parts, and recovers only a little.""",
-    spread=split.spread,
 )
 if default:
     assert savings.loc[:4, "mechanism"].min() > 0.99 * split.tied_saving
-real = jepx.headline()
-say(
-    """With the default values, five parts are close to the worst case, and up to four do no harm. From
-    five to ten parts the mechanism saves at most {most:.1%}.
-
-    Real offers are split far more finely. In [a year of Japan's auction](10b-real-bids.ipynb#How-wide-is-the-lowest-step?), the price reaches the exchange's floor, where many
-    offers tie, on {floor_days} days. On all the others together, the mechanism achieves {other:.1%} of the possible saving.
-    `flexlib.clear` says in `outcome.notes` when constraints (9) forgo most of the saving.""",
-    most=savings.loc[5:, "mechanism"].max(),
-    floor_days=real["floor_days"],
-    other=real["other"],
-)
+    say(
+        """Up to four parts do no harm, because all the spare output then lies within the top layer. With
+        five to ten the mechanism saves at most {most:.1%}.""",
+        most=savings.loc[5:, "mechanism"].max(),
+    )
 
 # %% [markdown]
-# ### A tolerance on the lowest price
+# Theorem 4.3 still holds in all these markets. It promises that no load loses, and not that much is saved.
 #
-# The obvious mend is to count as cheap every interval, and every offer, up to
-# $c_{\min} + \varepsilon$. This is our variant, not the paper's. Here is the split case study for several $\varepsilon$:
-
-# %%
-tolerances = [0, 0.002, 0.01, 1, 1.5, 3]
-table(near_ties.by_tolerance(split.market, tolerances), {"surplus ($)": ",.0f"})
-
-# %% tags=["prose"]
-# What the tolerance does to each guarantee
-if default:
-    rows = near_ties.by_tolerance(split.market, [1.5, 3])
-    assert rows["loads that pay more"].iloc[0] > 0 == rows["cost saved (%)"].iloc[1]
-mended = {
-    "two farms": near_ties.clear_with_tolerance(two_farms(), 0.01),
-    "second farm of 1 kW": near_ties.clear_with_tolerance(two_farms(second=0.001), 0.01),
-    "case study": near_ties.clear_with_tolerance(split.market, 0.01),
-}
-searched = near_ties.survey((near_ties.split_cheapest(seeded_market(n)) for n in range(40)), 0.01)
-say(
-    """A tolerance of one cent brings the saving to {saving:.1%}. With the default values, one that
-    takes in hydro makes loads lose, and one that takes in every hour leaves no hour to shift from.
-
-    Even a cent weakens the guarantees. Here it is tried on the examples, and in a search of {markets} small
-    seeded markets, each with its cheapest offer split. It changes the saving in {bites} of them, and
-    {not_run} could not be cleared.""",
-    saving=near_ties.saving(mended["case study"]),
-    markets=len(searched),
-    bites=searched["bites"].sum(),
-    not_run=(~searched["ran"]).sum(),
-)
-table(near_ties.guarantees(mended, searched))
-sliver = mended["second farm of 1 kW"]
-fleet = sliver.loads.loc["fleet"]
-say(
-    r"""The market still clears, the operator breaks even, and generators follow. But a cheap
-    interval's price can rise by up to $\varepsilon$, on *all* of its demand. So the surplus can be
-    negative, and then the loads that shift are charged for it. With a second farm of 1 kW, the fleet
-    saves {saved:$.2f} on energy and is charged {charged:$.2f}, which breaks part (iv). The harm is
-    bounded: no load loses more than $\varepsilon$ times the energy that all loads take in
-    $\mathcal{T}$. [Other designs](beyond/8-designs.ipynb) need no tie at all.""",
-    saved=fleet["baseline_bill"] - fleet["energy_bill"],
-    charged=-fleet["flexibility_payment"],
-)
-for result in mended.values():
-    bound = 0.01 * result.demand[result.cheap].to_numpy().sum() * result.market.interval_hours
-    assert (result.loads["net_bill"] - result.loads["baseline_bill"]).max() <= bound + 1e-6
-
-# %% [markdown]
+# The obvious mend is a *tolerance*, which counts every offer within a cent of the lowest price as cheap. That brings the saving back, as the dashed line shows.
+# But prices may then rise by that cent, and so [a load can lose again](beyond/11-further-results.ipynb#A-tolerance-on-the-lowest-price).
+#
+# Are real offers tied, or only nearly so? [The chapter on real bids](10b-real-bids.ipynb) finds out.
+#
 # ## Exercise
 #
-# With fuel in the costs, does the standard market still raise the loads' bill at the wide
-# amplitude? Try a renewable scale of 1.8 too.
+# With fuel in the costs, does the standard market raise the loads' bill at the wide amplitude? Try a renewable scale of 1.8 too.
 
 # %% tags=["solution"]
 # Solution
@@ -415,8 +302,7 @@ dearer = replace(with_fuel(base, fuel), amplitude=wide_amplitude)
 rows = vary(day, dearer, "renewable_scale", sorted({1.8, base.renewable_scale}))
 added = percentages(rows)["standard: bills added"] / 100
 say(
-    """The bill changes by {own:+.1%} at a scale of {scale:g}, and by {lower:+.1%} at 1.8. Where the
-    standard market hurts depends on the costs.""",
+    """The bill changes by {own:+.1%} at a scale of {scale:g}, and by {lower:+.1%} at 1.8. So the map above holds only for the costs that it was drawn with.""",
     own=added[base.renewable_scale],
     scale=base.renewable_scale,
     lower=added[1.8],

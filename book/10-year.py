@@ -21,17 +21,15 @@ if not find_spec("flexbook"):
 import pandas as pd
 
 from flexbook.display import say, show, table
-from flexbook.display.own_data import show_notes
 from flexbook.plots.year import calendars, ranking
 from flexbook.surveys import year
 from flexbook.surveys.stored_results import read_results, scenario_digest
 from flexbook.surveys.study_measures import hurt, percentages
-from flexlib.inputs.locations import DATA
-from flexlib.study import builtin_day, load_scenario, run_sweep
+from flexlib.study import load_scenario
 
 stated, stored = load_scenario("stated"), read_results("year")
 assert set(stored["scenario_digest"]) == {scenario_digest(stated)}
-# What the text says of the stored year is asserted unless you give your own results.
+# What the text says of the stored year is asserted, and is left out if you give your own results.
 default = results_file is None
 swept = stored if default else year.read_sweep(results_file)
 days = year.cleared_days(swept)
@@ -43,125 +41,95 @@ whole, cases = year.headline(swept), year.headlines()
 # %% tags=["answer"]
 # The answer
 say(
-    """The guarantees do: every check holds on {held} of {days} days. The size of the saving varies.
-    Over those days the mechanism saves {saved:.1%} of generation cost, against {own:.1%} on {day}.
-    The standard market would raise the loads' total bill on {hurt} days, and change it by
-    {bills:+.1%} in all.""",
+    """The guarantees hold on {held} of the {days} days, but the saving varies. Over all of them the mechanism saves {saved:.1%} of the generation cost,
+    against {own:.1%} on {day}. The standard market would raise the loads' total bill on {hurt} days.""",
     held=whole["held"],
     days=whole["days"],
     saved=whole["saved"],
     own=shares.at[marked, "cost saved"] / 100,
     day=marked_name,
     hurt=whole["hurt_days"],
-    bills=whole["standard_bills"],
-)
-if default:
-    assert (cases["standard_bills"].drop("stated") < 0).all()
-    say(
-        """Those figures rest on scaled-up renewables and on costs without fuel. With fuel, the standard
-        market *lowers* the year's bill by {fuel:.1%}. With renewables as they were it lowers it by
-        {unscaled:.1%}, and the mechanism saves {saved:.1%}. That last figure leaves out the
-        mechanism's main use, since the data hold none of the output that was really curtailed.""",
-        fuel=-cases.at["with fuel", "standard_bills"],
-        unscaled=-cases.at["unscaled", "standard_bills"],
-        saved=cases.at["unscaled", "saved"],
-    )
-
-# %% [markdown]
-# ## One row for each day
-#
-# A *sweep* runs [the case study](06-case-study.ipynb) on each day by itself. No load shifts from one
-# day to the next. Here is a sweep of three invented days of a small grid. One has a gap in its
-# readings, and keeps its row with the reason:
-
-# %%
-small = run_sweep(DATA / "examples" / "three-days.csv", load_scenario("stated"))
-small.index = small["date"].dt.date
-headings = {
-    "status": "status",
-    "baseline_cost": "cost, no flexibility",
-    "flexible_cost": "cost, mechanism",
-    "standard_cost": "cost, standard market",
-}
-table(small[list(headings)].rename(columns=headings), "$,.0f")
-show_notes(small["reason"].iloc[-1:])
-
-# %% tags=["prose"]
-# What was run
-say(
-    """The stored year is the same sweep over CAISO's measured days, with the scenario `stated`. So
-    renewables are multiplied by {scale} on every day, all offer at the same price, and the costs
-    leave out fuel. The tests recompute a seeded sample of the rows wherever the days are at hand.
-
-    Of the {days} days read here, {not_run} could not be cleared. On the rest, {held:,.0f} of
-    {run:,.0f} checks of `flexlib.verify` hold. They follow from the paper's theorems, so they test
-    our code more than the mechanism.""",
-    scale=stated.renewable_scale,
-    days=whole["days"],
-    not_run=whole["not_run"],
-    held=days["checks_held"].sum(),
-    run=days["checks_run"].sum(),
 )
 if default:
     assert whole["held"] == 366
+    say(
+        "Whether the loads would also lose over the whole year depends on the costs that we assume."
+    )
 
 # %% [markdown]
 # ## The calendar
 #
-# The *cost of constraints (9)* is the mechanism's generation cost less that of the standard market.
-# It is the price of protecting loads in this way.
+# We ran [the case study](06-case-study.ipynb) on each of California's measured days, with the same costs and the same scaled-up renewables. Each day is
+# cleared by itself, so no load shifts from one day to the next.
 
 # %% tags=["prose"]
-# Four calendars
+# Three calendars
 titles = {
     "cost saved": "Cost saved (% of the baseline cost)",
-    "curtailment absorbed": "Curtailment absorbed (%; grey where there is none)",
+    "curtailment absorbed": "Curtailed output that the shift uses (%; grey where there is none)",
     "surplus": "Surplus (% of the baseline bills)",
-    "cost of (9)": "Cost of constraints (9) (% of the baseline cost)",
 }
 show(
     calendars(shares[list(titles)].rename(columns=titles), marked),
-    """Each square is a day, and the dot is {day}. In the stored year the mechanism saves most in spring,
-    although it then absorbs the smallest share of the curtailment: there is more than the loads can
-    take.""",
-    alt="""Four calendars of 2020. Cost saved and the surplus are greatest from April to June. The share
+    "The mechanism, day by day. Each square is a day, and the dot marks {day}. {lost}",
+    alt="""Three calendars of 2020. Cost saved and the surplus are greatest from April to June. The share
     of curtailment absorbed is lowest in those months, and there is no curtailment on many days of
-    late summer, autumn and winter. The cost of constraints 9 is greatest in early summer.""",
+    late summer, autumn and winter.""",
     day=marked_name,
+    lost=f"{whole['not_run']} days could not be cleared."
+    if whole["not_run"]
+    else "Every day could be cleared.",
 )
-
-# %% [markdown]
-# ## The seasons
-#
-# Each percentage here is a ratio of sums over the season's days. Winter is January, February and
-# December.
-
-# %% tags=["prose"]
-# The seasons, and the whole year
 seasons = year.seasons(days)
-table(
-    seasons.iloc[:, :2].join(seasons[list(titles)].add_suffix(" (%)")).join(seasons.iloc[:, 2]),
-    {f"{name} (%)": ".1f" for name in titles},
-)
-saved, dry = days["baseline_cost"] - days["flexible_cost"], days["baseline_curtailment"] == 0
+dry = days["baseline_curtailment"] == 0
 if default:
     assert seasons["cost saved"].idxmax() == seasons["curtailment absorbed"].idxmin() == "spring"
+    say(
+        """The mechanism saves most in spring. It then uses the smallest share of the curtailed output, because there is more than the loads can take.
+        On the {dry} days without curtailment it saves only {saved:.1%}.""",
+        dry=dry.sum(),
+        saved=year.headline(days[dry])["saved"],
+    )
 say(
-    """In all, the mechanism saves {saved:$,.0f} and pays out a surplus of {surplus:$,.0f}. Constraints
-    (9) cost {forgone:$,.0f}, so it achieves {kept:.0%} of the saving that the loads' flexibility allows.
-    That is with all renewables offered at [one price](09b-sensitivity.ipynb#Near-ties).
+    """On {no_surplus} days the shift lowers no price. There is then **no surplus**, and so the flexibility price is zero. A load that moves on such a day gains only by
+    buying in cheaper hours.
 
-    Two kinds of day are unlike the paper's. On {dry} days nothing is curtailed, and the saving is
-    {dry_saved:.1%}. On {no_surplus} days **the surplus is zero**, and with it the flexibility price:
-    the shift lowers no price. Loads that move on those days gain only by buying in cheaper hours.""",
-    saved=round(saved.sum(), -3),
-    surplus=round(days["surplus"].sum(), -3),
-    forgone=round(days["constraints_cost"].sum(), -3),
-    kept=whole["kept"],
-    dry=whole["dry_days"],
-    dry_saved=year.headline(days[dry])["saved"],
+    In all, the mechanism achieves {kept:.0%} of [the possible saving](04-mechanism.ipynb#What-constraints-(9)-cost). Remember that all renewables offer at one price here, which
+    [suits it well](09b-sensitivity.ipynb#Near-ties).""",
     no_surplus=whole["no_surplus_days"],
+    kept=whole["kept"],
 )
+
+# %% tags=["numbers"]
+# The seasons, and the whole year
+percent = seasons[list(titles)].add_suffix(" (%)")
+table(seasons.iloc[:, :3].join(percent), dict.fromkeys(percent, ".1f"))
+
+# %% [markdown]
+# <!-- anchor: where-it-ranks -->
+# ## Where the paper's day ranks
+
+# %% tags=["prose"]
+# The marked day among the others
+saved = shares["cost saved"] / 100
+curves = shares[["cost saved", "bills saved", "surplus"]]
+show(
+    ranking(curves.rename(columns=lambda name: f"{name.capitalize()} (%)"), marked),
+    "The days in order, from the greatest value to the least.",
+    alt="""Three falling curves over the days of the year, for cost saved, bills saved and surplus. The
+    paper's day lies about a fifth of the way along each.""",
+)
+say(
+    """By the cost that is saved, {day} has rank {rank:.0f} of {days}. The median day saves {median:.1%}, and the best one {best:.1%}.""",
+    day=marked_name,
+    rank=saved.rank(ascending=False, method="min")[marked],
+    days=len(days),
+    median=saved.median(),
+    best=saved.max(),
+)
+if default:
+    assert saved.median() < saved["2020-07-02"] < saved.quantile(0.9)
+    say("So the paper's day is a favourable one, although it is not among the best tenth.")
 
 # %% [markdown]
 # <!-- anchor: days-hurt -->
@@ -175,161 +143,60 @@ bills = {
 }
 show(
     calendars(pd.DataFrame(bills), marked, signed=True),
-    """Red days are those on which loads pay more than if none had offered flexibility. In the stored
-    year the standard market has them in every season. The mechanism has none.""",
+    "On a red day the loads pay more than if none had offered to shift. The mechanism has no such day.",
     alt="""Two calendars of 2020. In the standard market most days are red, meaning higher bills, except
     for many in spring. Under the mechanism no day is red.""",
 )
 assert (days["flexible_bills"] <= days["baseline_bills"])[days["status"] == "ok"].all()
-together, left_over = harmed["loads together"], days["standard_curtailment"] > 0
-used_up = ~dry & ~left_over
+together = harmed["loads together"]
+used_up = ~dry & (days["standard_curtailment"] == 0)
 say(
-    """In the standard market, some load pays more on {some} days, loads together on {together}, and
-    the flexible loads themselves on {shifters}. The total bill rises by more than 1% on {much} days.
-    Over all days it changes by {standard:+.1%}, against {mechanism:+.1%} under the mechanism.
-
-    The cause is that of [the two-hour example](09b-sensitivity.ipynb#Three-designs). On {used_up} days
-    flexible demand uses up all curtailed output, and loads pay more on {used_up_hurt} of those. Of the
-    {left_over} days with some left over, they pay more on {left_over_hurt}. The rest are days without
-    curtailment.""",
-    some=harmed["some load"].sum(),
+    """On {together} days the loads together pay more in the standard market. On {shifters} days even the flexible ones do, which is the very harm that the paper warns of.
+    The surest cause is a shift that uses up all the curtailed output. That happens on {used_up} days, and the loads pay more on {used_up_hurt} of them.""",
     together=together.sum(),
     shifters=harmed["flexible loads together"].sum(),
-    much=(shares["standard: bills added"] > 1).sum(),
-    standard=whole["standard_bills"],
-    mechanism=whole["mechanism_bills"],
     used_up=used_up.sum(),
     used_up_hurt=together[used_up].sum(),
-    left_over=left_over.sum(),
-    left_over_hurt=together[left_over].sum(),
 )
 
 # %% [markdown]
-# A count of days says nothing of the year's bill, and both rest on the scenario. Here is the stored
-# year again, with [our assumed fuel costs](09b-sensitivity.ipynb#Costs-that-include-fuel), and with
-# renewables as they were:
+# But a count of days does not tell us the year's bill, and both depend on our inputs. So we ran the year twice more: once with
+# [fuel in the costs](09b-sensitivity.ipynb#Costs-that-include-fuel), and once with the renewables as they really were.
 
 # %% tags=["prose"]
 # The year under three scenarios
 labels = {
-    "saved": "cost saved",
-    "kept": "share of the possible saving",
-    "mechanism_bills": "bill, mechanism",
-    "standard_bills": "bill, standard market",
-    "hurt_days": "days on which that rises",
-    "not_run": "days not cleared",
+    "saved": "cost saved by the mechanism",
+    "mechanism_bills": "change in the bill, mechanism",
+    "standard_bills": "change in the bill, standard market",
+    "hurt_days": "days on which the standard market raises it",
 }
-formats = dict(zip(labels.values(), [".1%", ".0%", "+.1%", "+.1%"], strict=False))
-table(cases[list(labels)].rename(columns=labels), formats)
+years = {"stated": "as in the case study", "unscaled": "renewables as they were"}
+formats = dict(zip(labels.values(), [".1%", "+.1%", "+.1%"], strict=False))
+table(cases[list(labels)].rename(index=years, columns=labels).rename_axis("2020"), formats)
 assert (cases["held"] == cases["days"]).all()
 assert (cases["hurt_days"] > cases["days"] / 3).all()
+assert (cases["standard_bills"].drop("stated") < 0).all()
 assert cases.at["unscaled", "dry_days"] == cases.at["unscaled", "days"]
 say(
-    """Harm on single days is common in all three. But only as stated does it outweigh the gains of the
-    other days, so these runs do not show that a standard market is bad for loads over a year. Every
-    check holds on every day of all three.
+    """Harm on single days is common in all three years. But only in the first does it outweigh the gains of the other days. So these runs do not show that a standard
+    market is bad for loads over a year.
 
-    The unscaled year leaves something out. The data hold only the output that was
-    delivered, so nothing is curtailed in it, while CAISO really curtailed {real:,.0f} GWh. Scaled up,
-    the study curtails {study:,.0f} GWh.""",
+    The last row is unfair to the mechanism. Our data record only the output that was delivered, so nothing is curtailed in that row. In truth, California curtailed
+    {real:,.0f} GWh in 2020.""",
     real=read_results("real-market").set_index("period").at["2020", "curtailment"] / 1000,
-    study=stored["baseline_curtailment"].sum() / 1000,
-)
-
-# %% [markdown]
-# <!-- anchor: where-it-ranks -->
-# ## Where the paper's day ranks
-
-# %% tags=["prose"]
-# The marked day among the others
-ranked = shares[["cost saved", "bills saved", "curtailment absorbed", "surplus", "cost of (9)"]]
-ranks = ranked.rank(ascending=False, method="min").loc[marked]
-columns = {
-    f"{marked_name} (%)": ranked.loc[marked],
-    "median day (%)": ranked.median(),
-    "greatest (%)": ranked.max(),
-    "rank": ranks,
-    "of": ranked.count(),
-}
-table(pd.DataFrame(columns), dict.fromkeys(columns, ".1f") | {"rank": ".0f", "of": ".0f"})
-curves = ranked[["cost saved", "bills saved", "surplus"]]
-show(
-    ranking(curves.rename(columns=lambda name: f"{name.capitalize()} (%)"), marked),
-    """The days in order, greatest first. By cost saved, {day} has rank {rank:.0f} of {days}. The median
-    day saves {median:.1%}, and the best {best:.1%}.""",
-    alt="""Three falling curves over the days of the year, for cost saved, bills saved and surplus. The
-    paper's day lies about a fifth of the way along each.""",
-    day=marked_name,
-    rank=ranks["cost saved"],
-    days=len(days),
-    median=ranked["cost saved"].median() / 100,
-    best=ranked["cost saved"].max() / 100,
 )
 
 # %% [markdown]
 # <!-- anchor: running-a-sweep -->
+# <!-- anchor: sweep-columns -->
 # ## Run it yourself
 #
-# ```bash
-# flexlib fetch 2020-01-01 2020-12-31 --out days
-# flexlib sweep days --out year
-# ```
+# To draw this chapter for other days, [run a sweep of them](11-own-data.ipynb#Many-days), and set `results_file` to the table that it writes.
 #
-# > **Fetching has not been run against CAISO itself**
-# >
-# > `flexlib fetch` is tested only against a local server. Our days are
-# > [a third party's copies](reference/data-and-method.ipynb#Measured-days) of CAISO's files. If CAISO
-# > has moved its files, give the new address with `--url`.
+# ## Exercise
 #
-# <!-- anchor: sweep-columns -->
-# Both commands go on where they stopped. [The manual](reference/command-line.md#flexlib-sweep) has their options
-# and the columns of `days.csv`, and [speed](reference/speed.ipynb) the time for a year. To draw this chapter
-# from your own sweep, set its parameter `results_file`.
-#
-# In Python, `run_sweep` returns the same rows. It clears the days one by one, or on any
-# `concurrent.futures.Executor`:
-#
-# ```python
-# from concurrent.futures import ProcessPoolExecutor
-#
-# from flexlib.study import load_scenario, run_sweep
-#
-# if __name__ == "__main__":
-#     with ProcessPoolExecutor() as pool:
-#         days = run_sweep("days", load_scenario(), executor=pool, resume="year.resume")
-# ```
-#
-# A larger study can run on Dask, which flexlib's extra `dask` installs. The workers need flexlib,
-# but not the files. This is tested on a local cluster only.
-#
-# ```python
-# from distributed import Client
-#
-# from flexlib.study import load_scenario, run_sweep
-#
-# if __name__ == "__main__":
-#     with Client() as client:  # or Client(address), for a cluster of your own
-#         days = run_sweep("days", load_scenario(), executor=client.get_executor())
-# ```
-#
-# ## Exercises
-#
-# The rest of the book uses a fit of 2 July. Sweep that one day. How close is it to the stored row
-# of the measured day?
-
-# %% tags=["solution"]
-# Solution
-fitted = run_sweep(builtin_day(), stated).iloc[0]
-measured = stored.set_index("date").loc[fitted["date"]]
-names = ["baseline_cost", "flexible_cost", "flexible_bills", "standard_bills", "surplus"]
-both = pd.DataFrame({"fit ($)": fitted[names], "measured ($)": measured[names]}, dtype=float)
-both["difference (%)"] = 100 * (both["fit ($)"] / both["measured ($)"] - 1)
-assert both["difference (%)"].iloc[:3].abs().max() < 0.5
-table(both, {"fit ($)": ",.0f", "measured ($)": ",.0f", "difference (%)": "+.2f"})
-say("Costs agree closely. The surplus turns on a few price steps, and is less certain.")
-
-# %% [markdown]
-# How few days bring half of the year's saving? And half of its surplus?
+# How few days bring half of the saving? And how few bring half of the surplus?
 
 
 # %% tags=["solution"]
@@ -339,8 +206,8 @@ def days_for_half(amounts):
 
 
 say(
-    "Of {days} days, {saving} bring half of the saving, and {surplus} half of the surplus.",
+    "Of {days} days, {saving} bring half of the saving, and {surplus} bring half of the surplus.",
     days=len(days),
-    saving=days_for_half(saved),
+    saving=days_for_half(days["baseline_cost"] - days["flexible_cost"]),
     surplus=days_for_half(days["surplus"]),
 )

@@ -4,7 +4,7 @@
 #
 # What would the mechanism do on your grid? One command runs the case study on a file of generation
 # by fuel, as you downloaded it, and another clears your own bids. This chapter tries both on small
-# invented files, then turns to South Australia. None of it is in the paper. The pages on
+# invented files, and on South Australia. It then turns to many days, an exchange's orders and a fleet of cars. The pages on
 # [files](reference/files.md) and [the command line](reference/command-line.md) have every rule and
 # option.
 
@@ -16,6 +16,9 @@ region = None  # which region, if the file holds several
 scenario = None  # a name or a file; None takes scenario.toml, or "stated" for your day
 generators_file = None  # your bids; None takes generators.csv
 loads_file = None  # None takes loads.csv
+sessions_file = None  # your fleet: arrival, departure, energy_kwh; perhaps power_kw, shift_cost
+prices_file = None  # its prices: time, and price in $/MWh
+zone = None  # those two files' time zone, such as "Europe/Oslo"
 
 # %% tags=["hide-cell"]
 # Set-up
@@ -33,14 +36,28 @@ import numpy as np
 import pandas as pd
 
 import flexlib
-from flexbook.display import say, show, table
-from flexbook.display.own_data import EXAMPLES, head, shell, show_columns, show_notes
+from flexbook.charging import inputs, results
+from flexbook.charging.acn import CHARGER_KW
+from flexbook.charging.given_prices import fleet_bills, traps
+from flexbook.display import say, show, source, table
+from flexbook.display.own_data import (
+    EXAMPLES,
+    head,
+    shell,
+    show_columns,
+    show_fleet_bill,
+    show_notes,
+    show_traps,
+)
 from flexbook.display.table_1 import table_1
+from flexbook.jepx.curves import orders_from_curves
 from flexbook.plots.year import spare_by_day
 from flexbook.surveys.stored_results import south_australia
+from flexlib import Generator, Load, Market
+from flexlib.extensions import loads_from_sessions
 from flexlib.figures import figure2
 from flexlib.readers import read_days, read_market
-from flexlib.study import load_scenario, measures, read_day, run_study
+from flexlib.study import load_scenario, measures, read_day, run_study, run_sweep
 
 own_day = measured_file or date and str(date) != "2024-04-16"  # the date of island.csv
 
@@ -304,6 +321,149 @@ show(
 # curtailed is in neither reading. If you know what was *available*, give it as the capacity of a
 # generator in `flexlib clear`. Every study writes its bids in that layout, ready to edit.
 #
+# ## Many days
+#
+# A *sweep* runs the case study on each day by itself, and gives one row for each. A day that cannot be cleared keeps its row, with the reason.
+
+# %%
+swept = run_sweep(EXAMPLES / "three-days.csv", load_scenario("stated"))
+costs = swept[["date", "status", "baseline_cost", "flexible_cost", "standard_cost"]]
+table(costs.assign(date=swept["date"].dt.date), "$,.0f")
+
+# %% [markdown]
+# These two commands sweep California's year, and each goes on where it stopped. [The manual](reference/command-line.md#flexlib-sweep) has their options. To draw
+# [the chapter on the year](10-year.ipynb) from your sweep, set its `results_file` to `year/days.csv`.
+#
+# ```bash
+# flexlib fetch 2020-01-01 2020-12-31 --out days
+# flexlib sweep days --out year
+# ```
+#
+# > **Fetching has not been run against CAISO itself**
+# >
+# > `flexlib fetch` is tested only against a local server. Our days are
+# > [a third party's copies](reference/data-and-method.ipynb#Measured-days) of CAISO's files. If CAISO
+# > has moved its files, give the new address with `--url`.
+#
+# In Python, `run_sweep` can share the days among the workers of any `concurrent.futures.Executor`:
+#
+# ```python
+# from concurrent.futures import ProcessPoolExecutor
+#
+# from flexlib.study import load_scenario, run_sweep
+#
+# if __name__ == "__main__":
+#     with ProcessPoolExecutor() as pool:
+#         days = run_sweep("days", load_scenario(), executor=pool, resume="year.resume")
+# ```
+#
+# For a Dask cluster, install flexlib's extra `dask` and pass `executor=client.get_executor()`. The workers need flexlib, but not the files. This is tested on a local cluster only.
+#
+# ## Your orders
+#
+# [The chapter on real bids](10b-real-bids.ipynb) can draw a day of your own. For one of JEPX's files, set its `curves_file`. If the curves cross at zero, JEPX publishes its floor instead, and flexlib does not.
+#
+# For another exchange, turn its data into [a table of orders](reference/files.md#Orders-of-an-auction) with the columns `time`, `side`, `price` and `mw`. Then set `orders_file` and `firm_price`.
+# These are the few lines that make such a table for JEPX, from what `pd.read_csv` returns:
+
+# %% tags=["prose"]
+# From JEPX's curves to orders
+source(orders_from_curves)
+
+# %% [markdown]
+# <!-- anchor: own-fleet -->
+# ## Your fleet
+#
+# [The chapter on real loads](beyond/10-real-loads.ipynb) has fleets so large that they move the price. A fleet of ordinary size does not. Its market has one seller, which offers the given prices and
+# more power than the fleet can take. Unless you give [files of sessions and prices](reference/files.md#Charging-sessions-and-prices), we use a week of fitted sessions, and repeat the prices of the built-in day. Here is that market for the first few cars.
+
+# %%
+notes = []  # on anything in your files that was assumed or left out
+sessions, prices = inputs.sessions_and_prices(
+    sessions_file, prices_file, zone, seed=0, most_days=None, on_note=notes.append
+)
+show_notes(notes)
+
+few, their_prices = inputs.first_few(sessions, prices)
+fleet = loads_from_sessions(
+    few, their_prices.index, power_kw=CHARGER_KW, raise_power=True, warn_if_cut=False
+)
+alone = Market([Generator("grid", cost=their_prices, capacity=1000)], fleet)
+in_a_market = flexlib.clear(alone, design="standard").loads.sum()
+
+# %% [markdown]
+# A market holds every load in every interval, so a year of sessions would not fit into one. But at
+# given prices no car affects another, and each simply fills the cheapest intervals of its own stay.
+# The function `fleet_bills` does just that. We check it against the market, and then bill the whole fleet.
+
+# %%
+assert np.isclose(fleet_bills(prices, few, CHARGER_KW)["net_bill"], in_a_market["net_bill"])
+show_fleet_bill(prices, sessions, CHARGER_KW)
+
+# %% [markdown]
+# In a market like this one, use the standard design, since it bills each MWh at its given price. Other designs can
+# surprise, because a fleet alone may **empty** an interval. Then nothing runs there, and its
+# [least price](clarifications.ipynb#1.-Which-price) is no longer the seller's offer.
+
+# %%
+two_hours = Market([Generator("grid", [50, 10], 100)], [Load("ev", [1, 0], lower=0, upper=1)])
+emptied = flexlib.clear(two_hours, design="two-settlement")
+
+# %% tags=["prose"]
+# The emptied hour
+assert np.allclose(emptied.gains[["loads", "generators"]], [0, 40])
+say(
+    """Under [two-settlement](beyond/8-designs.ipynb#Settling-in-rounds) the load sells its first hour back at {price:$.0f}, so the seller keeps the whole {saving:$.0f}.
+    The outcome says so in its notes:
+
+    > {note}""",
+    price=emptied.interim.price[0],
+    saving=emptied.saving,
+    note=" ".join(emptied.notes),
+)
+
+# %% [markdown]
+# ### Two traps
+#
+# It is tempting to clear one day at a time, or to sum the sessions into one load. Both change the
+# answer. The table has the fall in the fleet's bill, at the given prices and under the mechanism.
+
+# %% tags=["prose"]
+# The same sessions, put to the market in four ways
+show_traps(traps(prices, sessions, CHARGER_KW))
+stored = results.traps()
+work, home = stored.loc["at work"], stored.loc["twelve hours later"]
+say(
+    """Next are the {count:,.0f} real sessions of February 2020, at that month's day-ahead prices for
+    Southern California, on a bill of {bill:$,.0f}. To imitate charging at home, we also move every
+    session twelve hours later.""",
+    count=work["sessions"].iloc[0],
+    bill=work["baseline bill"].iloc[0],
+)
+show_traps(stored)
+whole, midnight, noon, one = work.index
+assert (home["paper"] < 0.05 * home["standard"]).all()
+assert work.at[noon, "standard"] < work.at[midnight, "standard"] <= work.at[whole, "standard"]
+assert home.at[midnight, "standard"] < home.at[noon, "standard"] <= home.at[whole, "standard"]
+say(
+    """**Cut the day when few cars are plugged in.** No car can shift across the cut. A cut at noon loses
+    {work:.0%} of the worth of cars at work, and one at midnight {home:.0%} of that of cars at home.
+
+    **Under the mechanism, the horizon is part of the rule.** Demand may rise only at the horizon's
+    lowest price, and with real prices that is a single hour. The cars at work earn {month:$,.2f} if the
+    month has one such hour, and {days:$,.2f} if each day has its own. The cars at home are seldom plugged
+    in at that hour, and earn almost nothing either way.
+
+    **Do not sum sessions.** The sum lets one car take another's energy, even on another day. It
+    overstates the worth of the cars at work by {over:.0%}.""",
+    work=1 - work.at[noon, "standard"] / work.at[whole, "standard"],
+    home=1 - home.at[midnight, "standard"] / home.at[whole, "standard"],
+    month=work.at[whole, "paper"],
+    days=work.at[midnight, "paper"],
+    over=work.at[one, "standard"] / work.at[whole, "standard"] - 1,
+)
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** The island's scenario doubles renewables. How much is curtailed at a scale of 1, and does
@@ -336,3 +496,20 @@ homes = flexlib.clear(read_market(EXAMPLES / "generators.csv", bids)).loads.loc[
 
 assert homes["net_bill"] < homes["baseline_bill"]
 say("It falls from {a:$.2f} to {b:$.2f}.", a=homes["baseline_bill"], b=homes["net_bill"])
+
+# %% [markdown]
+# **3.** Drivers may mind a car that is not yet full. Give the fleet a cost of shifting of
+# one cent for each kWh. What is its flexibility worth then?
+
+# %% tags=["solution"]
+# Solution
+easy, wary = (fleet_bills(prices, sessions.assign(shift_cost=k), CHARGER_KW) for k in (0, 10))
+gross = easy["baseline_bill"] - easy["net_bill"]
+net = wary["baseline_bill"] - wary["net_bill"] - wary["shift_cost"]
+assert -1e-6 <= net <= gross + 1e-6
+say(
+    """A cent for each kWh is ten dollars for each MWh, and only a wider gap in price is worth a move.
+    The saving falls from {gross:$,.2f} to {net:$,.2f}.""",
+    gross=gross,
+    net=net,
+)

@@ -100,6 +100,7 @@ MOVED = {
     "flexbook.display.scorecard:card": ["flexbook.downloaded.scorecard:card"],
     "flexbook.display.scorecard:mean_gains": ["flexbook.downloaded.scorecard:mean_gains"],
     "flexbook.plots.designs": ["flexbook.downloaded.designs"],
+    "flexbook.plots.real_grid": ["flexbook.downloaded.real_grid"],
     "flexbook.plots.theory": ["flexbook.downloaded.theory"],
     "flexbook.surveys.proofs": ["flexbook.downloaded.proofs"],
     "flexbook.rts.tables": ["flexbook.downloaded.designs"],

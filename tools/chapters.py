@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BOOK = ROOT / "book"
 README_FIGURE = BOOK / "overview.png"  # the landing page's figure
 # Cells whose code JupyterLab collapses, as the book hides or folds it.
-COLLAPSED = {"answer", "prose", "solution", "hide-cell", "hide-input"}
+COLLAPSED = {"answer", "prose", "numbers", "solution", "hide-cell", "hide-input"}
 KEPT = ("tags", "lines_to_next_cell")
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -98,7 +98,7 @@ def _tidied(notebook: NotebookNode) -> NotebookNode:
         cell.id, cell.metadata = f"cell-{position}", kept
         if COLLAPSED & {*tags}:
             cell.metadata["jupyter"] = {"source_hidden": True}
-        if "solution" in tags:
+        if {"numbers", "solution"} & {*tags}:
             cell.metadata["jupyter"]["outputs_hidden"] = cell.metadata["collapsed"] = True
     return notebook
 

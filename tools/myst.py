@@ -23,6 +23,7 @@ GLUED = "application/papermill.record/"  # MyST-NB's prefix for an output that i
 PROMPTS = {
     "hide-cell": "Set-up",
     "hide-input": "Code",
+    "numbers": "The numbers",
     "solution": "Solution",
     "solution-code": "The solution's code",
 }
@@ -86,6 +87,9 @@ def _parts(cell: NotebookNode, position: int) -> Iterator[NotebookNode]:
     if "solution" in tags:  # the answer first, and then its code
         yield _code(cell.source, cell.outputs, [*tags, "remove-input", "hide-output"])
         yield _code(cell.source, [], ["hide-input", "solution-code"])
+        return
+    if "numbers" in tags:
+        yield _code(cell.source, cell.outputs, [*tags, "remove-input", "hide-output"])
         return
     # A folded cell keeps all its outputs, and another the results that come before any prose.
     own, runs = [], []

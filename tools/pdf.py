@@ -9,9 +9,10 @@ from tools.browser import chromium
 SINGLE = ROOT / "_build" / "singlehtml"
 PDF = ROOT / "_build" / "book.pdf"
 FOOTER = '<div style="font-size:8px;margin:auto"><span class="pageNumber"></span></div>'
-# On paper a solution cannot be unfolded, and a link must lead within the document.
+# On paper nothing can be unfolded, and a link must lead within the document.
 PREPARE = """() => {
-  document.querySelectorAll("[class*=tag_solution] details").forEach((fold) => (fold.open = true));
+  const folds = "[class*=tag_solution] details, .tag_numbers details, details.aside";
+  document.querySelectorAll(folds).forEach((fold) => (fold.open = true));
   document.querySelectorAll("a[download]").forEach((link) => link.removeAttribute("href"));
   for (const link of document.querySelectorAll("a.internal[href]")) {
     const id = decodeURIComponent(link.getAttribute("href").split("#").at(-1));

@@ -53,7 +53,7 @@ say(
 # | | Gives |
 # |---|---|
 # | `operator.baseline` | The dispatch in which no load shifts, with its `bills` |
-# | `operator.dispatch()` | The cheapest dispatch, problem (1), perhaps within further limits |
+# | `operator.dispatch()` | The cheapest dispatch, [problem (1)](../02-market.ipynb#The-dispatch), perhaps within further limits |
 # | `operator.serve(demand)` | The cheapest way to meet a demand that you choose |
 # | `operator.settle(dispatch, bills=...)` | The outcome, with every account. Generators get the dispatch's price, unless you give `revenues` too |
 #

@@ -219,7 +219,9 @@ assert max(jump["2-norm"], jump["tapered"]) < 0.01
 #
 # **The value price has a jump of its own,** as on the right. By property 4 this jump changes no load's payment.
 #
-# **A repair.** The *tapered price* fades out where little shifts:
+# A *tapered price*, which fades out where little shifts, has no such jump. It is harder to explain, and we include it only for comparison.
+#
+# <details class="aside"><summary>Its formula</summary>
 #
 # $$
 # \kappa_t \propto \operatorname{sign}(\Delta_t)\; g_t\, \max\{0,\ \operatorname{sign}(\Delta_t)(m - \pi^0_t)\},
@@ -228,8 +230,10 @@ assert max(jump["2-norm"], jump["tapered"]) < 0.01
 #
 # Here $m$ is the mean of $\pi^0_t$ weighted by $g_t|\Delta_t|$, and $\kappa$ is scaled to pay out $S$. That
 # is possible because $m > c_{\min}$. So the three properties hold by construction. Every term is continuous
-# in $\Delta$ and $\pi^0$, and so is $\kappa/S$ while anything shifts. The repair gives up property 4; the
+# in $\Delta$ and $\pi^0$, and so is $\kappa/S$ while anything shifts. It gives up property 4; the
 # tables below measure what else it costs.
+#
+# </details>
 #
 # ## Four scores
 #

@@ -58,7 +58,7 @@ def measured(limit):
     assert set(lost) <= {"(iv)", "(v)"}
     assert cut is plain or not failing(verify(cut))
     row = {"cost saved": plain.saving, "surplus": plain.surplus, **promises_to_loads(plain, lost)}
-    return f"{100 * limit:g}%", row | {"saving kept by the cut": share_kept(cut, plain)}
+    return f"{100 * limit:g}%", row | {"saving left after the cut": share_kept(cut, plain)}
 
 
 tried = Sample(shares).then(measured)
@@ -71,7 +71,7 @@ say(
     negative=(sweep["surplus"] < -0.01).sum(),
     tried=tried.size,
     harmful=(sweep[NO_LOSS] != PASS).sum() or "none",
-    kept=sweep["saving kept by the cut"].min(),
+    kept=sweep["saving left after the cut"].min(),
 )
 
 # %% [markdown]
@@ -82,7 +82,7 @@ say(
 #
 # ## Dispatch with ramps
 #
-# A generator with a limit of $r_i$ MW an hour adds two constraints to problem (1). With intervals of $h$
+# A generator with a limit of $r_i$ MW an hour adds two constraints to [problem (1)](../02-market.ipynb#The-dispatch). With intervals of $h$
 # hours they are
 #
 # $$-r_i h \le p_{i,t} - p_{i,t-1} \le r_i h, \qquad t = 2, \dots, T.$$
@@ -227,7 +227,7 @@ say(
     tried=tried.size,
     not_run=not_run(tried.not_run),
 )
-formats = {"cost saved": "$,.0f", "surplus": "$,.0f", "saving kept by the cut": ".0%"}
+formats = {"cost saved": "$,.0f", "surplus": "$,.0f", "saving left after the cut": ".0%"}
 table(sweep.rename_axis("limit an hour"), formats)
 
 # %% [markdown]
@@ -259,7 +259,7 @@ say(
 # So in the counterexample the cut costs nothing. On the day it can be dear, as the table's last column shows.
 #
 # **Change the settlement.** Keep the whole shift. Settle the baseline at its own prices, and only each party's change
-# at the new ones. This is [two-settlement](8-designs.ipynb#What-two-settlement-guarantees). It protects every load
+# at the new ones. This is [two-settlement](8-designs.ipynb#Settling-in-rounds). It protects every load
 # under any ramp limits, but generators no longer get one price, and
 # [the protection ends once they respond](8-designs.ipynb#When-plants-respond).
 #

@@ -72,7 +72,7 @@ def measured(size):
     assert np.isclose(plain.gains.sum(), plain.saving, atol=0.01)
     row = plain.gains[["loads", "generators", "operator"]].rename({"operator": "rent"}).to_dict()
     row |= {"cost saved": plain.saving, **promises_to_loads(plain, lost)}
-    row |= {"saving kept by the cut": share_kept(cut, plain)}
+    row |= {"saving left after the cut": share_kept(cut, plain)}
     return size, row | {"rent after the cut": cut.interim.rent}
 
 
@@ -87,7 +87,7 @@ say(
     capacity=capacity,
     saved=congested.saving,
     bills=-congested.gains["loads"],
-    kept=sweep["saving kept by the cut"][capacity],
+    kept=sweep["saving left after the cut"][capacity],
 )
 
 # %% [markdown]
@@ -259,7 +259,7 @@ show(
 repaired = grid.clear(market, repair=True)
 assert not failing(verify(repaired))
 assert np.isclose(repaired.saving, outcome.saving)
-formats = {"cost saved": "$,.0f", "saving kept by the cut": ".0%", "rent after the cut": "$,.0f"}
+formats = {"cost saved": "$,.0f", "saving left after the cut": ".0%", "rent after the cut": "$,.0f"}
 table(sweep.drop(columns=["loads", "generators", "rent"]), formats)
 
 # %% [markdown]

@@ -2,10 +2,7 @@
 # <!-- anchor: guarantees -->
 # # Which guarantees hold where
 #
-# How much of Theorem 4.3 is left outside the paper's model? The promise that no load loses is the fragile one. A
-# false baseline, a wrong forecast, a ramp limit, a full line and a start-up cost each break it. Some other designs
-# keep that promise on any grid. None of ours keeps it against a false baseline, and
-# [false offers by plants](8-designs.ipynb#When-plants-respond) can undo it too.
+# The paper proves [five guarantees](../04-mechanism.ipynb#What-is-guaranteed) within its model. How many of them are left in a real market?
 
 # %% tags=["parameters"]
 markets = 1  # fresh seeded markets for each setting, added to the stored ones
@@ -21,13 +18,14 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-from flexbook.display import say
-from flexbook.display.guarantees import show_guarantees
+from flexbook.display import say, show
+from flexbook.display.guarantees import SETTINGS, in_brief, show_guarantees
 from flexbook.display.prose import listed
-from flexbook.surveys.design_years import stored
+from flexbook.plots.guarantees import verdict_grids
 from flexbook.surveys.guarantees import PROVED, read_search, search_all, tally
 from flexbook.surveys.theorem_parts import failing
-from flexlib import Generator, Load, Market, clear, verify
+from flexlib import Generator, Load, Market, verify
+from flexlib.designs.names import title
 from flexlib.extensions import Grid
 
 # %% tags=["answer"]
@@ -37,137 +35,104 @@ for row, proved in PROVED.items():
     assert not counts.loc[row, list(proved)].any()
 assert (counts.loc["false baseline", "iv"] > 0).all()
 say(
-    "We try each design on {cases} small markets in each setting. Nothing that is proved fails in any.",
-    cases=counts["cases"].min(),
+    """The promise that no load loses is the fragile one. A false baseline, a wrong forecast, a ramp limit, a full line and a start-up cost can each break it. Some of our designs keep that promise on any grid, as long as
+    everyone bids the truth. None keeps it against a false baseline."""
 )
 
 # %% [markdown]
 # ## What the paper's model leaves out
 #
-# The promise to loads rests on one fact: when demand shifts under constraints (9), no price rises. The authors name four features of real markets that they set aside, and each of them can undo that fact.
+# The promise to loads rests on one fact, which is that no price rises when demand shifts under constraints (9). The authors name four features of real markets that they set aside, and each of them can undo that fact.
 #
-# - **[Ramp limits](3-ramping.ipynb)** tie one hour's output to the next. A shift that makes the day's demand steeper can then call on a dear, fast plant, and raise the price. The market still clears, the operator breaks even and generators follow, but a load can lose.
-# - **[Congestion](4-congestion.ipynb)** gives each place its own price. A shift can fill a line, so that the price rises behind it. The operator then buys cheaply on one side of the line and sells dearly on the other. That profit is the *congestion rent*, and the loads that shifted may be the ones who pay it.
+# - **[Ramp limits](3-ramping.ipynb)** tie one hour's output to the next. A shift that makes the day's demand steeper can then call on a dear, fast plant, and so raise the price.
+# - **[Congestion](4-congestion.ipynb)** gives each place its own price. A shift can fill a line, so that the price rises behind it. The operator buys cheaply at one end of that line and sells dearly at the other. It keeps this *congestion rent*, and so it no longer just breaks even.
 # - **[Rolling clearing](5-rolling.ipynb)** decides each hour on a forecast. A load may wait for sun that never comes, and must then buy at a dear price, or cannot be served at all.
 # - **[Start-up costs](9-start-up.ipynb)** can make less demand dearer. If a shift takes demand out of an hour, it may no longer pay to start a cheap plant there, and a dearer one sets the price.
 #
-# A fifth gap is [the false baseline](2-honesty.ipynb), which we have already met. The tables below show what each of the five does to each design. The authors claim only the five parts in the first row of the first table, and all the rest is our work.
+# A fifth gap is [the false baseline](2-honesty.ipynb), which we have already met.
 #
 # ## The table
-#
-# The numbered columns are the parts of [Theorem 4.3](../04-mechanism.ipynb#What-is-guaranteed). Part (v) compares
-# each bill with what it would be at the *new* prices: a load that stays put must pay no less, and the loads that shift
-# together no more. Free riding is judged against the *baseline*: a load rides free if it stays put and pays
-# less than before. It does not matter whether it offered to move.
-#
-# A cross counts the markets in which a guarantee fails. The markets are made to be awkward, so the counts are not
-# probabilities.
-#
-# ### In the paper's model
-#
-# - The **value price** and the **tapered** price are the mechanism with [another κ](1-stable-price.ipynb).
-# - The **standard market** solves problem (1), and everyone settles at its prices.
-# - [**Two-settlement**](8-designs.ipynb) settles the baseline at its own prices, and each change at those of problem (1).
-# - **16 rounds** releases the flexibility in equal parts, and settles each part in that way.
-# - **One price** pays generators the final price. It cuts the shift by tenths to avoid raising the
-#   loads' total bill, and gives the fall in that bill to those who shift.
-# - The **step cap** shares the fall likewise, but lets demand rise only as far as no price rises.
 
 # %% tags=["prose"]
-# The paper's model
-show_guarantees(counts.loc[["the paper's"]])
-
-# %% [markdown]
-# Part (v) and free riding differ. The standard market passes part (v), since everyone pays the new prices, yet it is the
-# paper's own example of free riding. Two-settlement has no free rider, yet fails part (v): the fall in price stays
-# with the generators, and a load that stays put is spared any rise.
-#
-# The seeded markets show no free ride under rounds, but this one does. Two loads compete for 2 MWh of sun in the last
-# hour. While the bands are narrow, there is enough for both. Later, `early` takes it all, since it spares the dearer hour.
-
-# %%
-sun, gas = Generator("sun", 0, [0, 0, 2]), Generator("gas", [50, 20, 60], 9)
-early, late = Load("early", [2, 0, 0], 0, [2, 0, 2]), Load("late", [0, 2, 0], 0, [0, 2, 2])
-in_rounds = clear(Market([sun, gas], [early, late]), design="rounds")
-
-# %% tags=["prose"]
-# A free ride under rounds
-account = in_rounds.loads.loc["late"]
-assert account["energy_shifted"] == 0
-assert account["net_bill"] < account["baseline_bill"]
-rides = stored("year").query("design == 'rounds' and not no_free_ride")
-say(
-    """So `late` is paid to move, and then moves back for nothing. It ends at its baseline, and its bill has fallen from
-    {before:$.0f} to {after:$.0f}. This is rare. In [the years that we ran](8-designs.ipynb#One-year,-three-systems) it
-    happened on {days}, on the network of RTS-GMLC.""",
-    before=account["baseline_bill"],
-    after=account["net_bill"],
-    days=listed([f"{date.day} {date.month_name()}" for date in rides["date"]]),
+# The guarantees at a glance
+ROWS = [
+    "the paper's",
+    "storage",
+    "ramp limits",
+    "congestion",
+    "forecast error",
+    "commitment",
+    "false baseline",
+]
+PARTS = {
+    "i": "(i) market clears",
+    "ii": "(ii) operator even",
+    "iii": "(iii) generators follow",
+    "iv": "(iv) no load loses",
+    "v": "(v) shifters get the fall",
+}
+brief = in_brief(counts)
+panels = {
+    "The paper's mechanism": brief.xs("paper", level="design")[list(PARTS)].rename(columns=PARTS),
+    "No load loses, in our designs": brief["iv"]
+    .unstack()[["step-cap", "one-price", "two-settlement", "rounds"]]
+    .rename(columns=title),
+}
+words = {row: SETTINGS.get(row, row.capitalize()) for row in ROWS} | {
+    "the paper's": "The paper's model"
+}
+show(
+    verdict_grids({heading: rows.loc[ROWS].rename(words) for heading, rows in panels.items()}),
+    """Each row changes one thing in the paper's model. A cross means that the guarantee failed in at least one of {cases} small, awkward markets. A star marks a proof that needs a further condition, and a gap marks a design that we cannot run there.""",
+    alt="""Two grids of ticks and crosses. In the paper's model the mechanism has five ticks. Parts four and five have a cross in every other row but storage. Our designs keep part four in every row in which they run, except that of the false baseline.""",
+    cases=counts["cases"].min(),
 )
-assert set(rides["case"]) == {"full grid"}
 
 # %% [markdown]
-# ### When a bid or a forecast is wrong
+# The authors claim only the first row on the left, and it holds. Below it, the market usually still clears, the operator still breaks even, and generators still follow. It is the two promises to loads that break.
 #
-# With a [false baseline](2-honesty.ipynb), we judge each load by its true one. With a
-# [forecast error](5-rolling.ipynb), the mechanism clears one interval at a time. Either can leave demand that cannot
-# be served, which counts against part (i) alone. There are three repairs:
+# Our designs keep the first of those promises more often, because they do not rely on prices staying down. They start from each load's baseline bill, and can only lower it. But that is no use if the baseline is false,
+# and it lasts only [while plants offer their costs](8-designs.ipynb#When-plants-respond).
 #
-# - **Incremental bills** charge each load what it adds to the cost, so no lie that it can deliver pays.
-# - **Make loads whole** has the operator refund each load's loss.
-# - **Never put off** only brings energy forward, and so gives up some of the saving.
+# The stars stand for two conditions. With a wrong forecast or a false baseline, the market must clear at all. With start-up costs, a plant may need an extra *make-whole* payment to cover its loss, and we leave out what the loads would pay for that.
 
-# %% tags=["prose"]
-# False baselines and wrong forecasts
-show_guarantees(counts.loc[["false baseline", "forecast error"]])
-
-# %% [markdown]
-# ### On a grid
-#
-# Under the mechanism, parts (iv) and (v) rest on Lemma B.2, that no price rises. [Ramp limits](3-ramping.ipynb) and
-# [line limits](4-congestion.ipynb) let a shift raise a price. A full line also earns the operator a rent, against
-# part (ii). The step cap cannot run on a grid. There are two repairs:
-#
-# - **Cut the shift** by tenths until parts (iv) and (v) hold. That costs some of the saving, at worst all.
-# - **Cut and rebate** also hands the rent back to the loads, at the baseline too. The lines then earn nothing.
-
-# %% tags=["prose"]
-# Grids
-alone, others = ["ramp limits", "congestion", "storage"], ["two-settlement", "rounds", "one-price"]
-rows = [row for row in PROVED if row[0] in alone and row[1] not in others]
-rows += [row for row in PROVED if row[0] == "all three at once"]
-show_guarantees(counts, rows)
+# %% tags=["numbers"]
+# Every design in every setting
+say(
+    """A cross counts the markets in which a guarantee fails. A load *rides free* if it stays put and yet pays less than its baseline bill. Some rows are repairs, which the linked chapters explain, and
+    [the further results](11-further-results.ipynb#Why-the-other-guarantees-hold) say where each proof is."""
+)
+other_prices = ["value price", "tapered"]
+for settings in (
+    ROWS[:1],
+    ["false baseline", "forecast error"],
+    [*ROWS[1:4], "all three at once"],
+    ["commitment"],
+):
+    say("**{settings}**", settings=listed(words.get(row, row) for row in settings).capitalize())
+    show_guarantees(
+        counts, [row for row in PROVED if row[0] in settings and row[1] not in other_prices]
+    )
 
 # %% [markdown]
-# The last three designs keep parts (i), (iii) and (iv) with each limit alone too, and part (ii) where there are
-# no lines.
+# ## Can the mechanism be repaired?
 #
-# ### With start-up costs
+# Often it can, but each repair has a price. With ramp limits or full lines, the operator can *cut the shift* until no load loses. That gives up some of the saving, and at worst all of it. With a wrong forecast, the operator can refund each load's loss out of its own pocket.
+# Or it can let loads only run early and never wait, which again gives up some of the saving.
 #
-# With [units that must be started](9-start-up.ipynb), there may be no price at which every generator wants its
-# schedule. These rows use *fixed* prices, the marginal costs once each unit is fixed as on or off. They leave out the
-# *make-whole* payments that cover a unit's loss, and for which loads would pay.
-
-# %% tags=["prose"]
-# Start-up costs
-show_guarantees(counts.loc[["commitment"]])
-
-# %% [markdown]
-# ## Where the proofs are
+# ## Where this leaves us
 #
-# The linked chapters have those for the mechanism, its repairs and two-settlement. The proof for ramps also covers a
-# store, whose limits concern it alone. Each of the 16 rounds is a two-settlement, so no load
-# loses in any of them. Under one price and the step cap, loads pay in all what
-# the final prices ask, and share a fall that is not negative. Wherever it is proved that nobody rides free, a
-# load that stays put pays its baseline bill.
+# The paper's warning is right. A load can lose by its own offer to shift, and with real bids it sometimes would. The paper's cure is right too, within its model, and it stands up well to small plants that respond.
 #
-# To put a design of your own to these tests, [search for its counterexample](0-own-design.ipynb#Break-it).
+# But the cure works by allowing very little. That costs almost nothing when much output is spare at one price, as on the paper's day. It costs most of the saving when offers are finely stepped, or when lines are full. Other
+# designs save more, and each gives up something else for that. So the useful question is [which promise a market needs most](8-designs.ipynb#Which-design-when).
+#
+# If you think that you can keep them all, [write your design and let the computer try to break it](0-own-design.ipynb).
 #
 # ## Exercise
 #
-# The mechanism's rows use the 2-norm price, which has the paper's three properties whenever $S \ge 0$. The
-# `"budget-balance"` price pays each interval's surplus to those who shift in that interval. With a ramp limit, find
-# a market in which it breaks part (ii), and one in which a load loses although $S \ge 0$.
+# The figure uses the flexibility price of least 2-norm. The [`"budget-balance"` price](../05-flexibility-price.ipynb#Three-formulas) pays each interval's surplus to those who shift in that interval. With a ramp limit, find
+# a market in which it breaks part (ii), and one in which a load loses although the surplus is positive.
 
 # %% tags=["solution"]
 # Solution
@@ -193,7 +158,7 @@ plain, cut = (
 assert not failing(verify(cut))
 say(
     """In the second market the surplus is {surplus:$.2f}, but one hour's price rises, and this κ charges those
-    who shift in it. Load `a` pays {bill:$.2f} against {before:$.2f}, so part {parts} fails. The cut sees that,
+    who shift in it. Load `a` pays {bill:$.2f} against {before:$.2f}, so part {parts} fails. Cutting the shift mends that,
     and `a` then pays {after:$.2f}.""",
     surplus=plain.surplus,
     bill=plain.loads["net_bill"]["a"],

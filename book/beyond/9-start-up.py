@@ -61,7 +61,7 @@ say(
 # ## Units that are on or off
 #
 # Unit $i$ has a state $u_{i,t} \in \{0, 1\}$. It pays $s_i$ for each start $v_{i,t}$, and $n_i$ for
-# each hour that it is on. Problem (1) becomes a mixed-integer program, which HiGHS solves:
+# each hour that it is on. [Problem (1)](../02-market.ipynb#The-dispatch) becomes a mixed-integer program, which HiGHS solves:
 #
 # $$
 # \begin{aligned}

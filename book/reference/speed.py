@@ -205,7 +205,7 @@ if stored.get("scaled grids"):
 # A month of hours, with sessions drawn from [the fit](../beyond/10-real-loads.ipynb) and scaled up
 # to a million cars a day on the built-in day's supply. flexlib goes from the table of sessions to
 # `compare` of the paper's mechanism and two-settlement. PyPSA is handed the market, and solves the
-# baseline and problem (1). As a negative generator, a session has a variable there in every hour,
+# baseline and [problem (1)](../02-market.ipynb#The-dispatch). As a negative generator, a session has a variable there in every hour,
 # plugged in or not. A model with one component for each charger would be smaller; we did not try one.
 
 # %% tags=["prose"]

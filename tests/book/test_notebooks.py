@@ -103,6 +103,13 @@ def test_each_link_leads_somewhere_in_jupyter(path):
 
 
 @each_chapter
+def test_a_page_that_names_problem_1_links_to_it(path):
+    text = " ".join(markdown(read(path))).lower()
+    if path.stem != "02-market":
+        assert "problem (1)" not in text or "02-market.ipynb#the-dispatch" in text
+
+
+@each_chapter
 def test_collapsed_cells_have_a_label(path):
     for cell in (cell for cell in read(path).cells if cell.cell_type == "code"):
         tags = set(cell.metadata.get("tags", []))

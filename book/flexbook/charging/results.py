@@ -53,6 +53,7 @@ def fit_outcomes() -> pd.DataFrame:
     for source in ("real", "fit"):
         summed = totals().loc[(MAY, source, RENEWABLE_SCALE)].xs("paper", level="design")
         found = shares(summed)[["cars gain", "saving kept"]]
+        found.columns = ["the cars' gain", "share of the saving achieved"]
         found.insert(0, "cents a car and day", 100 * summed["on_offer"] / summed.index / days)
         ends = found.loc[[FLEETS[0], FLEETS[-1]]].stack()
         columns[source] = ends.set_axis([f"{cars:,} cars: {what}" for cars, what in ends.index])

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from flexbook.display.outputs import markdown
-from flexbook.display.prose import escaped
+from flexbook.display.prose import FAIL, escaped
 from flexbook.surveys.guarantees import PROVED
 from flexbook.surveys.judgement import FREE_RIDE, NO_OUTCOME, NOT_RUN
 from flexlib.designs.names import title
@@ -54,6 +54,12 @@ def verdict(counts: pd.DataFrame, setting: str, design: str, part: str) -> str:
     if row[NO_OUTCOME] > 0:
         words.append("if it clears")
     return ", ".join(words)
+
+
+def in_brief(counts: pd.DataFrame) -> pd.DataFrame:
+    """Every cell of a ``tally`` as plain text, with "fails" for any cross."""
+    cells = {part: [verdict(counts, *row, part) for row in counts.index] for part in HEADS}
+    return pd.DataFrame(cells, counts.index).map(lambda cell: "fails" if FAIL in cell else cell)
 
 
 def show_guarantees(counts: pd.DataFrame, rows: Iterable[tuple[str, str]] | None = None) -> None:

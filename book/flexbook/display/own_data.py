@@ -11,10 +11,13 @@ from contextlib import chdir, redirect_stderr, redirect_stdout
 
 import pandas as pd
 
-from flexbook.display.outputs import markdown, table
+from flexbook.charging.given_prices import fleet_bills
+from flexbook.charging.inputs import adjustments
+from flexbook.display.outputs import markdown, say, table
 from flexbook.display.prose import escaped
 from flexlib.cli import main
 from flexlib.inputs.locations import DATA
+from flexlib.inputs.time_index import HOUR
 
 EXAMPLES = DATA / "examples"
 
@@ -51,3 +54,28 @@ def show_columns(columns: Mapping[str, str]) -> None:
     """Show what each column of a file was taken as."""
     if columns:
         table(pd.DataFrame({"column": list(columns), "taken as": list(columns.values())}))
+
+
+def show_fleet_bill(prices: pd.Series, sessions: pd.DataFrame, charger_kw: float) -> None:
+    """Say what shifting does to a fleet's bill at given prices, and what was cut or changed."""
+    bills = fleet_bills(prices, sessions, charger_kw)
+    step = prices.index[1] - prices.index[0]
+    start, end = prices.index[0], prices.index[-1] + step
+    say(
+        """Over {hours:,.0f} hours, shifting takes the bill of {count:,.0f} sessions from
+        {before:$,.2f} to {after:$,.2f}.""",
+        hours=(end - start) / HOUR,
+        count=((sessions["departure"] > start) & (sessions["arrival"] < end)).sum(),
+        before=bills["baseline_bill"],
+        after=bills["net_bill"],
+    )
+    if bills["shift_cost"]:
+        say("The shifts cost the drivers themselves {cost:$,.2f}.", cost=bills["shift_cost"])
+    for sentence in adjustments(sessions, prices.index, charger_kw):
+        say(sentence)
+
+
+def show_traps(gains: pd.DataFrame) -> None:
+    """The fall in a fleet's bill, from ``given_prices.traps``."""
+    ways = {"standard": "saved at given prices", "paper": "saved under the mechanism"}
+    table(gains[list(ways)].rename(columns=ways), "$,.2f")

@@ -1,4 +1,4 @@
-"""The scorecard of the designs as a table: a row for each test, and a column for each design."""
+"""The scorecard of the designs in words, for a table or a figure."""
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ PAPERS_AIMS = {
 
 
 def scorecard_table(days: pd.DataFrame, sample: pd.DataFrame | None = None) -> pd.DataFrame:
-    """From rows of ``flexlib.scorecard``, a row for each day and design.
+    """A column for each design, from rows of ``flexlib.scorecard`` for each day and design.
 
     The lies may come from a smaller ``sample`` of days.
     """
@@ -41,12 +41,29 @@ def scorecard_table(days: pd.DataFrame, sample: pd.DataFrame | None = None) -> p
     )
 
 
+def main_scores(days: pd.DataFrame, sample: pd.DataFrame) -> pd.DataFrame:
+    """Six of those tests as shares of the days or of the possible saving, a row for each design."""
+    whole, lies = (rows.groupby("design").sum(numeric_only=True) for rows in (days, sample))
+    whole, lies = (sums.div(sums["saving_on_offer"], axis=0) for sums in (whole, lies))
+    some_load_loses = days.assign(loses=days["no_load_loses"].eq(False)).groupby("design")["loses"]
+    return pd.DataFrame(
+        {
+            "Saving\nachieved": whole["saving"],
+            "The loads'\ngain": whole["loads_gain"],
+            "Days on which\na load loses": some_load_loses.mean(),
+            "Rewards moved\nby a cent": lies["moved_by_a_cent"],
+            "A load's gain by\na false baseline": lies["gain_by_false_baseline"],
+            "A small plant's\ngain by a lie": lies["gain_by_small_offer"],
+        }
+    )
+
+
 def _column(days: pd.DataFrame, lies: pd.DataFrame) -> dict[str, str]:
     saving, loads = days["saving"].sum(), days["loads_gain"].sum()
     on_offer = days["saving_on_offer"].sum() or float("nan")
     moved = lies["moved_by_a_cent"].sum() / (lies["saving_on_offer"].sum() or float("nan"))
     return {
-        "saving kept": number(saving / on_offer, ".0%"),
+        "saving achieved": number(saving / on_offer, ".0%"),
         "for the loads": number(loads / on_offer, ".0%"),
         "for all others": number((saving - loads) / on_offer, ".0%"),
         **{words: _verdict(days[column].eq(False)) for column, words in GUARANTEES.items()},

@@ -43,17 +43,17 @@ def fleet_day(outcome: Outcome, others: str) -> Figure:
 
 @style.styled()
 def by_fleet_size(shares: pd.DataFrame) -> Figure:
-    """The saving kept and the cars' gain, with a line for each design, against the fleet's size."""
+    """Each design's share of the saving, and the cars' gain under it, against the fleet's size."""
     figure, (kept, gain) = style.panels(1, 2, height=3.7, sharex=True)
-    for design, marks in MARKS.items():
-        colour = COLOURS[design]
+    for design in shares.index.unique("design"):
+        colour, marks = COLOURS[design], MARKS[design]
         rows = shares.xs(design, level="design")
         millions = rows.index / 1e6
         kept.semilogx(millions, rows["saving kept"], marks, color=colour, label=title(design), ms=4)
         gain.semilogx(millions, rows["cars gain"], marks, color=colour, ms=4)
     gain.axhline(1, color=style.BLACK, lw=0.6, zorder=0)
-    kept.set(title="Saving achieved", ylabel="Share of the saving on offer", ylim=(0, 1.05))
-    gain.set(title="The cars' gain", ylabel="Multiple of the saving on offer")
+    kept.set(title="Saving achieved", ylabel="Share of the possible saving", ylim=(0, 1.05))
+    gain.set(title="The cars' gain", ylabel="Multiple of the possible saving")
     kept.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in (kept, gain):
         axes.set_xticks(millions, [f"{size:g}" for size in millions])

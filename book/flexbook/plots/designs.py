@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from flexbook.display.prose import number
 from flexlib import Market
 from flexlib.designs.names import title
 from flexlib.figures import style
@@ -27,13 +28,62 @@ def design_line(design: str) -> dict[str, Any]:
     return {"color": COLOURS[design], "marker": MARKERS[design], "ms": 5, "label": title(design)}
 
 
+def bars_by_design(panels: pd.DataFrame, unit: str, spec: str = ".0%") -> Figure:
+    """A panel for each column, all to one scale, with a bar for each design. ``spec`` labels it."""
+    low, high = panels.min().clip(upper=0), panels.max().clip(lower=0)
+    label = 0.05 * panels.shape[1] * (high - low).sum()  # the room that a bar's label needs
+    low -= label * (low < 0)
+    widths = (high + label - low).clip(lower=2.5 * label)
+    height = 0.33 * len(panels) + 1
+    figure, row = style.panels(1, panels.shape[1], height, sharey=True, width_ratios=widths)
+    names = [title(design) for design in panels.index]
+    colours = [COLOURS.get(design, style.GREY) for design in panels.index]
+    for axes, (heading, values) in zip(row, panels.items(), strict=True):
+        bars = axes.barh(names, values.fillna(0), 0.6, color=colours)
+        axes.bar_label(bars, [number(value, spec) for value in values], padding=3)
+        axes.axvline(0, color=style.BLACK, linewidth=0.8)
+        axes.set(title=heading, xticks=[], xlim=(low[heading], low[heading] + widths[heading]))
+        axes.spines[:].set_visible(False)
+        axes.tick_params(length=0)
+        axes.grid(False)
+    row[0].invert_yaxis()
+    figure.supxlabel(unit.replace("$", r"\$"), fontsize="medium")
+    return figure
+
+
+def scores_by_system(scores: pd.DataFrame) -> Figure:
+    """A panel for each column of shares, with a mark for each system and design of the index."""
+    figure, grid = style.panels(2, 3, height=6.6, sharey=True)
+    systems = scores.index.unique(0)
+    looks = zip((style.BLACK, style.ORANGE, style.BLUE, style.GREEN), "*osD", strict=True)
+    for line, (system, (colour, marker)) in enumerate(zip(systems, looks, strict=True)):
+        shares = scores.loc[system].reindex(COLOURS)
+        places = [place + 0.2 * (line - (len(systems) - 1) / 2) for place in range(len(COLOURS))]
+        for axes, test in zip(grid.flat, scores, strict=True):
+            axes.hlines(places, 0, shares[test], color=colour, linewidth=1)
+            size = 7 if marker == "*" else 4.5
+            axes.plot(shares[test], places, marker, color=colour, ms=size, label=system)
+    for letter, axes, test in zip("abcdef", grid.flat, scores, strict=True):
+        for place in range(0, len(COLOURS), 2):
+            axes.axhspan(place - 0.5, place + 0.5, color=style.GREY, alpha=0.12, linewidth=0)
+        axes.axvline(0, color=style.BLACK, linewidth=0.8)
+        axes.set_title(f"({letter}) {test}", fontsize="medium")
+        axes.xaxis.set_major_formatter(lambda share, _: number(100 * share, "g") + "%")
+        axes.locator_params(axis="x", nbins=3)
+        axes.grid(False, axis="y")
+    grid[0, 0].set_yticks(range(len(COLOURS)), map(title, COLOURS))
+    grid[0, 0].set_ylim(len(COLOURS) - 0.5, -0.5)
+    style.legend(figure)
+    return figure
+
+
 def rewards_against_plants(moved: pd.DataFrame) -> Figure:
     """A line for each design: the share that a cent moves, by the number of plants to a fuel."""
     figure, axes = style.panels(height=3)
     for design in moved:
         axes.plot(moved.index, 100 * moved[design], **design_line(design))
     axes.set(xticks=moved.index, xlabel="Plants to each fuel")
-    axes.set(ylabel="Rewards moved\n(% of the saving on offer)")
+    axes.set(ylabel="Rewards moved\n(% of the possible saving)")
     style.legend(figure, 3)
     return figure
 

@@ -11,9 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from flexbook.jepx.curves import BAND, FLEXIBLE_SHARE
-from flexbook.plots.designs import COLOURS, design_line
+from flexbook.plots.designs import design_line
 from flexlib import Dispatch, Outcome
-from flexlib.designs.names import title
 from flexlib.extensions.order_table import checked_orders
 from flexlib.figures import style
 from flexlib.money import per_mwh
@@ -92,23 +91,6 @@ def gain_by_day(gain: pd.Series) -> Figure:
     axes.xaxis.set_major_formatter(DateFormatter("%b"))
     axes.set(ylabel="The flexible load's gain\n(¥ million)", xlim=gain.index[[0, -1]])
     style.legend(figure)
-    return figure
-
-
-def shares_by_kind(shares: Mapping[str, pd.Series]) -> Figure:
-    """A panel for each kind of day, with a bar for each design's share of the possible saving."""
-    figure, panels = style.panels(1, len(shares), height=2.9, sharex=True, sharey=True)
-    for axes, (kind, share) in zip(panels, shares.items(), strict=True):
-        bars = axes.barh(
-            [*map(title, share.index)], share, 0.6, color=[*map(COLOURS.get, share.index)]
-        )
-        axes.bar_label(bars, [f"{part:.{int(part < 0.1)}%}" for part in share], padding=3)
-        axes.set(
-            title=kind, xlim=(0, 1.2), xticks=[0, 0.5, 1], xlabel="Share of the possible saving"
-        )
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
-        axes.grid(False, axis="y")
-    panels[0].invert_yaxis()
     return figure
 
 

@@ -1,10 +1,11 @@
 """Figures for the chapters on RTS-GMLC."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import LineCollection
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import Normalize
 from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
@@ -16,50 +17,53 @@ from flexbook.rts.rows import full_lines
 from flexlib.figures import style
 from flexlib.grid.dispatch import GridDispatch
 
+RING: dict[str, Any] = {"facecolors": "none", "edgecolors": style.BLACK, "zorder": 4}
 
-def telling_hours(before: GridDispatch, after: GridDispatch) -> list[int]:
-    """The hour in which baseline prices differ most between buses, and where they move most."""
-    old, new = before.price.to_numpy(), after.price.to_numpy()
-    spread, change = np.ptp(old, axis=1).round(6), np.abs(new - old).mean(axis=1).round(6)
-    change[spread.argmax()] = -1
-    return [int(spread.argmax()), int(change.argmax())]
+
+def draw_map(axes: Axes, result: GridDispatch, hour: int, scale: Normalize) -> PathCollection:
+    """The buses in the colours of their prices, and the lines, thick where they are full."""
+    place, lines = data.buses()[["longitude", "latitude"]], data.lines()
+    ends = np.stack([place.loc[lines["start"]], place.loc[lines["end"]]], axis=1)
+    full = full_lines(result).iloc[hour][lines.index].to_numpy()
+    axes.add_collection(LineCollection(list(ends), colors="#BBBBBB", linewidths=0.7))
+    axes.add_collection(
+        LineCollection(list(ends[full]), colors=style.RED, linewidths=4, label="full line")
+    )
+    price = result.price.iloc[hour][place.index].round(6) + 0.0
+    # Some buses share a site, so the most unusual price is drawn last.
+    price = price.iloc[(price - price.median()).abs().argsort(kind="stable")]
+    axes.set_aspect(1 / np.cos(np.radians(place["latitude"].mean())))
+    axes.set_axis_off()
+    x, y = place.loc[price.index].T.to_numpy()
+    return axes.scatter(x, y, 20, price, cmap="viridis", norm=scale, zorder=3)
+
+
+def ring_the_cheapest(axes: Axes, result: GridDispatch, hour: int) -> None:
+    """On a map, mark the buses that have the day's lowest price in this hour."""
+    place = data.buses()[["longitude", "latitude"]]
+    cheap = result.price.iloc[hour][place.index] <= result.price.min(axis=None) + 1e-6
+    axes.scatter(*place[cheap].T.to_numpy(), 110, label="lowest price of the day", **RING)
 
 
 @style.styled()
-def price_map(dispatches: Mapping[str, GridDispatch], hours: list[int]) -> Figure:
-    """Each bus's price, the full lines, and a ring round the first dispatch's cheapest places."""
-    height = 1.9 * len(hours) + 0.6
-    figure, axes = style.panels(len(hours), len(dispatches), height, squeeze=False)
-    place, lines = data.buses()[["longitude", "latitude"]], data.lines()
-    ends = np.stack([place.loc[lines["start"]], place.loc[lines["end"]]], axis=1)
-    shown = np.array([result.price.iloc[hours] for result in dispatches.values()])
-    first = next(iter(dispatches.values())).price
-    scale = Normalize(min(0, shown.min()), max(1, shown.max()))
-    for row, hour in zip(axes, hours, strict=True):
-        for panel, (title, result) in zip(row, dispatches.items(), strict=True):
-            full = full_lines(result).iloc[hour][lines.index].to_numpy()
-            panel.add_collection(LineCollection(list(ends), colors="#BBBBBB", linewidths=0.7))
-            panel.add_collection(
-                LineCollection(list(ends[full]), colors=style.RED, linewidths=4, label="full line")
-            )
-            price = result.price.iloc[hour][place.index].round(6) + 0.0
-            # Some buses share a site, so the most unusual price is drawn last.
-            price = price.iloc[(price - price.median()).abs().argsort(kind="stable")]
-            dots = panel.scatter(
-                *place.loc[price.index].T.to_numpy(),
-                20,
-                price,
-                cmap="viridis",
-                norm=scale,
-                zorder=3,
-            )
-            panel.set_title(f"{title}, {hour:02}:00", fontsize=9.5)
-            panel.set_aspect(1 / np.cos(np.radians(place["latitude"].mean())))
-            panel.set_axis_off()
-        cheap = place[first.iloc[hour][place.index] <= first.min(axis=None) + 1e-6]
-        ring = {"facecolors": "none", "edgecolors": style.BLACK, "zorder": 4}
-        row[0].scatter(*cheap.T.to_numpy(), 110, label="lowest price of the day", **ring)
-    figure.colorbar(dots, ax=axes, label="price ($/MWh)", shrink=0.8, aspect=25)
+def lowest_price(baseline: GridDispatch) -> Figure:
+    """When the day's lowest price occurs, among the prices of all buses, and where."""
+    price = baseline.price.to_numpy().round(6) + 0.0
+    (hours,) = np.nonzero(price.min(axis=1) == price.min())
+    figure, (day, where) = style.panels(1, 2, height=3.4)
+    edges = style.time_axis(day, baseline.market)
+    spread = {"fill": True, "color": style.SKY, "alpha": 0.5, "label": "range over the buses"}
+    day.stairs(price.max(axis=1), edges, baseline=price.min(axis=1), **spread)
+    day.stairs(np.median(price, axis=1), edges, baseline=None, color=style.BLUE, label="median bus")
+    day.scatter(hours + 0.5, price[hours].min(axis=1), 110, **RING)
+    day.set(title="The baseline prices", ylabel=r"Price (\$/MWh)")
+    day.use_sticky_edges = False
+
+    hour = hours[0]
+    dots = draw_map(where, baseline, hour, Normalize(price.min(), price.max()))
+    ring_the_cheapest(where, baseline, hour)
+    where.set_title(f"The network at {hour:02}:00")
+    figure.colorbar(dots, label=r"Price (\$/MWh)", shrink=0.8, aspect=25)
     style.legend(figure)
     return figure
 
@@ -70,7 +74,7 @@ def savings_by_day(year: pd.DataFrame) -> Figure:
     cases = year.groupby("case", sort=False)
     figure, axes = style.panels(len(cases), height=4.4, sharex=True, sharey=True)
     series = {
-        "possible": ("problem (1), as in the standard market", style.STANDARD),
+        "possible": ("the possible saving", style.STANDARD),
         "paper_saving": ("the paper's mechanism", style.MECHANISM),
     }
     for panel, (case, days) in zip(axes, cases, strict=True):
@@ -90,7 +94,7 @@ def share_by_case(kept: pd.Series) -> Figure:
     figure, axes = style.panels(height=0.3 * len(kept) + 0.8)
     bars = axes.barh(kept.index, kept, color=style.MECHANISM, height=0.65)
     axes.bar_label(bars, [f"{share:.0%}" for share in kept], padding=3)
-    axes.set(xlim=(0, 1.07), xlabel="share of problem (1)'s saving that the mechanism achieves")
+    axes.set(xlim=(0, 1.07), xlabel="Share of the possible saving")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.invert_yaxis()
     axes.grid(False)

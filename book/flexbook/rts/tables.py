@@ -14,7 +14,7 @@ from flexlib.tolerances import CENT
 
 HEADS = {party: f"gain of {party}" for party in PARTIES} | {"losers": "loads that lose"}
 CAUSES = {
-    "one cost": "one bus, one cost for all thermal units",
+    "one cost": "one bus, one cost for all fuels",
     "four costs": "one bus, a cost for each fuel",
     "one bus": "one bus, each unit's own offer",
     "ramps": "the same, with ramps alone",
@@ -75,8 +75,8 @@ def against_plexos(fortnight: pd.DataFrame) -> pd.DataFrame:
     """Our costs of 5 to 18 July beside the published ones, in millions of dollars."""
     ours = fortnight.set_index("model")["cost"]
     rows = {
-        "this chapter, one bus": (ours["one bus"], PLEXOS["one bus"]),
-        "this chapter, lines and ramps": (ours["network"], PLEXOS["network"]),
+        "one bus": (ours["one bus"], PLEXOS["one bus"]),
+        "with lines and ramps": (ours["network"], PLEXOS["network"]),
         "one bus with start-up costs, a lower bound": (ours["start-up"], PLEXOS["one bus"]),
     }
     costs = pd.DataFrame.from_dict(rows, orient="index", columns=["ours", "PLEXOS"]) / 1e6
