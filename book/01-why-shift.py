@@ -71,7 +71,7 @@ july, year = real.loc["2 July 2020"], real.loc["2020"]
 say(
     """The scaled-up day is a what-if, as the paper says. But curtailment is real. On 2 July itself, CAISO curtailed
     {july:,.0f} MWh, and it curtailed some output on {days:.0f} of the {all_days:.0f} days of 2020.
-    The left panel cannot show that, since the record holds only what was delivered.""",
+    That can happen long before renewables meet all demand, for instance when a power line is full. Our record holds only what was delivered.""",
     july=july["curtailment"],
     days=year["days_with_curtailment"],
     all_days=year["days"],

@@ -3,7 +3,7 @@
 # # The market (§2)
 #
 # How does a market schedule loads that can shift, and what price does it charge? It finds the
-# cheapest way to give each load its energy, and prices each interval at what its last MWh costs.
+# cheapest way to give each load its energy, and prices each interval at what one MWh less would save.
 # Flexibility can only lower the total cost, but it ties the intervals' prices together. This chapter
 # follows §2 of the paper.
 
@@ -41,7 +41,7 @@ from flexlib.settlement import accounts
 # $\underline d_{j,t}$ and an upper bound $\bar d_{j,t}$. We call that range its *band*.
 #
 # Our running example has three hours, of which the middle one is sunny. A *peaker* is a dear generator kept for
-# peaks. The loads are a fleet of electric vehicles, an industrial plant and some homes.
+# peaks. The loads are a fleet of electric vehicles, a factory and some homes.
 
 # %%
 generators = [
@@ -51,7 +51,7 @@ generators = [
 ]
 loads = [
     Load("fleet", baseline=[2, 2, 2], lower=[0.5, 2, 0.5], upper=[2, 5, 2]),
-    Load("plant", baseline=[2, 2, 2], lower=[1.5, 2, 1.5], upper=[2, 3, 2]),
+    Load("factory", baseline=[2, 2, 2], lower=[1.5, 2, 1.5], upper=[2, 3, 2]),
     Load("homes", baseline=[2, 2, 2]),  # no bounds: inflexible
 ]
 market = Market(generators, loads, interval_hours=1)
@@ -73,8 +73,8 @@ market = Market(generators, loads, interval_hours=1)
 # \end{aligned}
 # $$
 #
-# Only (1c) links the intervals. Here is flexlib's statement of the problem. Its last constraint
-# plays no part until [the mechanism](04-mechanism.ipynb).
+# Only (1c) links the intervals. Our library, flexlib, states the problem as below. You need not read it now, and the lines marked (9) and (11)
+# play no part until [the mechanism](04-mechanism.ipynb).
 #
 # By default flexlib finds the same answer by [a faster method](reference/code.md). If you want a copy of the problem that you can edit, the
 # [next chapter](03-counterexample.ipynb) has one.
@@ -168,10 +168,8 @@ else:
 # trouble in the next chapter.
 #
 # The two slopes can differ, as when demand sits exactly at the end of an offer; the exercise has a
-# case. Then every price between them is an optimal dual, solvers disagree, and the mechanism's
-# guarantees [need a rule](07-proofs.ipynb#With-a-solver's-own-duals). The paper gives one in its
-# appendix: the cost of the last unit running. flexlib takes the **least** optimal dual, which also
-# keeps to (2). [Either rule serves](clarifications.ipynb#1.-Which-price).
+# case. Then every price between them is an optimal dual, and solvers disagree. So flexlib always takes the **least** optimal dual.
+# The paper's appendix takes the cost of the dearest generator that runs. That is not always a dual, as our middle hour shows with the default values, but [the paper's theorems hold with either rule](clarifications.ipynb#1.-Which-price).
 #
 # <!-- anchor: utilities -->
 # ## Who gains what
@@ -261,8 +259,8 @@ ranges = {}
 for capacity in (most - 0.5, most, most + 0.5):
     sunnier = Market([Generator("solar", 0, [0, capacity, 0]), *generators[1:]], loads)
     ranges[f"{capacity:g} MW"] = flexlib.dispatch(sunnier).price_range().loc[1]
-table(pd.DataFrame(ranges).T.rename_axis("optimal prices with solar of"), "$.0f")
+table(pd.DataFrame(ranges).T.rename_axis("optimal prices per MWh, with solar of"), "$.0f")
 say(
-    "It takes {most} MW, the most that the loads can use: then none can carry a price in.",
+    "It takes {most} MW, which is the most that the loads can use. No load can then move more into that hour, and so its least price is zero.",
     most=most,
 )

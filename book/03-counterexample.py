@@ -61,8 +61,11 @@ def problem_1(alpha, solver="HIGHS"):
     return [bill, cost, bill - cost, *price, *d.value]
 
 
-prices, demands = ["first price ($/MWh)", "second price ($/MWh)"], ["first MW", "second MW"]
-columns = ["bill ($)", "cost ($)", "profit ($)", *prices, *demands]
+prices, demands = (
+    ["first price ($/MWh)", "second price ($/MWh)"],
+    ["first demand (MW)", "second demand (MW)"],
+)
+columns = ["bill ($)", "cost ($)", "generator's profit ($)", *prices, *demands]
 offers = pd.DataFrame({f"{a:g}": problem_1(a) for a in (0, 0.25, alpha)}, columns).T
 table(offers.rename_axis("α"))
 
@@ -97,21 +100,21 @@ say(
 # ## A small offer helps, and a large one hurts
 #
 # At first the load moves $2\alpha$ MWh to the cheap hour and saves a dollar on each. But at
-# $\alpha = 0.5$ the cheap hour is full. Beyond that the load would like to move more and cannot. One
-# more MWh in the first hour would now push one of its own back to the second. So the first price jumps
+# $\alpha = 0.5$ the cheap hour is full. Beyond that the load would like to move more and cannot. If anyone wanted one
+# more MWh in the first hour, one of the load's would have to go back to the second. So the first price jumps
 # to two dollars, and the load pays that on *all* its energy. The generator keeps the saving and more.
 
 # %% tags=["prose"]
 # The two hours as staircases
 show(
     staircases(before, after, ["The cheap hour", "The dear hour"], prices=True),
-    """The two hours at α = {alpha}. The saving is the green area less the orange one. {story}""",
+    """The two hours at α = {alpha}. The saving is any green area less any orange one. {story}""",
     alt="""Two staircases of one step each. In the cheap hour, demand rises to the end of the step and the price doubles, and a large hatched rectangle marks what that costs
     the load. In the dear hour demand falls, and a smaller green rectangle marks the cost saved.""",
     alpha=alpha,
-    story="But the cheap hour is full, so its price climbs the wall at the end of the step. The load pays the hatched area for that, which is more than the saving."
+    story="But the cheap hour is full, so its price rises to that of the dear hour. The load pays the hatched area for that, which is more than the saving."
     if after.price[0] > before.price[0]
-    else "No price rises, so all of that saving goes to the load.",
+    else "No price rises, so any saving goes to the load.",
 )
 
 # %% [markdown]
@@ -171,7 +174,7 @@ table(found[[prices[0], "bill ($)"]].rename_axis("solver"))
 # one that its appendix takes, it is the load's best offer.
 #
 # <!-- anchor: any-alpha -->
-# ## It can be worse, and it needs no monopoly
+# ## Two variants
 #
 # The paper remarks on two variants. First, let the baseline already fill the cheap hour. Then nothing
 # can move, and yet *any* offer raises the price. Second, replace the one generator by three, with
@@ -212,7 +215,7 @@ show(
     above the baseline.""",
 )
 say(
-    """The harm spreads. The homes offered nothing, and their bill still rises from {before:$.0f} to
+    """The harm spreads. The homes offered nothing, and at α = 1 their bill has still risen from {before:$.0f} to
     {after:$.0f}. It can happen
     [on CAISO data too](09b-sensitivity.ipynb#Where-the-standard-market-hurts-loads).""",
     before=several["homes"].iloc[0],
@@ -245,7 +248,7 @@ assert (profit["as dispatched"] >= -1e-9).all()
 table(profit.add_prefix("profit "), "$.2f")
 
 # %% [markdown]
-# The two sides differ in what happens if they stay out. A generator that stays out earns nothing,
+# Why are generators safe, when loads are not? A generator that stays out of the market earns nothing,
 # whatever the price. A load that keeps its flexibility to itself still buys its energy, at the
 # *baseline's* prices, and those may be better. [The proofs](07-proofs.ipynb) have the
 # argument.

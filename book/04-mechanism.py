@@ -8,7 +8,7 @@
 
 # %% tags=["parameters"]
 flexibility_price = "l2"  # or "l1", "linf", "budget-balance", "surplus"
-markets = 200  # seeded markets on which to measure the cost of constraints (9)
+markets = 200  # random markets on which to measure the cost of constraints (9)
 
 # %% tags=["hide-cell"]
 # Set-up
@@ -60,11 +60,11 @@ show(
 # ### 1. Collect the bids
 #
 # Loads now bid their baseline as well as their bounds. We use the three hours of
-# [the market](02-market.ipynb#Bids): a fleet and a plant can move demand into the sunny middle hour,
+# [the market](02-market.ipynb#Bids): a fleet and a factory can move demand into the sunny middle hour,
 # and the homes cannot. Each array has a row for each hour.
 
 # %%
-market = three_hours()
+market = three_hours("factory")
 c, capacity = market.cost, market.capacity
 d0, lower, upper = market.baseline, market.lower, market.upper
 
@@ -146,9 +146,8 @@ output, interim_total = p.value, interim_demand.sum(axis=1)
 units = dict(zip([f"{bid.name} (MW)" for bid in market.generators], output.T, strict=True))
 by_hour({"demand (MW)": interim_total, **units, "interim price ($/MWh)": interim_price}, ".1f")
 say(
-    """The standard market priced the middle hour at {standard:$.0f}. Here its price is {here:$.0f}.
-    With (9a) in force, the loads' wish to move more shows only in that constraint's dual, which
-    nobody pays.""",
+    """The standard market priced the middle hour at {standard:$.0f}. Here its price is {here:$.0f}, although the dispatch is the same. This is the heart of the cure. Before, the loads
+    competed for the last MWh of sun, and so they bid its price up. Now constraint (9a) rations that sun instead. The worth of one more MWh shows up in the dual of (9a), which nobody pays.""",
     standard=flexlib.dispatch(market).price[1],
     here=interim_price[1],
 )
@@ -177,7 +176,7 @@ kappa = k.value
 # The surplus
 say(
     """The price fell by {drop:$.0f} on the {left:.1f} MWh that remain in the dark hours, and the
-    surplus is {surplus:$.0f}.""",
+    surplus is {surplus:$.0f}. That money comes out of the generators' profit, and so it can be larger than the saving.""",
     drop=(baseline_price - interim_price)[0],
     left=interim_total[~cheap].sum(),
     surplus=surplus,
@@ -195,7 +194,7 @@ show(
 # <!-- anchor: step-5 -->
 # ### 5. Share the shift among the loads
 #
-# Problem (11) keeps each interval's total demand from step 3, and shares it out so as to maximise the
+# Now that $\kappa$ is known, the paper shares out the shift again. Its problem (11) keeps each interval's total demand from step 3, and maximises the
 # loads' total utility. By Definition 4.2 that utility now includes the payment:
 #
 # $$ u^*_j = U_j - \sum_t \pi^0_t\, d_{j,t} + \sum_t \kappa_t\,(d_{j,t} - d^0_{j,t}). $$
@@ -213,7 +212,7 @@ by_hour(taken | {"κ ($/MWh)": kappa}, dict.fromkeys(taken, ".3f"))
 
 # %% [markdown]
 # All loads face the same prices and the totals are fixed, so every way of sharing gives the same sum.
-# The pro-rata rule alone decides who moves, and so who is paid.
+# So this step changes nothing for us, and the pro-rata rule alone decides who moves and who is paid.
 #
 # ### 6. Settle
 #
@@ -283,9 +282,9 @@ show(
     """Where the money goes, with the “{formula}” price. What the loads pay beyond the generators'
     revenue is the surplus, and all of it returns to the loads that moved. The fleet's net bill is
     {fleet:$.2f}.""",
-    alt="""A flow diagram. The fleet, the plant and the homes pay the operator for energy. The
+    alt="""A flow diagram. The fleet, the factory and the homes pay the operator for energy. The
     operator pays gas for energy, nothing to solar or the peaker, and returns the surplus to the fleet
-    and the plant.""",
+    and the factory.""",
     formula=flexibility_price,
     fleet=outcome.loads["net_bill"]["fleet"],
 )
@@ -320,7 +319,7 @@ show(
 # <!-- anchor: free-rider -->
 # ## The free rider
 #
-# Suppose that the operator stopped after step 3 and charged everyone the interim price. Nobody would be
+# Suppose that the operator stopped after step 3 and charged everyone the interim price. No load would be
 # worse off. But the homes would *ride free*, which means that they would stay put and yet pay less than their baseline bill. So would any load that
 # waited for the others to offer.
 
@@ -329,8 +328,8 @@ show(
 before = outcome.loads["baseline_bill"]
 saved = {
     "MWh shifted": outcome.loads["energy_shifted"],
-    "saved at the interim price": before - outcome.interim.bills,
-    "saved under the mechanism": before - outcome.loads["net_bill"],
+    "fall in bill at the interim price": before - outcome.interim.bills,
+    "fall in bill under the mechanism": before - outcome.loads["net_bill"],
 }
 saved = pd.DataFrame(saved)
 saved.loc["all together"] = saved.sum()
@@ -340,7 +339,7 @@ table(saved, dict.fromkeys(saved.columns[1:], "$.0f"))
 
 # %% [markdown]
 # The total is the same, but the homes now get none of it. The promise is to the loads that shift *as a
-# group*: with the default price, the fleet gets the homes' share and some of the plant's too.
+# group*: with the default price, the fleet gets the homes' share and some of the factory's too.
 #
 # <!-- anchor: theorem-4-3 -->
 # ## What is guaranteed
@@ -353,8 +352,7 @@ table(saved, dict.fromkeys(saved.columns[1:], "$.0f"))
 # > - (ii) the operator pays out exactly what it takes in;
 # > - (iii) each generator does best by following its dispatch, and makes no loss;
 # > - (iv) no load pays more than at its baseline;
-# > - (v) against a settlement at the interim price, a load that does not shift is no better off, and the
-# >   loads that shift are together no worse off.
+# > - (v) the fall in prices goes to the loads that shift. Together they pay no more than they would at the interim price, and a load that stays put pays no less.
 #
 # `flexlib.verify` checks these five on any outcome, together with the lemmas that they rest on.
 
@@ -374,12 +372,10 @@ table(checks[["verdict", "statement", "margin"]], {"margin": ".3f"})
 gain = gain_within_step_5(outcome)
 say(
     """Four things are *not* guaranteed. Generators may earn less than before. A load may gain by
-    [bidding what is not true](beyond/2-honesty.ipynb). Loads have nothing like part (iii): at these
-    prices the fleet would gain {fleet:$.0f} by taking more of the shift, or the plant {plant:$.0f}, so
-    [step 5 does not maximise each load's utility](clarifications.ipynb#What-step-5-maximises). And
+    [bidding what is not true](beyond/2-honesty.ipynb). A load may
+    [prefer another schedule](clarifications.ipynb#What-step-5-maximises), as the fleet would here: it would gain {fleet:$.0f} by taking more of the shift. And
     the dispatch may not be the cheapest one.""",
     fleet=gain["fleet"],
-    plant=gain["plant"],
 )
 
 # %% [markdown]
@@ -430,10 +426,10 @@ say(
 solar, _, peaker = market.generators
 roomy = flexlib.clear(Market([solar, Generator("gas", 20, 6), peaker], market.loads))
 gain = roomy.loads.eval("baseline_bill - net_bill")
-assert roomy.surplus == 0 < gain["plant"]
+assert roomy.surplus == 0 < gain["factory"]
 say(
     """No price falls, so the surplus is zero and flexibility is paid nothing. Cheaper energy still
-    saves the fleet {fleet:$.0f} and the plant {plant:$.0f}.""",
+    saves the fleet {fleet:$.0f} and the factory {factory:$.0f}.""",
     fleet=gain["fleet"],
-    plant=gain["plant"],
+    factory=gain["factory"],
 )

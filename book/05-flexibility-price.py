@@ -2,12 +2,12 @@
 # <!-- anchor: flexibility-price -->
 # # The price of flexibility (§4.3)
 #
-# How should the surplus be shared? The paper offers three formulas. All of them pay out the same total,
+# How should the surplus be shared? The paper offers three kinds of formula. All of them pay out the same total,
 # but they split it very differently, and each has a market in which it behaves badly. This chapter
 # follows §4.3.
 
 # %% tags=["parameters"]
-plant_shift = 1.0  # MW that the plant can move in the example, above 0 and at most 3
+plant_shift = 1.0  # MW that the factory can move in the example, above 0 and at most 3
 markets = 100  # seeded markets on which to check the three properties
 
 # %% tags=["hide-cell"]
@@ -27,7 +27,6 @@ import pandas as pd
 import flexlib
 from flexbook.display import say, show, table
 from flexbook.plots.theory import flexibility_prices
-from flexbook.surveys.ablations import paid_with_full_sums
 from flexbook.surveys.counted_runs import cleared
 from flexbook.surveys.proofs import properties_kept
 from flexlib import Generator, InputError, Load, Market
@@ -53,8 +52,8 @@ def under_each_formula(market):
 # 3. **Total.** The payments add up to the surplus: $\sum_t \kappa_t \Delta_t = S$.
 #
 # That leaves much freedom. Take four hours, of which the middle two are sunny. A fleet moves from the
-# first hour to the third, and a plant from the last to the second. The peaker turns off in both dark
-# hours.
+# first hour to the third, and a factory from the last to the second. The peaker turns off in both dark
+# hours, because we always set gas's capacity in the last hour so that it just does.
 
 
 # %%
@@ -67,7 +66,7 @@ def four_hours(plant_shift):
     ]
     loads = [
         Load("fleet", baseline=2, lower=[0, 2, 2, 2], upper=[2, 2, 4, 2]),
-        Load("plant", baseline=3, lower=3 - down, upper=3 + up),
+        Load("factory", baseline=3, lower=3 - down, upper=3 + up),
         Load("homes", baseline=1),
     ]
     return Market(generators, loads)
@@ -131,7 +130,7 @@ table(pd.DataFrame(side_by_side).T.rename_axis("formula"), "$.1f")
 # <!-- anchor: price-properties -->
 # ## All keep the three properties
 #
-# Each formula is built to have them, so a test checks only the algebra and our code. We try each formula on small random markets. We also check the three closed forms against a solver, since any convex objective can be passed as a function.
+# Each formula is built to have them, so a test checks only the algebra and our code. We try each formula on small random markets. We also check the formulas for the three norms against a solver, since any convex objective can be passed as a function.
 
 # %%
 kept = properties_kept(cleared(markets), FORMULAS).rename_axis("formula")
@@ -151,9 +150,9 @@ table(kept)
 # The five prices on the CAISO day
 day = under_each_formula(build_market(builtin_day(), load_scenario("stated")))
 say(
-    """All three properties hold in each of the {markets} markets that has a surplus. On the day of [the case study](06-case-study.ipynb) the prices
-    look like this.""",
+    """Of the {markets} markets, {paying} have a surplus, and all three properties hold in each. Here are the five prices on the day of [the case study](06-case-study.ipynb), where energy costs only a few dollars a MWh.""",
     markets=markets,
+    paying=kept["out of"].max(),
 )
 show(
     flexibility_prices(day),
@@ -173,7 +172,7 @@ show(
 say(
     """**The 1-norm is a lottery.** On that day it pays {l1:$.2f} per MWh in one interval, when energy
     never costs more than {energy:$.3f} and the 2-norm's price stays within {l2:$.2f}. In our example,
-    a small change of one bid moves the whole surplus.""",
+    a small change in the factory's shift moves the whole surplus.""",
     l1=day["l1"].flexibility_price.abs().max(),
     l2=day["l2"].flexibility_price.abs().max(),
     energy=day["l2"].baseline.price.max(),
@@ -186,14 +185,13 @@ near_tie = {
 }
 near_tie = pd.DataFrame(near_tie).T.iloc[:, :2]
 assert near_tie.iloc[0, 1] == near_tie.iloc[1, 0] == 0
-table(near_tie.add_prefix("paid to the ").rename_axis("the plant's shift (MW)"), "$.0f")
+table(near_tie.add_prefix("paid to the ").rename_axis("the factory's shift (MW)"), "$.0f")
 
 # %% [markdown]
 # **Budget balance never pays for a shift up,** as the paper points out. The price does not fall in a
 # cheap interval, so no surplus arises there.
 #
-# **Both closed forms of the paper divide by the shift.** The paper warns of this for the surplus formula,
-# and it holds for budget balance too. Let the plant's shift shrink, while it still turns the peaker off.
+# **Budget balance and the surplus formula divide by the shift.** The paper warns of this for the second of them. Let the factory's shift shrink, while it still turns the peaker off.
 
 # %% tags=["hide-input"]
 # A shrinking shift
@@ -211,20 +209,13 @@ table(largest.rename(columns="shift of {:g} MW".format), "$,.0f")
 # A shift of nothing, and of nearly nothing
 still = flexlib.clear(four_hours(0), "surplus")
 sliver = flexlib.clear(four_hours(0.01))
-assert paid_with_full_sums(still) < still.surplus
 say(
-    r"""At a shift of exactly zero the formulas are undefined, and flexlib sets $\kappa_t = 0$. The
-    surplus formula must then leave that interval out of its shares. If it does not, it pays out only
-    {literal:$.2f} of a surplus of {due:$.2f} in this market. Its shares are also undefined when the
-    interim prices add up to zero. flexlib then shares that half by shifted energy, and says so in
-    `outcome.notes`.
+    """At a shift of exactly zero those two formulas are undefined, and [need a little care](clarifications.ipynb#A-shift-of-zero).
 
-    **The norms see only the size of a shift, not its worth.** In the last column the plant's tiny
-    shift adds {made:$.2f} to the surplus. The 2-norm pays it {paid:$.2f}.""",
-    literal=paid_with_full_sums(still),
-    due=still.surplus,
+    **The norms see only the size of a shift, not its worth.** The factory's shift of 0.01 MW turns off the peaker, and so
+    it adds {made:$.2f} to the surplus. The 2-norm pays it {paid:$.2f}.""",
     made=sliver.surplus - still.surplus,
-    paid=sliver.loads["flexibility_payment"]["plant"],
+    paid=sliver.loads["flexibility_payment"]["factory"],
 )
 
 # %% [markdown]

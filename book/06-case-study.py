@@ -76,8 +76,8 @@ table(
 say(
     """Demand is split into {loads} loads with random noise, and {flexible} of them are flexible.
     Each of those may move by {amplitude:.0%} of its baseline on average, within a band that swells
-    and shrinks as a sine over the day. That re-dispatches {share:.1%} of the load, if a shifted MWh
-    counts both where it leaves and where it arrives.""",
+    and shrinks as a sine over the day. The paper speaks of how much demand is *re-dispatched*. We count a shifted MWh
+    both where it leaves and where it arrives, and so get {share:.1%}.""",
     loads=len(market.loads),
     flexible=(market.lower < market.upper).any(axis=0).sum(),
     amplitude=settings.amplitude,
@@ -92,7 +92,7 @@ for note in (*day.notes, *outcome.notes):
 # > **Three default inputs are ours, not the authors'**
 # >
 # > The built-in day is a **fit** of the measured one. The costs are **unconfirmed estimates** of
-# > the table that the paper cites, and leave out fuel. The paper gives no size for the band, so ours
+# > the table that the paper cites, which leaves out fuel. The paper gives no size for the band, so ours
 # > is **fitted** to its remark that about 10% of the load is re-dispatched.
 # > So this is a thought experiment, and its prices are [far below the real day's](reference/data-and-method.ipynb#The-study-beside-the-real-market).
 #
@@ -176,7 +176,7 @@ else:
 # <!-- anchor: table-1 -->
 # ## Table 1
 #
-# These are the day's totals in dollars.
+# These are the day's totals, in the paper's words. *Demand cost* is what the loads pay for energy. *Demand utility* is minus their net bill, so it counts the flexibility payment too.
 
 # %% tags=["table-1"]
 table_1(outcome.table())
@@ -190,7 +190,7 @@ table_1(outcome.table())
 printed, ours = measures.printed_table(), measures.table_as_printed(outcome)
 if case_study.is_the_papers(day):
     say(
-        r"""The printed table has a baseline revenue of {revenue:$.2f} million. But the day has
+        r"""The paper's own table has a baseline revenue of {revenue:$.2f} million. But the day has
         {energy:,.0f} MWh. Sold entirely at our dearest cost, {dearest:$.2f} per MWh, they would
         bring {most:$.2f} million.
 
@@ -226,8 +226,7 @@ table(section_5_2(outcome))
 
 # %% [markdown]
 # With the default values the statements about money hold for everyone. The paper also says that the band's
-# lower edge is often reached, and our run supports that. Demand is seldom exactly on the edge, since our tie rule
-# spreads a shift evenly over equally dear intervals, but it comes close in nearly all of them.
+# lower edge is often reached. Our demand is seldom exactly on that edge, because we spread a shift evenly over equally dear intervals. But it nearly always comes close.
 #
 # Two statements do not carry over. In the paper's run the upper edge is never reached, while in our default run it often is.
 # That depends on the band's shape, which the paper does not give (see exercise 2). And the paper's text calls the

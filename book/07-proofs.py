@@ -3,7 +3,7 @@
 # # The proofs, checked (Appendices A–C)
 #
 # Do the paper's proofs stand? This chapter goes through Appendices A to C as they are printed, and tests each step on many small markets.
-# Where a step fails, we say how to mend it. Then we check the results exactly, on every market of one small family.
+# Where a step fails, we say how to mend it. The tables are for a reader who has the appendices at hand. If you have not, read just the text, which gives a short argument of our own for each result.
 
 # %% tags=["parameters"]
 markets = 160  # seeded markets for the steps of the proofs
@@ -56,7 +56,11 @@ def what_breaks(outcome):
         "shift (MW)": (outcome.demand - outcome.market.baseline)["load"],
     }
     table(pd.DataFrame(hours).rename_axis("hour"))
-    failing = [claim for claim, fails in ablations.broken(outcome).items() if fails]
+    failing = [
+        ablations.IN_WORDS.get(claim, claim)
+        for claim, fails in ablations.broken(outcome).items()
+        if fails
+    ]
     assert failing
     say(
         "The surplus is {surplus:$.2f}, and the bill goes from {before:$.2f} to {after:$.2f}. "
@@ -74,7 +78,7 @@ fails = found["fails"] > 0
 assert fails.tolist() == [step.breaks for step in printed_steps.STEPS]
 assert (found["tried"] > 0).all()
 say(
-    """The results stand. Both theorems and both lemmas hold in every market that we ran. We divide the printed proofs into {steps} steps. Of those, {mended} need mending, and each takes only a line or two.
+    """The results stand. The two theorems and two lemmas of the appendices hold in every market that we ran. We divide the printed proofs into {steps} steps. Of those, {mended} need mending, and each takes only a line or two.
     The results do fail without (9a), without the pair (9b) and (9c), or with an arbitrary optimal dual as the price.""",
     steps=len(found),
     mended=fails.sum(),
@@ -89,15 +93,15 @@ say(
 # coincidences common. About a quarter of the markets have quadratic costs.
 #
 # Where demand sits at a capacity, the price needs [a rule](clarifications.ipynb#1.-Which-price). We use the paper's own, which is the cost of the last unit running. Where no unit runs, we take the
-# cost of the first one on offer. Step 5 also leaves [a choice](clarifications.ipynb#2.-Which-dispatch), so we solve problem (11) and let chance pick one of its solutions.
+# cost of the first one on offer. The mechanism's step 5 also leaves [a choice](clarifications.ipynb#2.-Which-dispatch), so we solve problem (11) and let chance pick one of its solutions.
 
 # %% tags=["prose"]
 # What was run
 differs = (with_least_duals["fails"] > 0) != fails
 assert [says for _, says in found.index[differs]] == [printed_steps.PROOFS["Lemma B.1"][0].says]
 say(
-    """We ran {markets} random markets and {chosen} chosen examples, and {not_run} could not be run. In {others} of them, step 5 gives the loads another schedule than step 3 did. Each table below counts the markets in which a step had something to say,
-    and those in which it was false. We also ran everything with flexlib's usual price, the least optimal dual, and only one verdict changed. A step marked † may have been garbled in our copy of the paper.""",
+    """We ran {markets} random markets and {chosen} chosen examples, and {not_run} could not be run. In {others} of them, step 5 gives the loads another schedule than step 3 did. Each table below counts the markets in which the case that a step speaks of arises,
+    and those in which it was false. We also ran everything with flexlib's usual price, the least optimal dual, and only one verdict changed. We read the paper in a text conversion, so a fault marked † may be our copy's and not the authors'.""",
     markets=sample.size,
     chosen=len(chosen),
     not_run=found["not run"].max(),
@@ -190,7 +194,7 @@ steps_of("Theorem 4.3")
 #
 # The tests so far trust a solver, and they try only one solution of steps 3 and 5. Could another solution break the theorem? For a small family of markets we can simply list them all.
 #
-# Each market has three hours. In each hour there are three units of 1 MW, and each unit costs 0, 1 or 2. Two loads take 0 or 1 MW in each hour, and one or both of them may move freely. We list every whole-number
+# Each market has three hours. In each hour there are three units of 1 MW, and each costs 0, 1 or 2 dollars a MWh. Two loads take 0 or 1 MW in each hour, and one or both of them may move freely. We list every whole-number
 # demand that constraints (9) allow, keep the cheapest ones for step 3, and then take every demand with the same totals for step 5.
 
 
@@ -301,9 +305,8 @@ what_breaks(ablations.without_directions(flexlib.clear(two_dear_intervals())))
 # ### With a solver's own duals
 #
 # Keep all of (9), but drop both price rules, and take whatever dual the solver returns. The paper warns
-# of this in the proof of Lemma B.1. When (9a) is tight, the cheap interval's dual may be anything from
-# $c_{\min}$ up to the next offer there or the price that the load left, whichever is lower. An
-# interior-point solver such as Clarabel picks one from inside that range.
+# of this in the proof of Lemma B.1. When (9a) is tight, the cheap interval has a whole range of duals, from
+# $c_{\min}$ upwards. An interior-point solver such as Clarabel picks one from inside that range.
 
 # %% tags=["nbval-ignore-output"]
 what_breaks(ablations.with_raw_duals(flexlib.clear(counterexample(0.5)), "CLARABEL"))
@@ -313,7 +316,7 @@ what_breaks(ablations.with_raw_duals(flexlib.clear(counterexample(0.5)), "CLARAB
 #
 # Here is the number of markets in which each claim then fails.
 
-# %% tags=["hide-input"]
+# %% tags=["prose"]
 # Each assumption dropped in turn
 first = Sample(sample.results[:ablated], sample.not_run)
 dropped = {
@@ -327,7 +330,7 @@ table(ablations.failures(first, dropped))
 # The next two rows take the markets with linear costs. They depend on the solvers' versions, which is
 # the point.
 
-# %% tags=["hide-input", "nbval-ignore-output"]
+# %% tags=["prose", "nbval-ignore-output"]
 # A solver's own duals
 raw = {
     "duals from HiGHS": lambda outcome: ablations.with_raw_duals(outcome, "HIGHS"),

@@ -60,7 +60,7 @@ split = near_ties.near_tie(outcome.market, parts=5, step=0.002)
 # The answer
 say(
     """The amount of flexibility matters, and so does the amount of renewables. A less obvious input can matter more still, and that
-    is **how much output is offered at exactly the lowest price**. As it stands, the mechanism saves {tied:.1%} of the day's cost. If we split the
+    is **how much output is spare at exactly the lowest price**. As it stands, the mechanism saves {tied:.1%} of the day's cost. If we split the
     renewables into {parts} offers that lie within a cent of each other, it saves {near:.2%}.""",
     parts=split.parts,
     tied=split.tied_saving,
@@ -89,7 +89,7 @@ varied = {name: vary(day, base, name, values.round(2)) for name, values in range
 show(
     responses_figure(varied, base),
     """What the mechanism saves as each input changes. The saving in generation cost is a share of the baseline cost. The saving in the
-    loads' bills, and the surplus, are shares of the baseline bills. {runs}""",
+    loads' bills, and the surplus, are shares of the baseline bills. Each run is checked against the paper's theorems. {runs}""",
     alt="""Four line charts of cost saved, bills saved and surplus. Savings rise with the flexible share
     and with the amplitude, then level off. They peak when the band is widest at noon. They are near
     zero up to a renewable scale of 1.8 and rise steeply beyond it.""",
@@ -124,7 +124,7 @@ by_count, by_seed = vary(day, base, "loads", load_counts), vary(day, base, "seed
 seed_range, count_range = (np.ptp(headlines(rows)["cost saved"]) for rows in (by_seed, by_count))
 say(
     """With {few} to {many} loads, the share of the cost that is saved varies by {count_range:.1f} percentage points. Over {seeds} seeds it varies by
-    {seed_range:.1f}. {verdict} {runs}""",
+    {seed_range:.1f} points. {verdict} {runs}""",
     few=min(load_counts),
     many=max(load_counts),
     seed_range=seed_range,
@@ -149,7 +149,7 @@ by_cost = compare(day, {"without": base, "with": with_fuel(base, fuel)})
 saved = headlines(by_cost)["cost saved"] / 100
 say(
     """Let us assume that fuel costs {gas:$g} per MWh for gas, {coal:$g} for coal and {nuclear:$g} for nuclear power. These are round numbers of our own.
-    The saving then goes from {before:.0%} of the cost to {after:.0%}, and the surplus from {old:$,.0f} to {new:$,.0f}. So read the case study's
+    The saving then goes from {before:.1%} of the cost to {after:.1%}, and the surplus from {old:$,.0f} to {new:$,.0f}. So read the case study's
     dollars as an illustration.""",
     gas=fuel["natural gas"],
     coal=fuel["coal"],
@@ -222,11 +222,11 @@ show(
 )
 added, who = grid["standard_bills"] / grid["baseline_bills"] - 1, hurt(grid)
 say(
-    """The loads pay more at {hurt} of the {points} settings. The harm comes in the middle, where there is some free output at noon, but so little that
+    """The loads pay more at {hurt} of the {points} settings. The harm comes in the middle, where noon has some cheap output to spare, but so little that
     the shift uses it up. With more renewables the noon price stays at zero, and the loads gain.
 
-    The paper's setting lies on the edge, at a scale of {scale:g} and an amplitude of {size:g}. The bill changes by {measured:+.1%} there, which is so
-    near zero that even the small error of our fit can change its sign.""",
+    Our case study lies on the edge, at a scale of {scale:g} and an amplitude of {size:g}. The bill changes by {measured:+.1%} there, which is so
+    near zero that the fitted day can give the other sign.""",
     hurt=who["loads together"].sum(),
     points=len(grid),
     scale=papers[0],
@@ -238,8 +238,8 @@ say(
 # <!-- anchor: near-ties -->
 # ## Near ties
 #
-# [Constraints (9)](04-mechanism.ipynb#Six-steps) let demand rise only in the intervals with the lowest price, and only into output that is offered at that price. We
-# call this output the **lowest step** of the merit order. In the paper all renewables offer at one price, so the lowest step is very wide. What if
+# [Constraints (9)](04-mechanism.ipynb#Six-steps) let demand rise only in the intervals with the lowest price, and only into output that is spare at that price. We
+# call the step of the merit order that sets this price the **lowest step**, and we say that it is wide if much of it is spare. In the paper all renewables offer at one price, so the lowest step is very wide. What if
 # their offers differ a little?
 #
 # Take a sunny hour and a dark one. Two solar farms offer 8 MW and 2 MW, and the loads take 8 MW in each hour.
@@ -269,8 +269,7 @@ assert (flexlib.verify(flexlib.clear(split.market))["verdict"] == "holds").all()
 savings = near_ties.by_parts(outcome.market, range(1, 11), split.spread)
 show(
     near_tie_figure(split, savings),
-    """On the left, each green layer is one part, with its offer. The price is lowest only where demand dips into the cheapest layer that it ever reaches, and demand
-    may then rise only to the top of that layer. On the right is the saving for each number of parts.""",
+    """On the left, each green layer is one part, with its offer. The pink dots mark the intervals with the lowest price. Demand may rise only there, and only to the top of the layer that it is in. On the right is the saving for each number of parts.""",
     alt="""On the left, renewable output over the day in five layers. Demand runs through the top layer
     and just touches the fourth, for a short time before noon. On the right, the cost saved against
     the number of parts. The standard market and the mechanism with a tolerance stay near a fifth.
@@ -279,8 +278,8 @@ show(
 if default:
     assert savings.loc[:4, "mechanism"].min() > 0.99 * split.tied_saving
     say(
-        """Up to four parts do no harm, because all the spare output then lies within the top layer. With
-        five to ten the mechanism saves at most {most:.1%}.""",
+        """Up to four parts do no harm, because all the spare output then lies within the top layer. With five, demand just dips into the fourth layer, and so almost nothing of the lowest step is spare. With
+        more parts the saving depends on where that dip happens to fall, and it never exceeds {most:.1%}.""",
         most=savings.loc[5:, "mechanism"].max(),
     )
 

@@ -86,7 +86,7 @@ if default:
     assert seasons["cost saved"].idxmax() == seasons["curtailment absorbed"].idxmin() == "spring"
     say(
         """The mechanism saves most in spring. It then uses the smallest share of the curtailed output, because there is more than the loads can take.
-        On the {dry} days without curtailment it saves only {saved:.1%}.""",
+        On the {dry} days without curtailment it saves only {saved:.1%} of the cost.""",
         dry=dry.sum(),
         saved=year.headline(days[dry])["saved"],
     )
@@ -115,7 +115,7 @@ saved = shares["cost saved"] / 100
 curves = shares[["cost saved", "bills saved", "surplus"]]
 show(
     ranking(curves.rename(columns=lambda name: f"{name.capitalize()} (%)"), marked),
-    "The days in order, from the greatest value to the least.",
+    "The days in order, from the greatest value to the least. Each is a share of that day's baseline cost or bills.",
     alt="""Three falling curves over the days of the year, for cost saved, bills saved and surplus. The
     paper's day lies about a fifth of the way along each.""",
 )
@@ -127,7 +127,7 @@ say(
     median=saved.median(),
     best=saved.max(),
 )
-if default:
+if default and marked == pd.Timestamp("2020-07-02"):
     assert saved.median() < saved["2020-07-02"] < saved.quantile(0.9)
     say("So the paper's day is a favourable one, although it is not among the best tenth.")
 
@@ -152,7 +152,7 @@ together = harmed["loads together"]
 used_up = ~dry & (days["standard_curtailment"] == 0)
 say(
     """On {together} days the loads together pay more in the standard market. On {shifters} days even the flexible ones do, which is the very harm that the paper warns of.
-    The surest cause is a shift that uses up all the curtailed output. That happens on {used_up} days, and the loads pay more on {used_up_hurt} of them.""",
+    The surest cause is that the standard market's shift uses up all the curtailed output. That happens on {used_up} days, and the loads pay more on {used_up_hurt} of them.""",
     together=together.sum(),
     shifters=harmed["flexible loads together"].sum(),
     used_up=used_up.sum(),
@@ -179,10 +179,10 @@ assert (cases["hurt_days"] > cases["days"] / 3).all()
 assert (cases["standard_bills"].drop("stated") < 0).all()
 assert cases.at["unscaled", "dry_days"] == cases.at["unscaled", "days"]
 say(
-    """Harm on single days is common in all three years. But only in the first does it outweigh the gains of the other days. So these runs do not show that a standard
-    market is bad for loads over a year.
+    """Harm on single days is common in all three runs. But only in the first does it outweigh the gains of the other days. So these runs do not show that a standard
+    market is bad for loads in general.
 
-    The last row is unfair to the mechanism. Our data record only the output that was delivered, so nothing is curtailed in that row. In truth, California curtailed
+    The last row understates the mechanism's saving. Our data record only the output that was delivered, so nothing is curtailed in that row. In truth, California curtailed
     {real:,.0f} GWh in 2020.""",
     real=read_results("real-market").set_index("period").at["2020", "curtailment"] / 1000,
 )

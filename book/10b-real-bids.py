@@ -3,7 +3,7 @@
 # # Real bids
 #
 # Every offer in the book so far was invented, and we have seen that the mechanism depends on the shape of the offers. Japan's power exchange, JEPX,
-# publishes the real ones ([Japan Electric Power Exchange, 2024](reference/bibliography.md "jepx2024")). So this chapter asks two questions of its day-ahead auction in 2024.
+# publishes the real ones ([Japan Electric Power Exchange, 2024](reference/bibliography.md "jepx2024")). So this chapter asks two questions of its auctions in 2024, each of which trades the next day's power.
 # Does the paper's problem occur there? And how well does the cure work? Amounts are in yen, of which about 150 made a dollar that year.
 
 # %% tags=["parameters"]
@@ -43,7 +43,7 @@ whole_year = sums.loc["all days"]
 # %% tags=["answer"]
 # The answer
 say(
-    """The problem is real, but it is the exception. Suppose that half of the demand that buys at any price may move by a quarter. The standard market then makes that half pay more on
+    """The problem is real, but it is rarer than in our Californian year. Suppose that half of the demand that buys at any price may move by a quarter. The standard market then makes that half pay more on
     {loses} of the year's {days} days. The mechanism prevents every such loss, but it shifts little. It achieves {floor:.0%} of the possible saving on
     the {floor_days} days when the price falls to its floor, and {other:.1%} on the others. We clear the country as one market, and so we miss the many days on which only some region has power to spare.""",
     loses=found["flexible_loses"],
@@ -62,8 +62,8 @@ say(
 # The paper's loads are simpler than these buyers, because they buy whatever the price. Some real buyers do just that, by naming a price at the very top of what the exchange
 # allows. We call what they buy the *firm demand*. We split it into two loads, a fixed one and a flexible one.
 #
-# Every other buyer has a limit. One who wants 5 MW up to a price of 80 acts like one who buys the 5 MW in any case, and sells them back from 80 upwards. So we can
-# count these buyers among the sellers. At each price, the *supply* is what is for sale, less what these buyers still want.
+# Every other buyer has a limit. As the price rises, such buyers drop out and leave their power to the firm demand, just as if more were for sale. So we count them with the sellers.
+# At each price, the *supply* is what is for sale, less what these buyers still want.
 #
 # JEPX's files are not ours to pass on. So the book carries [a smooth **fit** of two days](reference/data-and-method.ipynb#The-two-days-of-real-bids-are-fits), which you can rerun, and the stored results of all the measured days.
 
@@ -82,7 +82,7 @@ dearest = int(baseline.price.argmax())
 show(
     plots.crossing_curves(orders[day], baseline, dearest),
     """The dearest interval of {day}. On the left, the price is where the two curves cross. On the right, the buyers with a limit have
-    become part of the supply, and the firm demand meets it at the same price.""",
+    become part of the supply, and the firm demand meets it at the same price. Many limits lie far above the top of the picture, so the curve of what is wanted has not yet come down to the firm demand.""",
     alt="""Two panels of price against MW. On the left a rising staircase of sell orders crosses a falling staircase of buy orders. On the right
     a single rising staircase crosses a vertical line at the same height.""",
     day=day,
@@ -117,16 +117,22 @@ say(
 # The prices through the day
 show(
     plots.days_prices(outcomes),
-    """The mechanism lets demand rise only in the shaded intervals, which have the lowest baseline price. The standard market may also fill the hours that are nearly the cheapest, and so raise their prices.""",
+    """The prices that sellers get. The mechanism lets demand rise only in the shaded intervals, which have the lowest baseline price. The standard market may also fill the hours that are nearly the cheapest, and so raise their prices.""",
     alt="""Prices over the day for the baseline, the mechanism and the standard market. On the day at the floor several midday hours are shaded, and the mechanism lowers the evening price.
     On the other day one half hour is shaded, and the mechanism's line lies on the baseline.""",
 )
+
+
+def roughly(amount):
+    return f"{sign}{amount / 1e6:,.1f} million" if amount >= 1e5 else f"{sign}{abs(amount):,.0f}"
+
+
 for day, outcome in outcomes.items():
     say(
         "On {day}, the mechanism saves {saved} of a possible {possible}.",
         day=day,
-        saved=f"{sign}{outcome.saving:,.0f}",
-        possible=f"{sign}{outcome.baseline.cost - outcome.standard.cost:,.0f}",
+        saved=roughly(outcome.saving),
+        possible=roughly(outcome.baseline.cost - outcome.standard.cost),
     )
 
 # %% [markdown]
@@ -175,7 +181,7 @@ show(
     alt="""A scatter that stays near zero up to a width of a tenth of a per cent, and then rises steeply. Only days at the floor lie on the rise. The case study is a star near its top.""",
 )
 say(
-    """In the case study the lowest step holds {study:.1%} of the day's demand. JEPX has a step as wide as that on only {wide} days. On the median day that is not at the floor, the step holds just {other:.3%}.
+    """In the case study the spare output is {study:.1%} of the day's demand. JEPX has a step as wide as that on only {wide} days. On the median day that is not at the floor, it is just {other:.3%}.
     So the near ties that we made up are this market's normal state.""",
     study=its_width,
     wide=(width >= its_width).sum(),
@@ -186,10 +192,12 @@ say(
 # ## What each design achieves
 #
 # Must protection cost so much? A *design* is a set of rules for who is dispatched and who pays what. We have met two, the standard market and the mechanism. Here are two more of our own, which
-# [a later chapter](beyond/8-designs.ipynb) examines. Like the mechanism, they protect the loads and pay all sellers the same price.
+# [a later chapter](beyond/8-designs.ipynb) examines.
 #
-# - The **step cap** lets demand rise in *any* half hour, as long as the price there stays on its step.
-# - The **one-price rule** lets some prices rise, as long as the loads' total bill does not.
+# - The **step cap** lets demand rise in *any* half hour, and not only in the cheapest. But it may use only what is spare on that half hour's own step, so no price rises.
+# - The **one-price rule** goes further. It lets some prices rise, as long as others fall enough that the loads' total bill does not rise. It is named for what it keeps, which is one price for all sellers.
+#
+# Under both, the sellers get the new prices. Each load pays its baseline bill, and those that shift share the fall in the total bill as a reward. So no load can lose.
 
 # %% tags=["prose"]
 # The share of the possible saving
@@ -214,8 +222,6 @@ assert (rows["failed_checks"] == 0).all()
 assert (protected[["fixed_gain", "flexible_gain"]] >= 0).all(axis=None)
 buyers_lose = year.days_on_which_buyers_lose()
 assert buyers_lose[["paper", "step-cap"]].tolist() == [0, 0]
-at_floor = sums.loc["days at the floor", "loads_gain"]
-assert at_floor["paper"] > at_floor["standard"]
 parties = {
     "loads_gain": "The loads",
     "buyers_gain": "Buyers with a limit",
@@ -229,10 +235,10 @@ show(
     alt="""Three panels of bars. The loads and the other buyers gain under all four designs, and least under the mechanism. The sellers lose under all four, and most under the step cap and the one-price rule.""",
 )
 say(
-    """The sellers lose about {times:.0f} times as much under our designs as under the mechanism. And our one-price rule does not protect the buyers with a limit, who lose under it on {one} days. Under the mechanism and
+    """The sellers lose about {times:.0f} times as much under our designs as under the mechanism, because many prices fall and few may rise. And our one-price rule does not protect the buyers with a limit, who lose under it on {one} days. Under the mechanism and
     the step cap no price rises, so no buyer ever loses.
 
-    Notice too that over the year the loads are far better off in the standard market than under the mechanism, bad days and all. The mechanism serves them better on the days at the floor.""",
+    Notice too that over the year the loads are far better off in the standard market than under the mechanism, bad days and all.""",
     one=buyers_lose["one-price"],
     times=gains["Sellers"].min() / gains.at["paper", "Sellers"],
 )
@@ -248,7 +254,7 @@ settings = year.by_setting()
 usual_price, (lower_price,) = settings.loc[FIRM_PRICE], settings.drop(FIRM_PRICE).itertuples()
 show(
     plots.against_flexibility(usual_price),
-    """The demand that may move is the flexible share times the band. On the left, the mechanism's share of the saving hardly depends on it. On the right, the number of bad days does.""",
+    """The demand that may move is the flexible share times the band. On the left, the mechanism's share of the saving hardly depends on it. On the right, the number of bad days depends above all on the flexible share.""",
     alt="""On the left, the one-price rule stays near 90% and the mechanism near 13%, while the step cap falls from 63% to 24%. On the right, the days with a loss rise from none to 80
     with the flexible share, and from 29 to 50 with the band.""",
 )

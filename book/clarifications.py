@@ -40,7 +40,7 @@ from flexlib.settlement import accounts
 from flexlib.study import builtin_day, load_scenario, measures, run_study
 
 day, stated = builtin_day(), load_scenario("stated")
-study, three_hours = run_study(day, stated), flexlib.clear(small.three_hours())
+study, three_hours = run_study(day, stated), flexlib.clear(small.three_hours("factory"))
 
 # %% [markdown]
 # <!-- anchor: three-choices-that-the-paper-leaves-open -->
@@ -130,8 +130,8 @@ table(pd.DataFrame(rows).T.rename_axis("demand (MW)"), "$.2f")
 # Three optimal sharings
 market, kappa = three_hours.market, three_hours.flexibility_price.to_numpy()
 rows = {}
-for name, plant in {"the fleet first": 0, "pro rata": 0.75, "the plant first": 1}.items():
-    shift = np.outer([-0.5, 1, -0.5], [3 - plant, plant, 0])
+for name, factory in {"the fleet first": 0, "pro rata": 0.75, "the factory first": 1}.items():
+    shift = np.outer([-0.5, 1, -0.5], [3 - factory, factory, 0])
     demand = market.baseline + shift
     assert ((market.lower <= demand) & (demand <= market.upper)).all()
     assert np.allclose(demand.sum(axis=1), three_hours.demand.sum(axis=1))
@@ -140,10 +140,10 @@ for name, plant in {"the fleet first": 0, "pro rata": 0.75, "the plant first": 1
     rows[name] = {
         "objective (11a)": utility,
         "paid to the fleet": paid[0],
-        "paid to the plant": paid[1],
+        "paid to the factory": paid[1],
     }
 assert np.isclose(
-    rows["pro rata"]["paid to the plant"], three_hours.loads["flexibility_payment"]["plant"]
+    rows["pro rata"]["paid to the factory"], three_hours.loads["flexibility_payment"]["factory"]
 )
 table(pd.DataFrame(rows).T.rename_axis("who moves"), "$.2f")
 
@@ -192,7 +192,7 @@ say("*Notes.* {notes}", notes=" ".join(convex.notes))
 net_bill = three_hours.loads["net_bill"]["fleet"]
 assert net_bill < 0
 say(
-    """**The mechanism can cost more than the standard market.** The paper compares it only with the
+    """**The mechanism can cost more than [the standard market](02-market.ipynb#The-dispatch).** The paper compares it only with the
     baseline. [We measure the difference](04-mechanism.ipynb#What-constraints-(9)-cost).
 
     **A bill can be negative.** The surplus is earned on all demand but paid on the shift alone. In the
@@ -234,6 +234,23 @@ say(
     surplus=study.surplus,
 )
 assert gain.sum() > study.surplus
+
+# %% [markdown]
+# ## A shift of zero
+#
+# The formulas of §4.3.2 and §4.3.3 divide by the shift. Where nothing shifts, flexlib sets $\kappa_t = 0$.
+
+# %% tags=["prose"]
+# The surplus formula with an idle hour
+still = flexlib.clear(small.four_hours(0), "surplus")
+assert ablations.paid_with_full_sums(still) < still.surplus
+say(
+    """The surplus formula must then leave that interval out of its shares. If it does not, it pays out only {literal:$.2f} of a surplus of {due:$.2f} in
+    [the market of four hours](05-flexibility-price.ipynb#What-a-price-must-do), when the factory cannot move. Its shares are also undefined when the interim prices add up to zero. flexlib then shares that half of the
+    surplus by shifted energy, and says so in `outcome.notes`.""",
+    literal=ablations.paid_with_full_sums(still),
+    due=still.surplus,
+)
 
 # %% [markdown]
 # ## Small slips
@@ -278,7 +295,7 @@ table(pd.Series(profit, name="profit at 1 of 2 MW").rename_axis("cost"), "$.0f")
 # intervals that do shift.
 
 # %%
-sparse = flexlib.clear(small.three_hours(), "l1")
+sparse = flexlib.clear(small.three_hours("factory"), "l1")
 shift = sparse.demand.sum(axis=1) - market.baseline.sum(axis=1)
 assert ((shift != 0) & (sparse.flexibility_price == 0)).any()
 table(pd.DataFrame({"shift Δ": shift, "κ": sparse.flexibility_price}), ".1f")

@@ -23,9 +23,7 @@ if not find_spec("flexbook"):
         'then run this in a cell, with the name of that file: %pip install "./FILE.whl[chapters]"'
     )
 
-from dataclasses import replace
 
-import cvxpy as cp
 import numpy as np
 import pandas as pd
 
@@ -37,14 +35,14 @@ from flexbook.charging.results import FLEETS, MAIN
 from flexbook.charging.scores import shares, who_gains
 from flexbook.display import say, show, table
 from flexbook.display.own_data import show_fleet_bill, show_traps
-from flexbook.plots.charging import by_fleet_size, fleet_day, savings_against
+from flexbook.plots.charging import by_fleet_size, fleet_day
 from flexbook.plots.designs import bars_by_design
 from flexbook.plots.staircase import staircases
 from flexbook.surveys.argument_checks import require_size
 from flexlib import Generator, Load, Market
 from flexlib.designs.names import title
 from flexlib.extensions import loads_from_sessions
-from flexlib.study import build_market, builtin_day, load_scenario
+from flexlib.study import builtin_day
 
 require_size("cars", cars, least=1)
 require_size("charger_kw", charger_kw, least=0.1)
@@ -58,8 +56,9 @@ small, large = real.loc[FLEETS[0]], real.loc[FLEETS[-1]]
 assert small.at["paper", "cars gain"] > 3
 assert (small.loc[["step-cap", "one-price"], "cars gain"] > small.at["paper", "cars gain"]).all()
 say(
-    """It is worth little for each car, but the mechanism pays far more than it is worth. In California with more renewables, {few:,.0f} cars could save the system {worth:.0f} cents each on a working day. The mechanism pays them
+    """It is worth little for each car, but the mechanism pays far more than it is worth. In California with {scale} times its renewables, {few:,.0f} cars could save the system {worth:.0f} cents each on a working day. The mechanism pays them
     {times:.1f} times that, at the generators' expense. In another month, or with another amount of renewables, the multiple runs from {least:.1f} to {most:.1f}. Our own step cap and one-price rule pay more still.""",
+    scale=RENEWABLE_SCALE,
     few=FLEETS[0],
     worth=100 * results.worth_a_car()[FLEETS[0]],
     times=small.at["paper", "cars gain"],
@@ -125,7 +124,7 @@ show(
 # sessions from [a **fit** of them](../reference/data-and-method.ipynb#The-charging-sessions-are-a-fit).
 #
 # We scale one day's sessions up to a large fleet, and add it to the day of [the case study](../06-case-study.ipynb). This time the other demand cannot shift, and the costs include
-# [fuel](../09b-sensitivity.ipynb#Costs-that-include-fuel).
+# [fuel](../09b-sensitivity.ipynb#Costs-that-include-fuel). We scale the renewables by less than the paper does, so little is curtailed, and the cars move mostly into hydro power.
 
 # %%
 day, renewable_scale = builtin_day(), RENEWABLE_SCALE
@@ -162,8 +161,6 @@ show(
     saving=outcome.saving,
     surplus=outcome.surplus,
 )
-for sentence in inputs.adjustments(one_day, market.index, charger_kw):
-    say(sentence)
 if sessions_file or prices_file:
     say("At [given prices](../11-own-data.ipynb#Your-fleet), your files come to this.")
     show_fleet_bill(prices, sessions, charger_kw)
@@ -183,6 +180,8 @@ def gains_table(rows):
 
 
 gains_table(shares(who_gains(market, DESIGNS)))
+for sentence in inputs.adjustments(one_day, market.index, charger_kw):
+    say(sentence)
 
 # %% [markdown]
 # ## The real sessions, on measured days
@@ -213,7 +212,7 @@ show(
 )
 assert small.at["paper", "cars that lose"] == 0
 say(
-    """Prices fall under every design, and that fall is worth more than the saving. The standard market leaves it to the other demand, which rides free. The mechanism gives it to the cars, just as the paper intends.
+    """Prices fall under every design, and that fall is larger than the saving. The standard market leaves it to the other demand, which rides free. The mechanism gives it to the cars, just as the paper intends.
     As a result, {negative:.0%} of them get a negative bill.
 
     The pay is also very uneven. On the best day the cars get {most:.0f} times the possible saving, and on {lean} days they get no more than that saving.""",
@@ -229,7 +228,7 @@ say(
 # Larger fleets
 show(
     by_fleet_size(real.query("design in @DESIGNS")),
-    """The same month with larger fleets. The gains rise again for the largest, which is the only one that needs a peaker. We assume that the peaker costs {peaker:$.0f} per MWh.""",
+    """The same month with larger fleets. The largest needs a peaker at its baseline, and turning that off makes a great fall in price. We assume that the peaker costs {peaker:$.0f} per MWh.""",
     alt="""Two panels against the number of cars. Left, the share of the saving achieved falls with size
     under the paper's mechanism, and less under the step cap and one price. Right, the cars' gain
     under those three is several times the saving at every size, while in the standard market it is mostly
@@ -248,92 +247,19 @@ say(
 )
 
 # %% [markdown]
-# Take these figures with care. Our supply has only seven price steps, and with many small ones we would expect a steadier surplus. Most of these cars charge at work by day. And we let the operator know
+# Take these figures with care. Our supply has only a few price steps, and with many small ones we would expect a steadier surplus. Most of these cars charge at work by day. And we let the operator know
 # every departure in advance.
 #
 # <!-- anchor: shift-cost -->
 # ## When shifting costs something
 #
-# In the paper a load does not mind when it runs. A real load may mind in two ways.
+# In the paper a load does not mind when it runs. A real load may lose some money on each MWh that it moves. If it bids that `shift_cost`, then
+# [all of Theorem 4.3 still holds](11-further-results.ipynb#The-theorem-with-a-cost-of-shifting). But such a cost, or a limit on how long the load can wait,
+# [can take away most of the saving](11-further-results.ipynb#The-paper's-day,-with-a-cost-or-a-limit), under any design.
 #
-# It may lose some money on each MWh that it moves. If it bids that `shift_cost`, then [all of Theorem 4.3 still holds](11-further-results.ipynb#The-theorem-with-a-cost-of-shifting). If it does not bid it, the operator may move it for a gain that
-# is less than its cost.
+# ## Exercise
 #
-# Or it may be unable to wait long. Say that no MWh may be put off by more than $h$ hours. Then the energy that is overdue at time $t$ can be no more than the load was able to shed in the last $h$ hours:
-#
-# $$ \sum_{s \le t} (d^0_s - d_s) \;\le\; \sum_{t - h < s \le t} (d^0_s - \underline d_s). $$
-#
-# A like inequality limits how early it may run. We try the cost and the limit in turn on the paper's day, with half of the demand as one flexible load.
-
-# %%
-study = build_market(day, replace(load_scenario("stated"), loads=2, noise=0))
-fixed, flexible = study.loads
-
-
-def with_cost(cost):
-    load = Load("flexible", flexible.baseline, flexible.lower, flexible.upper, shift_cost=cost)
-    return Market(study.generators, [fixed, load], index=study.index)
-
-
-def within(hours_late, hours_early):
-    now = np.arange(len(study.index)) * study.interval_hours
-    shed = np.cumsum(flexible.baseline - flexible.lower)  # the most that can have left by now
-    may_wait = shed - np.interp(now - hours_late, now, shed, left=0)
-    may_come_early = np.interp(now + hours_early, now, shed) - shed
-
-    def constraints(p, d):
-        put_off = cp.cumsum(flexible.baseline - d[:, 1])
-        return [put_off <= may_wait, -put_off <= may_come_early]
-
-    return constraints
-
-
-both = ["paper", "standard"]
-by_cost = {k: flexlib.compare(with_cost(k), both)["saving"] for k in (0, 0.5, 1, 1.5, 2, 2.6, 3)}
-by_limit = {
-    h: flexlib.compare(study, both, constraints=within(h, h))["saving"] for h in (1, 2, 4, 8)
-}
-
-# %% tags=["prose"]
-# The saving against each
-by_cost = pd.DataFrame(by_cost).T.rename_axis("Cost of shifting ($/MWh)")
-by_limit = pd.DataFrame(by_limit).T.rename_axis("Longest move (hours)")
-show(
-    savings_against({"With a cost": by_cost, "With a limit": by_limit}),
-    """The saving on the paper's day, after the load's own cost of shifting. A small cost or a tight limit takes away far more than constraints (9) do.""",
-    alt="""Two panels of the saving under the mechanism and in the standard market. Left, it falls in
-    nearly a straight line to zero as the cost rises to three dollars. Right, it rises with the
-    longest move allowed, and is whole at eight hours.""",
-)
-free = flexlib.clear(study)
-assert by_cost.loc[3].max() < 0.01
-say(
-    """The paper's costs leave out fuel, so its prices never differ by more than {gap:$.2f} per MWh. A cost of shifting of that size leaves nothing to save. A limit of one hour leaves {one:.0%} of the mechanism's saving, and
-    a limit of four hours leaves {four:.0%}.""",
-    gap=np.ptp(free.baseline.price),
-    one=by_limit.at[1, "paper"] / free.saving,
-    four=by_limit.at[4, "paper"] / free.saving,
-)
-
-# %% [markdown]
-# ## Exercises
-#
-# **1.** A car can wait, but it cannot charge before it arrives. Let the case study's load wait for up to
-# eight hours, and never run early. How much of the saving is left?
-
-# %% tags=["solution"]
-# Solution
-only_later = flexlib.clear(study, constraints=within(hours_late=8, hours_early=0))
-assert only_later.saving < by_limit.at[8, "paper"]
-say(
-    """{share:.0%}. The evening is the dearest time, and its demand can no longer move back into the
-    sun.""",
-    share=only_later.saving / free.saving,
-)
-
-# %% [markdown]
-# **2.** In the village, give the hydro plant 99 kW instead of 102. The car makes the same shift. What is
-# its bill?
+# In the village, give the hydro plant 99 kW instead of 102. The car makes the same shift. What is its bill?
 
 # %% tags=["solution"]
 # Solution

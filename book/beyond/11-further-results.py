@@ -19,6 +19,7 @@ if not find_spec("flexbook"):
 
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 
@@ -29,6 +30,7 @@ from flexbook.display.prose import listed, not_run
 from flexbook.examples.markets import counterexample, seeded_market
 from flexbook.jepx import year as jepx
 from flexbook.plots import designs as plots
+from flexbook.plots.charging import savings_against
 from flexbook.rts.results import ran
 from flexbook.surveys import near_ties
 from flexbook.surveys.argument_checks import require_size
@@ -155,6 +157,71 @@ say(
     """The load is moved to save a dollar, at a cost of a dollar and a half, so it loses {lost:$.2f}. If
     it bids that cost, it stays where it is.""",
     lost=-unbid,
+)
+
+# %% [markdown]
+# ## The paper's day, with a cost or a limit
+#
+# The loads of [the case study](../06-case-study.ipynb) move freely across the whole day. What if they have a cost, or cannot wait long? Say that no MWh may be put off by more than $h$ intervals. Then all that it has put off by time $t$ must come from the last $h$ intervals, in each of which it could fall only to its lower bound:
+#
+# $$ \sum_{s \le t} (d^0_s - d_s) \;\le\; \sum_{t - h < s \le t} (d^0_s - \underline d_s). $$
+#
+# A like inequality limits how early it may run. We try the cost and the limit in turn on the paper's day, with half of the demand as one flexible load.
+
+# %%
+study = build_market(builtin_day(), replace(load_scenario("stated"), loads=2, noise=0))
+fixed, flexible = study.loads
+
+
+def with_cost(cost):
+    load = Load("flexible", flexible.baseline, flexible.lower, flexible.upper, shift_cost=cost)
+    return Market(study.generators, [fixed, load], index=study.index)
+
+
+def within(hours_late, hours_early):
+    now = np.arange(len(study.index)) * study.interval_hours
+    shed = np.cumsum(flexible.baseline - flexible.lower)  # the most that can have left by now
+    may_wait = shed - np.interp(now - hours_late, now, shed, left=0)
+    may_come_early = np.interp(now + hours_early, now, shed) - shed
+
+    def constraints(p, d):
+        put_off = cp.cumsum(flexible.baseline - d[:, 1])
+        return [put_off <= may_wait, -put_off <= may_come_early]
+
+    return constraints
+
+
+both = ["paper", "standard"]
+by_cost = {k: flexlib.compare(with_cost(k), both)["saving"] for k in (0, 0.5, 1, 1.5, 2, 2.6, 3)}
+by_limit = {
+    h: flexlib.compare(study, both, constraints=within(h, h))["saving"] for h in (1, 2, 4, 8)
+}
+
+# %% tags=["prose"]
+# The saving against each
+by_cost = pd.DataFrame(by_cost).T.rename_axis("Cost of shifting ($/MWh)")
+by_limit = pd.DataFrame(by_limit).T.rename_axis("Longest move (hours)")
+show(
+    savings_against({"With a cost": by_cost, "With a limit": by_limit}),
+    """The saving on the paper's day, after the load's own cost of shifting. A small cost or a tight limit takes away far more than constraints (9) do.""",
+    alt="""Two panels of the saving under the mechanism and in the standard market. Left, it falls in
+    nearly a straight line to zero as the cost rises to three dollars. Right, it rises with the
+    longest move allowed, and is whole at eight hours.""",
+)
+free = flexlib.clear(study)
+assert by_cost.loc[3].max() < 0.01
+say(
+    """The paper's costs leave out fuel, so its prices never differ by more than {gap:$.2f} per MWh. A cost of shifting of that size leaves nothing to save. A limit of one hour leaves {one:.0%} of the mechanism's saving, and
+    a limit of four hours leaves {four:.0%}.""",
+    gap=np.ptp(free.baseline.price),
+    one=by_limit.at[1, "paper"] / free.saving,
+    four=by_limit.at[4, "paper"] / free.saving,
+)
+only_later = flexlib.clear(study, constraints=within(hours_late=8, hours_early=0))
+assert only_later.saving < by_limit.at[8, "paper"]
+say(
+    """A car can wait, but it cannot charge before it arrives. If the load may wait for eight hours and never run early, {share:.0%} of the saving is left. The evening is the dearest time, and its demand can no longer move back into the sun.""",
+    share=only_later.saving / free.saving,
 )
 
 # %% [markdown]

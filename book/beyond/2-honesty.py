@@ -55,10 +55,11 @@ def compare(market, bid):
     rows = pd.concat(misreport_gains(market, {design: bid}, design) for design in DESIGNS)
     honest, lied = rows.iloc[:, 0], rows.iloc[:, 1]
     say(
-        """Under the mechanism, the lie takes the fleet's bill from {honest:$,.0f} to {lied:$,.0f}. In the standard market it gains {standard:$,.0f}.""",
+        """Under the mechanism, the lie takes the fleet's bill from {honest:$,.0f} to {lied:$,.0f}. In the standard market it goes from {before:$,.0f} to {after:$,.0f}.""",
         honest=honest["mechanism"],
         lied=lied["mechanism"],
-        standard=honest["standard"] - lied["standard"],
+        before=honest["standard"],
+        after=lied["standard"],
     )
 
 
@@ -89,8 +90,12 @@ top = best.sort_index()
 narrow, wide, most = f"{min(bands):.0%}", f"{max(bands):.0%}", max(load_counts)
 say(
     """It does not. A load can gain by hiding its flexibility, by overstating it, or by claiming a false baseline. The false baseline is the serious one, because the standard market does not reward it at all. Under the mechanism it gains
-    a load up to {baseline:.0%} of its bill in our runs. But we prove that **every** design that protects loads and pays its own way has this weakness.""",
-    baseline=top[:, "False baseline", "mechanism"].max(),
+    a load up to {baseline:.0%} of its bill if it can move by {narrow}.{wider} But we prove that **every** design that protects loads without a subsidy has this weakness.""",
+    baseline=top[narrow, "False baseline", "mechanism"].max(),
+    narrow=narrow,
+    wider=f" If it can move by {wide}, it gains up to {top[wide, 'False baseline', 'mechanism'].max():.0%}."
+    if wide != narrow
+    else "",
 )
 assert np.allclose(top[:, "False baseline", "standard"], 0)
 
@@ -184,13 +189,14 @@ show(
 )
 over = tried.loc[narrow, "mechanism", most, "Overstate", 1.5]
 say(
-    """**Hiding** pays only if the liar can move a price, so it takes a large load. At best it gains {standard:.0%} in the standard market, and {mechanism:.0%} under the mechanism.
+    """**Hiding** pays only if the liar can move a price, so it takes a large load. With a band of {narrow}, it gains up to {standard:.0%} in the standard market, and {mechanism:.0%} under the mechanism.
 
-    **Overstating** pays even for a small load. With a band of {narrow}, one of {most} loads gains {over:.0%} under the mechanism if it overstates by half. It is then told to move {missed:,.0f} MWh that it cannot move. The figure includes no penalty for that.
+    **Overstating** can pay even for a small load, under either design. One of {most} loads gains {over:.0%} under the mechanism, and {also:.0%} in the standard market. But it is then told to move {missed:,.0f} MWh that it cannot move, and the figure includes no penalty for that.
 
-    **A false baseline** also pays for a small load, which earns the flexibility price on a shift that it never made. With a band of {wide}, one of {most} loads gains {small:.0%}. So competition does not wear this lie away.""",
-    standard=top[:, "Hide", "standard"].max(),
-    mechanism=top[:, "Hide", "mechanism"].max(),
+    **A false baseline** can also pay for a small load, which earns the flexibility price on a shift that it never made. With a band of {wide}, one of {most} loads gains {small:.1%}. The curve is uneven because we try only a few lies.""",
+    standard=top[narrow, "Hide", "standard"].max(),
+    mechanism=top[narrow, "Hide", "mechanism"].max(),
+    also=top[narrow, "Overstate", "standard", most],
     most=most,
     narrow=narrow,
     wide=wide,
@@ -205,16 +211,16 @@ say(
 # Is the false baseline a flaw of this mechanism, which a cleverer design would avoid? It is not. We would like three things
 # of a design.
 #
-# 1. **It protects loads.** No load pays more than its reported baseline costs at the baseline prices.
+# 1. **It protects loads.** No load pays more than its baseline bill, as that is worked out from the baselines that were *reported*.
 # 2. **The truth is best.** No load lowers its bill by reporting another baseline.
-# 3. **It pays its way.** With true reports, the bills add up to at least the cost of generation.
+# 3. **It pays its way,** and so needs no subsidy. With true reports, the bills add up to at least the cost of generation.
 #
 # > **Proposition: no design has all three**
 # >
 # > On some market with two hours and two loads, any design must give up one of these properties.
 #
 # *Proof.* Take a dark hour and a sunny one. The sun gives 1.5 MW for free, and gas costs 10 dollars a MWh. Two loads each need
-# 1 MWh in all. Each could take it in either hour, and its true baseline is the dark one. Suppose that one of them claims the sunny hour as its baseline. The sun is
+# 1 MWh in all. Each could take it in either hour, and its true baseline is the dark one. This time, suppose that one of them claims the *sunny* hour as its baseline. The sun is
 # then not used up, so that hour's baseline price is zero. By the first property, the liar pays at most zero. By the
 # second, it can pay no more when it tells the truth. The same holds for the other load, so the honest bills add up to
 # at most zero. But gas must supply at least half a MWh, which costs 5 dollars. ∎
@@ -260,15 +266,15 @@ shown = bills.join(holds.map({True: PASS, False: FAIL}.get)).loc[
 table(shown.rename(title).rename({"free_energy": "free energy"}).rename_axis("design"), "$.2f")
 
 # %% [markdown]
-# Like the mechanism, all our own designs give up the second property. **So the false baseline is the price of the paper's promise, and no fault of its mechanism.** To have all three, an operator must learn the baselines from something other than the loads' word, such as
+# Like the mechanism, all our own designs give up the second property. **So some weakness to a false baseline is the price of the paper's promise,** although its size depends on the design. To have all three, an operator must learn the baselines from something other than the loads' word, such as
 # their meters' history.
 #
-# ## A rule against all three lies
+# ## A rule that rewards the truth
 #
 # If we give up the protection, one classic rule makes the truth best. It takes the cheapest dispatch, and bills each load what that load adds to the cost of generation. This is
-# known as the Vickrey–Clarke–Groves (VCG) rule, and we call it the *incremental* rule.
+# known as the Vickrey–Clarke–Groves rule, or *VCG*.
 #
-# The bill is the least cost with the load, less the least cost without it. The second term does not depend on the load's bid. The first is lowest when the operator knows the truth. So no lie that the load can deliver lowers its bill.
+# The bill is the least cost with the load, less the least cost without it. The second term does not depend on the load's bid. The first is lowest when the operator knows the truth. So no lie lowers the bill, as long as the load can really follow the schedule that it gets.
 
 # %% tags=["prose"]
 # The lies in small markets
@@ -286,7 +292,7 @@ assert not found.loc["incremental"].any()
 
 incremental = clear_incremental(build_market(day, scenario))
 say(
-    """We tried our lies on {markets} small random markets, and none that could be delivered gained anything under this rule. But honesty has its price. On the case study's day the operator is {deficit:$,.0f} short, and
+    """We tried our lies on {markets} small random markets, and none that could be followed gained anything under this rule. But honesty has its price. On the case study's day the bills fall {deficit:$,.0f} short of what the generators are paid, and
     {losers} loads pay more than at the baseline.""",
     markets=markets,
     deficit=incremental.generators["revenue"].sum() - incremental.loads["net_bill"].sum(),
@@ -295,7 +301,9 @@ say(
 
 # %% tags=["numbers"]
 # The markets in which each lie pays
-table(found.map(mark, unit="market").rename_axis("no gain by this lie"))
+table(
+    found.map(mark, unit="market").rename({"incremental": "VCG"}).rename_axis("no gain by this lie")
+)
 say("Another {unserved} false bids left the market with no outcome.", unserved=unserved)
 
 # %% [markdown]

@@ -23,7 +23,7 @@ from flexbook.display.guarantees import SETTINGS, in_brief, show_guarantees
 from flexbook.display.prose import listed
 from flexbook.plots.guarantees import verdict_grids
 from flexbook.surveys.guarantees import PROVED, read_search, search_all, tally
-from flexbook.surveys.theorem_parts import failing
+from flexbook.surveys.theorem_parts import PARTS, failing
 from flexlib import Generator, Load, Market, verify
 from flexlib.designs.names import title
 from flexlib.extensions import Grid
@@ -49,7 +49,7 @@ say(
 # - **[Rolling clearing](5-rolling.ipynb)** decides each hour on a forecast. A load may wait for sun that never comes, and must then buy at a dear price, or cannot be served at all.
 # - **[Start-up costs](9-start-up.ipynb)** can make less demand dearer. If a shift takes demand out of an hour, it may no longer pay to start a cheap plant there, and a dearer one sets the price.
 #
-# A fifth gap is [the false baseline](2-honesty.ipynb), which we have already met.
+# A fifth trouble is [the false baseline](2-honesty.ipynb), which we have already met.
 #
 # ## The table
 
@@ -64,37 +64,37 @@ ROWS = [
     "commitment",
     "false baseline",
 ]
-PARTS = {
-    "i": "(i) market clears",
-    "ii": "(ii) operator even",
-    "iii": "(iii) generators follow",
-    "iv": "(iv) no load loses",
-    "v": "(v) shifters get the fall",
+NAMES = {
+    "the paper's": "The paper's model",
+    "storage": "A battery",
+    "congestion": "Congestion",
+    "forecast error": "Rolling clearing",
 }
-brief = in_brief(counts)
+words = {row: SETTINGS.get(row, row.capitalize()) for row in ROWS} | NAMES
+brief = in_brief(counts)[list(PARTS)]
 panels = {
-    "The paper's mechanism": brief.xs("paper", level="design")[list(PARTS)].rename(columns=PARTS),
-    "No load loses, in our designs": brief["iv"]
-    .unstack()[["step-cap", "one-price", "two-settlement", "rounds"]]
-    .rename(columns=title),
-}
-words = {row: SETTINGS.get(row, row.capitalize()) for row in ROWS} | {
-    "the paper's": "The paper's model"
+    title(design).replace("paper's ", ""): brief.xs(design, level="design")
+    .reindex(ROWS)
+    .rename(words)
+    for design in ("paper", "step-cap", "one-price", "two-settlement", "rounds")
 }
 show(
-    verdict_grids({heading: rows.loc[ROWS].rename(words) for heading, rows in panels.items()}),
-    """Each row changes one thing in the paper's model. A cross means that the guarantee failed in at least one of {cases} small, awkward markets. A star marks a proof that needs a further condition, and a gap marks a design that we cannot run there.""",
-    alt="""Two grids of ticks and crosses. In the paper's model the mechanism has five ticks. Parts four and five have a cross in every other row but storage. Our designs keep part four in every row in which they run, except that of the false baseline.""",
+    verdict_grids(panels),
+    """The five guarantees, for the mechanism and for our four designs. They are that (i) the market clears, (ii) the operator breaks even, (iii) generators follow, (iv) no load loses, and (v) the fall in prices goes to those who shift.
+    A cross means a failure in at least one of {cases} small markets, which were made to be difficult. A square is blank where we cannot run the design.""",
+    alt="""Five grids of ticks and crosses. In the paper's model the mechanism and the step cap have five ticks. The mechanism's parts four and five have a cross in every other row but the battery's. Our other designs keep part four except with a false baseline, but mostly fail part five.""",
     cases=counts["cases"].min(),
 )
 
 # %% [markdown]
-# The authors claim only the first row on the left, and it holds. Below it, the market usually still clears, the operator still breaks even, and generators still follow. It is the two promises to loads that break.
+# The authors claim only the mechanism's first row, and it holds. A battery does no harm that we could find. But every other row breaks parts (iv) and (v), which are the two promises to loads.
 #
-# Our designs keep the first of those promises more often, because they do not rely on prices staying down. They start from each load's baseline bill, and can only lower it. But that is no use if the baseline is false,
-# and it lasts only [while plants offer their costs](8-designs.ipynb#When-plants-respond).
+# Three of our designs keep part (iv) on a grid, because they start from each load's baseline bill and can only lower it. They pay for that by giving up part (v), even in the paper's own model. And their promise lasts only
+# [while plants offer their costs](8-designs.ipynb#When-plants-respond).
 #
-# The stars stand for two conditions. With a wrong forecast or a false baseline, the market must clear at all. With start-up costs, a plant may need an extra *make-whole* payment to cover its loss, and we leave out what the loads would pay for that.
+# Some failures are common to all. Congestion leaves the operator with its rent. With start-up costs, there may be no price at which every generator wants to follow. A false baseline may be more than the generators can serve, and then the market does not clear.
+#
+# A star marks a proof with a condition. Usually it is that the market clears at all. With start-up costs, it is that we ignore the extra payments that cover a plant's loss, although the loads would have to fund them.
 
 # %% tags=["numbers"]
 # Every design in every setting
@@ -122,9 +122,9 @@ for settings in (
 #
 # ## Where this leaves us
 #
-# The paper's warning is right. A load can lose by its own offer to shift, and with real bids it sometimes would. The paper's cure is right too, within its model, and it stands up well to small plants that respond.
+# The paper's warning is right. A load can lose by its own offer to shift, and with real bids it sometimes would. The paper's cure is right too, within its model. Against small plants that respond it can fail, but over all our samples no design failed less often.
 #
-# But the cure works by allowing very little. That costs almost nothing when much output is spare at one price, as on the paper's day. It costs most of the saving when offers are finely stepped, or when lines are full. Other
+# But the cure works by allowing very little. That costs little on a day like the paper's, with much output spare at one price. It costs most of the saving when offers are finely stepped, or when lines are full. Other
 # designs save more, and each gives up something else for that. So the useful question is [which promise a market needs most](8-designs.ipynb#Which-design-when).
 #
 # If you think that you can keep them all, [write your design and let the computer try to break it](0-own-design.ipynb).
@@ -132,7 +132,7 @@ for settings in (
 # ## Exercise
 #
 # The figure uses the flexibility price of least 2-norm. The [`"budget-balance"` price](../05-flexibility-price.ipynb#Three-formulas) pays each interval's surplus to those who shift in that interval. With a ramp limit, find
-# a market in which it breaks part (ii), and one in which a load loses although the surplus is positive.
+# a market in which it breaks part (ii), and one in which a load loses although the surplus is positive. The solution's code has ours.
 
 # %% tags=["solution"]
 # Solution
@@ -157,9 +157,9 @@ plain, cut = (
 )
 assert not failing(verify(cut))
 say(
-    """In the second market the surplus is {surplus:$.2f}, but one hour's price rises, and this κ charges those
-    who shift in it. Load `a` pays {bill:$.2f} against {before:$.2f}, so part {parts} fails. Cutting the shift mends that,
-    and `a` then pays {after:$.2f}.""",
+    """In the second market the surplus is {surplus:$.2f}, but one hour's price rises. That hour's surplus is negative, so this κ charges those
+    who shift in it. One load pays {bill:$.2f} against {before:$.2f}, so part {parts} fails. Cutting the shift mends that,
+    and that load then pays {after:$.2f}.""",
     surplus=plain.surplus,
     bill=plain.loads["net_bill"]["a"],
     before=plain.loads["baseline_bill"]["a"],

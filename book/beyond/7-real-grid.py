@@ -45,8 +45,8 @@ one_bus, full_grid = (results.ran(year[year["case"] == case]) for case in ("one 
 # %% tags=["answer"]
 # The answer
 say(
-    """It nearly always protects the loads, but it gives up most of the saving. Without the network, the mechanism achieves {one:.0%} of the year's possible saving. On the days with curtailment,
-    which it is meant for, it achieves {spilt:.0%}. With the network, to which we had to extend it ourselves, it achieves only {grid:.0%}.""",
+    """It nearly always protects the loads, but it gives up most of the saving. Without the network, the mechanism achieves {one:.0%} of the year's possible saving. That rises to {spilt:.0%} on the days with curtailment,
+    which it is meant for. With the network, to which we had to extend it ourselves, it achieves only {grid:.0%}.""",
     one=kept(one_bus),
     spilt=results.kept_with_curtailment(),
     grid=kept(full_grid),
@@ -89,7 +89,7 @@ with_wind = hills.clear(Market([*units, wind], [town]))
 assert with_wind.saving == 0
 
 # %% [markdown]
-# When a line is full, each of its ends has its own price. Half of the wind is curtailed, so the price in the hills is zero at night. That is now the lowest price, but nobody lives
+# When a line is full, the buses no longer share one price. Half of the wind is curtailed, so the price in the hills is zero at night. That is now the lowest price, but nobody lives
 # in the hills, and so nothing shifts at all. **On a network, the lowest price is often behind a full line.**
 #
 # The paper has no network. It is [our reading](4-congestion.ipynb#The-mechanism-on-a-network) that demand may rise only at those buses and hours that have the lowest price of all.
@@ -145,7 +145,7 @@ say("Which part of the grid is to blame? We add the parts one at a time.")
 share = tables.by_cause(sample)
 show(
     share_by_case(share.rename(tables.CAUSES)),
-    """What the mechanism achieves on every 15th day. It does worse on these days than over the whole year, so compare the bars only with each other. {failed}""",
+    """What the mechanism achieves on every 15th day. This sample misses most of the year's best days, so compare the bars only with each other. {failed}""",
     alt="""Eight bars. With one thermal cost the mechanism achieves everything. The share falls with many
     price steps, hardly moves with ramps or batteries, and nearly vanishes with the lines.""",
     failed=not_run((sample["reason"] != "").sum()),
@@ -153,14 +153,15 @@ show(
 grid_days = sample[sample["case"] == "full grid"]
 assert np.isclose(share["one cost"], 1)
 assert share["one bus"] < kept(one_bus)
+assert one_bus.nlargest(20, "paper_saving")["date"].isin(sample["date"]).mean() < 0.5
 assert np.allclose(share[["ramps", "battery", "16 batteries"]], share["one bus"], atol=0.05)
-bands = tables.by_band(sample).filter(like="kept")
+bands = tables.by_band(sample).filter(like="full grid: kept")
 say(
     """There are two causes. The first is the number of price steps. With one cost for each fuel, as in the paper, the mechanism does very well. With the units' own {steps} prices, its lowest step is narrow. The second cause is
     the lines, which confine the lowest price to a few buses. Ramp limits and batteries hardly matter.
 
-    Is our reading of the mechanism too strict? We also tried a generous one, in which each load may rise in the cheapest hours of its own bus, with no cap. That gives up the guarantees, and still achieves only
-    {generous:.0%} on the full grid. Nor does our band decide the matter. With bands from {narrow} to {wide}, the mechanism achieves at most {most:.0%} on these days, even on one bus.""",
+    Is our reading of the mechanism too strict? It matters a good deal. If each load may rise in the cheapest hours of its own bus, and we drop (9a), the last bar grows to {generous:.0%}. But that gives up the guarantees, and most of the saving is still forgone.
+    Our band matters less. With bands from {narrow} to {wide}, the last bar never exceeds {most:.0%}.""",
     steps=len({round(cost, 6) for steps in offers().values() for cost, _ in steps}),
     generous=kept(grid_days, "own_hours_saving"),
     narrow=bands.index[0],
@@ -189,10 +190,10 @@ assert (totals.xs("standard", level="design")["loads"] < 0).all()
 assert not alone["alone"].any()
 assert set(one_bus["paper_failed"]) == {""}
 say(
-    """In the standard market the loads as a group **lose** by their own flexibility, and some load pays more on {days} days. Yet no single load would do better to stay out. We withdrew one load at a time in
-    {trials:,} trials on one bus, and it never helped that load. So each would offer, and they would lose together.
+    """In the standard market the loads as a group **lose** by their own flexibility, and some load pays more on {days} days. This is not quite the paper's counterexample, in which a load regrets its own offer. These loads are too small for that. On one bus, where they also lose together, we withdrew one load at a time in
+    {trials:,} trials, and it never helped that load.
 
-    The mechanism turns the loads' loss into a gain. On one bus all of Theorem 4.3 holds on every day. On the full grid, which the theorem does not cover, some load pays more on {harmed} days. Such harm is rare, but it can be
+    The mechanism turns the loads' loss into a gain. On one bus all of Theorem 4.3 holds on every day. On the full grid, which the theorem does not cover, a shift can fill a line and so raise a price. The surplus can then turn negative, and some load pays more on {harmed} days. Such harm is rare, but it can be
     large, as the exercise shows.""",
     days=totals.at[("full grid", "standard"), "losing_days"],
     trials=int(alone["loads"].sum()),
@@ -216,6 +217,7 @@ table(tables.losing_days(year, ["paper", "standard"]))
 day = full_grid.loc[full_grid["paper_losses"].idxmax()]
 bids, wires = rts_day(day["date"])
 repaired = wires.clear(bids, repair=True)
+assert wires.clear(bids).surplus < 0
 assert "loads" not in set(repaired.losers["side"])
 say(
     """It is {day} {month}, when loads lose {losses:$,.0f} in a shift that saves {saved:$,.0f}. With the repair no load loses, but the saving is {repaired:$,.0f}.""",

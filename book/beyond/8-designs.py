@@ -52,13 +52,15 @@ real = jepx.headline()
 assert 2 * real["paper"] < real["step_cap"] < 0.5  # as the advice says
 tried, lost = (once_plants_respond()[column] for column in ("days", "lose"))
 assert lost.idxmin() == "paper"
+assert jepx.days_lost_to(100)[["paper", "rounds"]].nunique() == 1
 say(
-    """One design can, by settling the shift in small *rounds*. But it works only while power plants offer their true costs. Once a hundred plants choose their offers, the loads lose under rounds on {rounds} of the {days} days that we
-    tried in California and the test system. Under the paper's mechanism they lose on {paper}, although a longer list of lies beats it more often.
+    """One design can, by settling the shift in small *rounds*. But it works only while power plants offer their true costs. We let a hundred plants choose their offers on {days} days in California and the test system.
+    Even with no flexibility, they then raise the loads' bill on {none} days. Under rounds they do so on {rounds}, and under the paper's mechanism on only {paper}. A longer list of lies beats the mechanism more often, and on Japan's bids the two designs tie.
 
     This is the best argument that we know for the authors' choice to pay all generators one price. Among the designs that do so, the ones that save more are also easier to game where the price steps are wide.""",
     rounds=lost["rounds"],
     days=tried["rounds"],
+    none=lost["no flexibility"],
     paper=lost["paper"],
 )
 
@@ -78,7 +80,7 @@ say(
 #
 # ### What one price costs
 #
-# All three protective designs hold some of the shift back, and they have to. If generators get one price, then the loads together must pay that price for all their energy, or else the operator is short. So if the full shift raises
+# The last three designs all hold some of the shift back, and they have to. If generators get one price, then the loads together must pay that price for all their energy, or else the operator is short. So if the full shift raises
 # the loads' total bill, then some load must lose. Here is such a market.
 
 # %%
@@ -133,7 +135,7 @@ show(
 )
 
 # %% [markdown]
-# ### What two-settlement guarantees
+# ### What rounds guarantee
 #
 # > **Proposition: nobody loses in rounds**
 # >
@@ -182,12 +184,14 @@ show(
     missing=not_run(len(years) - len(ran(years)) + len(lied) - len(ran(lied))),
 )
 assert sums["budget_balances"].all()
+for system in (SYSTEMS["one bus"], SYSTEMS["full grid"]):
+    assert list(scores.loc[system].iloc[:, 4].nlargest(2).index) == ["one-price", "paper"]
 for _, rows in scores.groupby(level=0):
     assert set(rows.iloc[:, -1].droplevel(0).nlargest(2).index) == {"rounds", "two-settlement"}
 say(
     """The standard market achieves everything, but panel (c) shows that it often hurts a load. The mechanism hardly ever does, but it achieves the least. On the test system's one bus it achieves {paper:.0%}, where the one-price rule achieves {one:.0%}.
 
-    Panel (d) shows the [near ties](../09b-sensitivity.ipynb#Near-ties) again. A cent can wipe out the mechanism's rewards, and it can shake those of our step cap and our one-price rule too. In panel (e), every protective design rewards a false baseline, as we proved that it must.
+    Panel (d) shows the [near ties](../09b-sensitivity.ipynb#Near-ties) again. A cent can wipe out the mechanism's rewards, and it can shake those of our step cap and our one-price rule too. In panel (e), only the standard market is safe from a false baseline. On the test system, that lie pays best under our one-price rule, and next best under the mechanism.
 
     So far, rounds look best. But look at panel (f). A small plant gains most by lying under rounds and under two-settlement. The sums are modest, but what happens when every plant goes after them?""",
     paper=bus.at["paper", "share_kept"],
@@ -208,13 +212,13 @@ for system, (days, sample) in cards.items():
 # %% [markdown]
 # ## When plants respond
 #
-# Under two-settlement, the baseline is a dispatch that never runs, and a plant can foresee how the price will change. In [the counterexample](../03-counterexample.ipynb), the shift lifts the first hour's price from 1 dollar to 2. A plant that
+# Under two-settlement, the baseline is a dispatch that never runs, and a plant can foresee how the price will change. Imagine that the generator of [the counterexample](../03-counterexample.ipynb) is made up of many small plants. The shift lifts the first hour's price from 1 dollar to 2. A plant that
 # runs in the baseline is paid 1 dollar. But if it offers 1.99, it drops out of the baseline. It is then called on after the shift, and is paid 2.
 #
-# This lie [needs no market power](11-further-results.ipynb#Foresight-pays-under-two-settlements), and a mirror image of it pays where the price will fall. Each such lie pulls the baseline price towards the final one. When the two meet, a load's bill
-# $\pi^0 \cdot d^0 + \pi \cdot (d - d^0)$ is just $\pi \cdot d$. **So these lies turn two-settlement back into the standard market.** Rounds are no safer. Under a single price, by contrast, a plant gains by a lie only if it can move that price.
+# This lie [needs no market power](11-further-results.ipynb#Foresight-pays-under-two-settlements). Where the price will fall, an idle plant can instead offer *less* than its cost, be paid the baseline price, and buy its output back cheaply. Each such lie pulls the baseline price towards the final one. When the two meet, a load's bill
+# $\pi^0 \cdot d^0 + \pi \cdot (d - d^0)$ is just $\pi \cdot d$. **So these two lies turn two-settlement back into the standard market.** Rounds are no safer. Under a single price, by contrast, a plant gains by a lie only if it can move that price.
 #
-# To see this happen, we split the supply among equal plants, each of which owns a slice of every offer. One after another they take the best of [seven false offers](../reference/designs.md#How-plants-respond), until none would change.
+# To see this happen, we split the supply among equal plants, each of which owns a slice of every offer. One after another they take the best of [seven false offers](../reference/designs.md#How-plants-respond), which include those two, until none would change.
 
 # %% tags=["prose"]
 # The counterexample with ten plants, and the CAISO day's prices
@@ -223,7 +227,10 @@ before = flexlib.clear(offer).baseline.bills["load"]
 responded = flexlib.scorecard(offer, ["two-settlement", "standard", "paper"], plants=10)
 bills = before - responded["loads_gain_if_plants_respond"]
 say(
-    """In the counterexample with α = {alpha}, two-settlement bills the load {honest:$.2f} while the plants are honest. Once ten plants respond, it bills {two:$.2f}. The standard market then bills {standard:$.2f}, and the mechanism {paper:$.2f}. Here is a whole day.""",
+    """In the counterexample with α = {alpha}, two-settlement bills the load {honest:$.2f} while the plants are honest. Once ten plants respond, it bills {two:$.2f}. The standard market then bills {standard:$.2f}, and the mechanism {paper:$.2f}. {story}""",
+    story="The same happens on a whole day."
+    if alpha > 0.5
+    else "So small an offer changes no price, and leaves nothing to foresee. A whole day is different.",
     alpha=alpha,
     honest=before - responded.at["two-settlement", "loads_gain"],
     two=bills["two-settlement"],
@@ -237,7 +244,7 @@ assert gaps["respond"] < 0.02 * gaps["honest"]
 show(
     plots.closing_gap(prices, day),
     """Two-settlement on the paper's day. On the left, the loads are protected because they buy their baseline at a price of zero, in hours where the shift
-    lifts that price. On the right, a hundred plants tell just the lie above and its mirror image. The gap closes, and the protection goes with it.""",
+    lifts that price. On the right, a hundred plants tell just the two lies above. The gap closes, and the protection goes with it.""",
     alt="""Two panels of price over the day. With honest plants the baseline price is zero for some hours in which the final
     price is 1.40 dollars, and above the final price in the evening. With responding plants the two lines coincide.""",
 )
@@ -269,10 +276,10 @@ show(
     unsettled=unsettled(on_the_day),
 )
 say(
-    """Against a hundred plants, only the mechanism leaves the loads with a gain on this day. Against smaller plants, the step cap and the one-price rule recover. Two-settlement and rounds never do, although
-    [the depth of their fall depends on which lies we allow](11-further-results.ipynb#Which-lies-do-the-harm).
+    """Against a hundred plants, only the mechanism leaves the loads with a gain on this day. Against smaller plants, the step cap and the one-price rule recover. Two-settlement and rounds never do. They fall even below the standard market, because plants that have all moved to the same high offer
+    [can then hold the final price up too](11-further-results.ipynb#Which-lies-do-the-harm).
 
-    But **large plants do beat the mechanism**. Against ten of them the loads lose under every design, and most of all under this one."""
+    But **no design protects the loads from large plants**. Against ten of them the loads lose heavily even with no flexibility, and the mechanism is then the worst of the six."""
 )
 
 # %% [markdown]
@@ -308,12 +315,14 @@ show(
 )
 twenty = sampled.query("plants == 20 and design in ['paper', 'step-cap', 'one-price']")
 assert (loses(twenty).groupby(twenty["design"]).mean() > 0.5).all()
-assert losing["caiso"].idxmin() == "paper"
+assert (
+    losing["caiso"].idxmin() == loses(hundred).groupby(hundred["design"]).mean().idxmin() == "paper"
+)
 harder = harder.pivot(index=["case", "date"], columns="design", values="respond")
 say(
-    """California's offers have a few wide steps, so a plant can win much by pushing the price up one of them. The mechanism resists that best. The other markets have many small steps, and there the step cap and the one-price rule hold up as well as it does.
+    """California's offers have a few wide steps, so a plant can win much by pushing the price up one of them. The mechanism resists that best. The other markets have many small steps, and there the step cap and the one-price rule hold up as well as it does, or better.
 
-    None of this protection is certain. Against twenty plants in California and the test system, all three fail on more than half of the days. And with our longer list of lies, a hundred plants make the loads lose under the mechanism on {lose} of {days} days.
+    None of this protection is certain. Against twenty plants in California and the test system, those three designs all fail on more than half of the days. We also ran the longer list of lies on a larger sample, against the mechanism alone. A hundred plants then make the loads lose on {lose} of {days} days.
     Most of those are days on which the plants would have raised prices anyway.""",
     lose=(harder["paper"] < -0.01).sum(),
     days=len(harder),
@@ -326,9 +335,9 @@ assert worse.sum() < (harder["paper"] < -0.01).sum() / 2
 #
 # No design wins every test, and so our advice depends on the market.
 #
-# - **If much output is spare at one price, and the other steps are wide, use the paper's mechanism.** That is the case which the authors had in mind, and there it stood up best to plants that respond. It also posts one price for flexibility, from which each load can work out its own bill.
+# - **If much output is spare at one price, and the other steps are wide, use the paper's mechanism.** That is the case which the authors had in mind, and there it stood up best to plants that respond. It also posts one price for flexibility, from which each load can work out its own bill. But check that the cheapest offers really are tied, since a cent can wipe out its rewards.
 # - **With many small price steps, use the step cap if every buyer must be protected.** It lets no price rise, and on the real bids it saved more than twice as much as the mechanism. But it still forgoes most of the saving, it costs the sellers dearly, and it runs on one bus only.
-# - **If the saving matters more, or on a network, use the one-price rule.** With honest offers it protects the loads on any grid. But it lets some prices rise, so buyers with a price limit can lose, and it too costs the sellers dearly. Neither of our two rules posts a price, and the rewards of both can jump.
+# - **If the saving matters more, or on a network, use the one-price rule.** With honest offers it protects the loads on any grid. But it lets some prices rise, so buyers with a price limit can lose, and it too costs the sellers dearly. Neither of our two rules posts a price, and the rewards of both can jump. On the network we have tried responding plants on only five days.
 # - **Use rounds only if offers are held to audited costs.** Nobody then loses, the rewards are steady, and the whole saving is achieved.
 # - **If baselines cannot be checked, keep the standard market,** and accept that the loads can lose together. On the real bids their good days far outweighed their bad ones.
 #

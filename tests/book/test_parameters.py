@@ -67,7 +67,11 @@ def test_papermill_knows_each_parameter(path):
 def test_runs_with_other_parameters(path):
     stored, together = read(path), trials(path)["together"]
     assert together.keys() <= defaults(stored).keys()
-    assert shown(execute(read(path), together).cells) != shown(stored.cells)
+    before, after = shown(stored.cells), shown(execute(read(path), together).cells)
+    assert after != before
+    for sentence in trials(path).get("no longer says", []):
+        assert sentence in str(before)
+        assert sentence not in str(after)
 
 
 @pytest.mark.parametrize(

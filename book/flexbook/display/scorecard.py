@@ -51,7 +51,7 @@ def main_scores(days: pd.DataFrame, sample: pd.DataFrame) -> pd.DataFrame:
             "Saving\nachieved": whole["saving"],
             "The loads'\ngain": whole["loads_gain"],
             "Days on which\na load loses": some_load_loses.mean(),
-            "Rewards moved\nby a cent": lies["moved_by_a_cent"],
+            "How far a cent\nmoves rewards": lies["moved_by_a_cent"],
             "A load's gain by\na false baseline": lies["gain_by_false_baseline"],
             "A small plant's\ngain by a lie": lies["gain_by_small_offer"],
         }

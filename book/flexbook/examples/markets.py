@@ -23,8 +23,8 @@ def several_generators(alpha: float) -> Market:
     return Market(units, [fleet, Load("homes", baseline=[1.5, 2])])
 
 
-def three_hours() -> Market:
-    """The book's running example: a sunny hour between two dark ones."""
+def three_hours(factory: str = "plant") -> Market:
+    """The book's running example: a sunny hour between two dark ones. ``factory`` names a load."""
     return Market(
         generators=[
             Generator("solar", cost=0, capacity=[0, 9, 0]),
@@ -33,7 +33,7 @@ def three_hours() -> Market:
         ],
         loads=[
             Load("fleet", baseline=[2, 2, 2], lower=[0.5, 2, 0.5], upper=[2, 5, 2]),
-            Load("plant", baseline=[2, 2, 2], lower=[1.5, 2, 1.5], upper=[2, 3, 2]),
+            Load(factory, baseline=[2, 2, 2], lower=[1.5, 2, 1.5], upper=[2, 3, 2]),
             Load("homes", baseline=[2, 2, 2]),
         ],
     )

@@ -15,7 +15,7 @@ from flexlib.tolerances import TOLERANCE
 
 EXAMPLE = "03-counterexample.ipynb"
 TWO_HOURS = f"{EXAMPLE}#Two-hours,-one-load"
-VARIANTS = f"{EXAMPLE}#It-can-be-worse,-and-it-needs-no-monopoly"
+VARIANTS = f"{EXAMPLE}#Two-variants"
 SLIPS = "clarifications.ipynb#Small-slips"
 
 

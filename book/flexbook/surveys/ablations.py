@@ -13,7 +13,7 @@ from flexlib.checks import CLAIMS
 from flexlib.economic_dispatch import Dispatch, economic_dispatch
 from flexlib.evidence import Evidence
 from flexlib.flexibility_price import RULES
-from flexlib.mechanism import settle
+from flexlib.mechanism import settle, surplus_of
 from flexlib.prices import Prices
 from flexlib.settlement import Outcome
 from flexlib.solving import solvers
@@ -22,6 +22,7 @@ from flexlib.tolerances import TOLERANCE, power_tolerance
 
 # The claims that lean on constraints (9) and on a rule for the price.
 AT_STAKE = ("Lemma B.2", "Lemma B.1", "Definition 4.1", "Theorem 4.3 (iv)")
+IN_WORDS = {"Definition 4.1": "S ≥ 0"}
 
 
 def without_cap(outcome: Outcome) -> Outcome:
@@ -95,9 +96,11 @@ def paid_with_full_sums(outcome: Outcome) -> float:
 
 
 def broken(outcome: Outcome) -> dict[str, bool]:
-    """Which of the claims at stake fail."""
+    """Which of the claims at stake fail. Of Definition 4.1, only that S ≥ 0 is at stake."""
     evidence = Evidence(outcome)
-    return {claim: bool(CLAIMS[claim].slacks(evidence).min() < -TOLERANCE) for claim in AT_STAKE}
+    slacks = {claim: CLAIMS[claim].slacks(evidence).min() for claim in AT_STAKE}
+    slacks["Definition 4.1"] = surplus_of(outcome.baseline, outcome.interim) / evidence.money
+    return {claim: bool(slack < -TOLERANCE) for claim, slack in slacks.items()}
 
 
 def failures(
@@ -109,4 +112,4 @@ def failures(
         runs = sample.then(variant).then(broken)
         fails = {claim: sum(run[claim] for run in runs.results) for claim in AT_STAKE}
         rows[name] = fails | {"out of": len(runs.results), "not run": runs.not_run}
-    return pd.DataFrame(rows).T.rename(columns={"Definition 4.1": "S ≥ 0"})
+    return pd.DataFrame(rows).T.rename(columns=IN_WORDS).rename_axis("markets that fail")

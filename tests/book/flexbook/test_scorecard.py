@@ -96,6 +96,7 @@ def test_the_readme_has_the_stored_findings():
     assert f"under rounds on {lose} of {days} sampled days" in text
     one_price, paper = responded.loc[["one-price", "paper"], "lose"]
     assert f"one-price rule on {one_price}, and under the mechanism on {paper}." in text
+    assert f"no flexibility at all they lose on {responded.at['no flexibility', 'lose']}." in text
     assert f"{results.kept_with_curtailment():.0%} of the possible saving on days with" in text
 
 

@@ -1,5 +1,7 @@
 """The two price rules, the loads' best responses, and the count of what a survey could not run."""
 
+from dataclasses import replace
+
 import cvxpy as cp
 import pytest
 from numpy.testing import assert_allclose
@@ -89,3 +91,10 @@ def test_a_loads_best_schedule_is_the_solvers(seed):
     bids = [d >= market.lower, d <= market.upper, cp.sum(d, axis=0) == market.baseline.sum(axis=0)]
     cp.Problem(cp.Minimize(cp.sum(price @ d)), bids).solve("HIGHS")
     assert_allclose(gain_within_bid(outcome), price @ (outcome.demand - d.value), atol=1e-6)
+
+
+def test_a_surplus_that_is_positive_by_its_definition_does_not_count_as_negative():
+    outcome = flexlib.clear(markets.counterexample(0))
+    dearer = replace(outcome.baseline, price=outcome.baseline.price + 1)
+    assert not ablations.broken(replace(outcome, baseline=dearer))["Definition 4.1"]
+    assert ablations.broken(replace(outcome, interim=dearer))["Definition 4.1"]
