@@ -46,7 +46,7 @@ one_bus, full_grid = (results.ran(year[year["case"] == case]) for case in ("one 
 # The answer
 say(
     """It nearly always protects the loads, but it gives up most of the saving. Without the network, the mechanism achieves {one:.0%} of the year's possible saving. That rises to {spilt:.0%} on the days with curtailment,
-    which it is meant for. With the network, to which we had to extend it ourselves, it achieves only {grid:.0%}.""",
+    which it is meant for. With the network, to which we had to extend it ourselves, it achieves only {grid:.0%}. A looser extension saves more, but guarantees nothing.""",
     one=kept(one_bus),
     spilt=results.kept_with_curtailment(),
     grid=kept(full_grid),
@@ -178,7 +178,7 @@ say(
 
 # %% tags=["prose"]
 # The gains
-parties = {"loads": "Loads", "generators": "Generators", "operator": "Congestion rent"}
+parties = {"loads": "Loads", "generators": "Generators", "operator": "Congestion\nrent"}
 gains = totals.loc["full grid", list(parties)].rename(columns=parties) / 1e6
 show(
     bars_by_design(gains, "Gain over the year ($ million)", "+.2f"),
@@ -190,13 +190,13 @@ assert (totals.xs("standard", level="design")["loads"] < 0).all()
 assert not alone["alone"].any()
 assert set(one_bus["paper_failed"]) == {""}
 say(
-    """In the standard market the loads as a group **lose** by their own flexibility, and some load pays more on {days} days. This is not quite the paper's counterexample, in which a load regrets its own offer. These loads are too small for that. On one bus, where they also lose together, we withdrew one load at a time in
-    {trials:,} trials, and it never helped that load.
+    """In the standard market the loads as a group **lose** by their own flexibility, and some load pays more on {days} days. This is not quite the paper's counterexample, in which a load regrets its own offer. On one bus, where they also lose together, we withdrew one load at a time in
+    {trials:,.0f} trials, and it never helped that load.
 
     The mechanism turns the loads' loss into a gain. On one bus all of Theorem 4.3 holds on every day. On the full grid, which the theorem does not cover, a shift can fill a line and so raise a price. The surplus can then turn negative, and some load pays more on {harmed} days. Such harm is rare, but it can be
     large, as the exercise shows.""",
     days=totals.at[("full grid", "standard"), "losing_days"],
-    trials=int(alone["loads"].sum()),
+    trials=alone["loads"].sum(),
     harmed=len(harmed),
 )
 

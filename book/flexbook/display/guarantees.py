@@ -58,8 +58,10 @@ def verdict(counts: pd.DataFrame, setting: str, design: str, part: str) -> str:
 
 def in_brief(counts: pd.DataFrame) -> pd.DataFrame:
     """Every cell of a ``tally`` as plain text, with "fails" for any cross."""
-    cells = {part: [verdict(counts, *row, part) for row in counts.index] for part in HEADS}
-    return pd.DataFrame(cells, counts.index).map(lambda cell: "fails" if FAIL in cell else cell)
+    cells = [[verdict(counts, row[0], row[1], part) for part in HEADS] for row in counts.index]
+    return pd.DataFrame(cells, counts.index, list(HEADS)).map(
+        lambda cell: "fails" if FAIL in cell else cell
+    )
 
 
 def show_guarantees(counts: pd.DataFrame, rows: Iterable[tuple[str, str]] | None = None) -> None:

@@ -69,7 +69,7 @@ def scores_by_system(scores: pd.DataFrame) -> Figure:
         axes.axvline(0, color=style.BLACK, linewidth=0.8)
         axes.set_title(f"({letter}) {test}", fontsize="medium")
         axes.xaxis.set_major_formatter(lambda share, _: number(100 * share, "g") + "%")
-        axes.locator_params(axis="x", nbins=3, symmetric=scores[test].min() < 0)
+        axes.locator_params(axis="x", nbins=3, symmetric=scores[test].min() < -0.5)
         axes.grid(False, axis="y")
     grid[0, 0].set_yticks(range(len(COLOURS)), map(title, COLOURS))
     grid[0, 0].set_ylim(len(COLOURS) - 0.5, -0.5)

@@ -42,7 +42,8 @@ def ring_the_cheapest(axes: Axes, result: GridDispatch, hour: int) -> None:
     """On a map, mark the buses that have the day's lowest price in this hour."""
     place = data.buses()[["longitude", "latitude"]]
     cheap = result.price.iloc[hour][place.index] <= result.price.min(axis=None) + 1e-6
-    axes.scatter(*place[cheap].T.to_numpy(), 110, label="lowest price of the day", **RING)
+    x, y = place[cheap].T.to_numpy()
+    axes.scatter(x, y, 110, label="lowest price of the day", **RING)
 
 
 @style.styled()
