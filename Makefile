@@ -65,7 +65,7 @@ lint: $(WITH)-dev $(BIOME) ## Run ruff, mypy, import-linter and Biome, and check
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
 
-_build/html/index.html: _config.yml _toc.yml $(NOTEBOOKS) $(wildcard book/*.md book/*/*.md book/_static/* book/flexbook/*.* book/flexbook/*/*.* book/flexbook/live/*/*.js tools/myst.py tools/site/*.py) $(LOCK) | $(WITH)-book
+_build/html/index.html: _config.yml _toc.yml $(NOTEBOOKS) $(wildcard book/*.md book/*/*.md book/_static/* book/flexbook/*.* book/flexbook/*/*.* book/flexbook/live/*/*.js tools/myst.py tools/site/*.*) $(LOCK) | $(WITH)-book
 	$(BIN)/python -m tools.book
 
 test-browser: $(WITH)-test $(WITH)-browser $(WITH)-lab _build/html/index.html ## Test the rendered book in Chromium

@@ -24,12 +24,13 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
+    # Copy takes an example's code, without its prompts and its output.
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
     html_context: {default_mode: auto}
-    # An excerpt under a search result needs a request, which browsers refuse from file://.
-    html_show_search_summary: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [[book.js, {defer: defer}]]
+    html_js_files: [[book.js, {defer: defer}], [marking.js, {defer: defer}]]
     html_theme_options:
       # Without this the theme doubles the search box and the menu button does nothing.
       navbar_persistent: []

@@ -64,13 +64,13 @@ market = Market(generators, loads, interval_hours=1)
 # which we call the **standard market**.
 #
 # $$
-# \begin{aligned}
-# \min_{p,\,d}\quad & \textstyle\sum_{i,t} c_{i,t}(p_{i,t}) && \text{(1a)} \\
-# \text{s.t.}\quad & \textstyle\sum_j d_{j,t} = \sum_i p_{i,t} && \text{(1b)} \\
-# & \textstyle\sum_t d_{j,t} = E_j && \text{(1c)} \\
-# & 0 \le p_{i,t} \le \bar p_{i,t} && \text{(1d)} \\
-# & \underline d_{j,t} \le d_{j,t} \le \bar d_{j,t} && \text{(1e)}
-# \end{aligned}
+# \begin{array}{lrl}
+# \text{(1a)} & \min\limits_{p,\,d} & \sum_{i,t} c_{i,t}(p_{i,t}) \\[3pt]
+# \text{(1b)} & \text{s.t.} & \sum_j d_{j,t} = \sum_i p_{i,t} \\[3pt]
+# \text{(1c)} & & \sum_t d_{j,t} = E_j \\[3pt]
+# \text{(1d)} & & 0 \le p_{i,t} \le \bar p_{i,t} \\[3pt]
+# \text{(1e)} & & \underline d_{j,t} \le d_{j,t} \le \bar d_{j,t}
+# \end{array}
 # $$
 #
 # Only (1c) links the intervals. Our library, flexlib, states the problem as below. You need not read it now, and the lines marked (9) and (11)

@@ -111,11 +111,11 @@ by_hour(step_2 | {"cheap output (MW)": p_cap, "in 𝒯": np.where(cheap, "yes", 
 # Nothing else is allowed.
 #
 # $$
-# \begin{aligned}
-# \textstyle\sum_j d_{j,t} &\le P^{\text{cap}}_t && t \in \mathcal T && \text{(9a)} \\
-# d_{j,t} &\ge d^0_{j,t} && t \in \mathcal T && \text{(9b)} \\
-# d_{j,t} &\le d^0_{j,t} && t \notin \mathcal T && \text{(9c)}
-# \end{aligned}
+# \begin{array}{lll}
+# \text{(9a)} & \sum_j d_{j,t} \le P^{\text{cap}}_t & t \in \mathcal T \\[3pt]
+# \text{(9b)} & d_{j,t} \ge d^0_{j,t} & t \in \mathcal T \\[3pt]
+# \text{(9c)} & d_{j,t} \le d^0_{j,t} & t \notin \mathcal T
+# \end{array}
 # $$
 #
 # The result is the **interim** dispatch $\tilde p, \tilde d$, with the price $\tilde\pi$. Many

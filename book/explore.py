@@ -2,7 +2,7 @@
 # <!-- anchor: explore -->
 # # Explore
 #
-# Who gains when demand shifts? This market clears in your browser, under four designs at once. Pick a
+# Who gains when demand shifts? This market runs in your browser, under four *designs*, or sets of rules. Pick a
 # question, then drag or type any bid. A column's heading picks the design that the plots show.
 
 # %% tags=["parameters", "prose"]
@@ -32,12 +32,11 @@ HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 # <!-- anchor: reading-the-market -->
 # ## Reading the market
 #
-# A generator **offers** its capacity at a price. A load must get the energy of its **baseline**. In each
-# interval it may take less by α times its **room down**, or more by α times its **room up**. That range
-# is its **band**.
+# A generator **offers** its capacity at a price. A load's **baseline** is what it would take if left alone. It must get that much energy in all, but in each
+# interval it may take less by α times its **room down**, or more by α times its **room up**.
 #
 # The **saving** is the fall in the cost of generation. A party's **gain** is the fall in its bill, or the
-# rise in its profit. Both are counted from the market in which every load keeps to its baseline, and
+# rise in its profit. Both compare the *new* prices and outputs with the *old* ones, where every load keeps to its baseline, and
 # the gains add up to the saving.
 #
 # | Design | Who pays what |
@@ -48,8 +47,7 @@ HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 # | [16 rounds](beyond/8-designs.ipynb) | The bands open in 16 equal steps, and each step's change is settled at that step's prices. The plots show the last round. |
 #
 # The last two designs are this book's, not the paper's. The CAISO day is
-# [a fit, and its costs are estimates](reference/data-and-method.ipynb). Its profiles are rounded to a
-# kilowatt here.
+# [a fit of a day in California, and its costs are estimates](reference/data-and-method.ipynb).
 #
 # <!-- anchor: taking-it-further -->
 # ## Taking it further
@@ -58,7 +56,4 @@ HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 # gives the same market as a program for flexlib. In a notebook, `HTML(live_market(market))` opens a
 # `flexlib.Market` of your own.
 #
-# The page takes one bus, linear costs and [the flexibility price of least 2-norm](05-flexibility-price.ipynb).
-# It holds up to 12 generators and 40 loads, and edits up to 8 intervals one by one. Within those limits it
-# follows flexlib's [rules for prices and ties](clarifications.ipynb), and
-# [tests compare the two](reference/running.md#The-live-market).
+# [The manual](reference/running.md#The-live-market) gives the page's limits, and says how it is tested against flexlib.

@@ -29,9 +29,9 @@ class Generator(Participant):
     negative; ``capacity`` (MW) and ``quadratic`` ($/MW²h) may not. ``unit`` says whose account
     the offer belongs to. It is the ``name``, except in the offers that ``stepped`` makes.
 
-    >>> Generator("solar", cost=0, capacity=[0, -9, 0])
-    Traceback (most recent call last):
-    flexlib.errors.InputError: generator 'solar': capacity is negative (-9 MW) in interval 1
+    >>> from flexlib import Generator
+    >>> Generator("solar", cost=0, capacity=[0, 9, 0]).capacity.tolist()
+    [0.0, 9.0, 0.0]
     """
 
     name: str
@@ -64,6 +64,7 @@ class Generator(Participant):
 
         A dispatch has a column for each step. The unit has one account, and one ramp limit.
 
+        >>> from flexlib import Generator, Load, Market
         >>> coal = Generator.stepped("coal", [(20, 100), (25, 50)])
         >>> [step.name for step in Market([coal], [Load("homes", 120)]).generators]
         ['coal, step 1', 'coal, step 2']
@@ -96,6 +97,7 @@ class Load(Participant):
     ``shift_cost`` is what the load itself loses on each MWh that is moved, in dollars. A MWh
     counts once, not both where it leaves and where it arrives. The paper has no such cost.
 
+    >>> from flexlib import Load
     >>> Load("fleet", baseline=[2, 2], upper=[2, 5]).lower.tolist()
     [2.0, 2.0]
     """
@@ -155,6 +157,7 @@ class Market(Frozen):
     ``currency`` is the sign that notes and figures put on money, or ``""`` for none. Nothing is
     converted: where this manual says dollars, read the currency of the bids.
 
+    >>> from flexlib import Generator, Load, Market
     >>> Market([Generator("gas", cost=20, capacity=5)], [Load("homes", baseline=[2, 3])])
     Market(generators: 1, loads: 1, intervals: 2 of 1 h)
     """

@@ -39,7 +39,7 @@ def dispatch(
     ``solver="HIGHS"`` or ``"CLARABEL"`` solves the statement itself. Demand that cannot be met
     raises ``InputError``, and a failed solve ``SolveError``.
 
-    >>> from flexlib import Generator, Load
+    >>> from flexlib import Generator, Load, Market, dispatch
     >>> gas = Generator("gas", cost=[1, 2], capacity=3)
     >>> market = Market([gas], [Load("fleet", [2, 2], lower=1.5, upper=2.5)])
     >>> result = dispatch(market)
@@ -75,7 +75,7 @@ def clear(
     convex objective. Beyond the paper's model a load can lose, and with ``repair`` the shift is
     then cut by tenths until parts (iv) and (v) of Theorem 4.3 hold.
 
-    >>> from flexlib import Generator, Load
+    >>> from flexlib import Generator, Load, Market, clear
     >>> units = [Generator("sun", 0, [0, 9]), Generator("gas", 20, 1), Generator("peak", 50, 9)]
     >>> outcome = clear(Market(units, [Load("fleet", baseline=2, lower=1, upper=3)]))
     >>> round(outcome.surplus, 6), outcome.flexibility_price.round(6).tolist()

@@ -46,7 +46,7 @@ def main() -> None:
         shutil.copy2(ROOT / name, SOURCE)
     if not stored:
         for_each(rerun, notebooks())
-    # Always from scratch: after a partial build Sphinx's search has lost its entries for places.
+    # Always from scratch: the search knows only the pages that this run has written.
     for stale in (HTML, ROOT / "_build" / ".doctrees"):
         shutil.rmtree(stale, ignore_errors=True)
     render()

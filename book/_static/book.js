@@ -1,10 +1,12 @@
-// Reading on a small screen: what scrolls says so, figures enlarge, and drawers close.
+// Reading on a small screen: what scrolls says so, figures enlarge, and drawers behave.
 // It is a plain script, since a browser loads no module from file://.
 (() => {
-  const SCROLLING = ".flexlib-table, .pst-scrollable-table-container, .math:not(table *)";
+  const SCROLLING =
+    ".flexlib-table, .pst-scrollable-table-container, .math:not(table *), .highlight pre";
   const SMALLEST_MATHS = 0.72; // of its usual size
   const OVERHANG = 4; // pixels by which maths may pass its box
   const WIDEST_LABELS = 0.55; // of a table's box, or too little would be left to scroll in
+  const SHORT_TABLE = 5; // rows
 
   function element(tag, properties) {
     return Object.assign(document.createElement(tag), properties);
@@ -33,8 +35,10 @@
   }
 
   // Not the box's scrollWidth, which is too large even for one letter of maths.
-  const contentWidth = (box) =>
-    box.querySelector("table, mjx-math")?.getBoundingClientRect().width ?? 0;
+  function contentWidth(box) {
+    if (box.matches("pre")) return box.scrollWidth;
+    return box.querySelector("table, mjx-math")?.getBoundingClientRect().width ?? 0;
+  }
 
   /** An equation is made smaller if that lets it fit. */
   function shrinkToFit(box) {
@@ -44,7 +48,7 @@
 
   function signScrolling(box) {
     const isMaths = box.matches(".math");
-    const what = isMaths ? "the rest" : "more columns";
+    const what = isMaths || box.matches("pre") ? "the rest" : "more columns";
     const overflows = () => contentWidth(box) > box.clientWidth + (isMaths ? OVERHANG : 1);
     const sign = element("span", { className: "scroll-sign", textContent: `Scroll for ${what} →` });
     const fade = () => {
@@ -71,17 +75,41 @@
     document.fonts.addEventListener("loadingdone", measure);
   }
 
+  /** A table's heading row follows the page down. It cannot be sticky in a box that scrolls. */
+  function holdHeadings(tables) {
+    const follow = () => {
+      const bar = document.querySelector(".bd-header-article")?.getBoundingClientRect().bottom ?? 0;
+      for (const table of tables) {
+        const { top, height } = table.getBoundingClientRect();
+        const room =
+          height - table.tHead.offsetHeight - table.rows[table.rows.length - 1].offsetHeight;
+        const down = Math.max(0, Math.min(bar - top, room));
+        table.tHead.classList.toggle("held", down > 0);
+        table.tHead.style.transform = down > 0 ? `translateY(${down}px)` : "";
+      }
+    };
+    addEventListener("scroll", follow, { passive: true });
+  }
+
   function offerEnlarging(image) {
     const enlarge = () => {
       const dialog = element("dialog", { className: "enlarged", ariaLabel: "The plot, enlarged" });
+      const hint = element("p", { textContent: "Drag sideways to see the rest ↔" });
+      const place = { top: scrollY, behavior: "instant" };
       dialog.append(
         element("button", { type: "button", textContent: "Close" }),
+        hint,
         element("img", { src: image.src, alt: image.alt }),
       );
       dialog.addEventListener("click", () => dialog.close());
-      dialog.addEventListener("close", () => dialog.remove());
+      dialog.addEventListener("close", () => {
+        dialog.remove();
+        button.focus({ preventScroll: true });
+        scrollTo(place);
+      });
       document.body.append(dialog);
       dialog.showModal();
+      hint.hidden = dialog.scrollWidth <= dialog.clientWidth;
     };
     const button = element("button", {
       type: "button",
@@ -98,8 +126,21 @@
     target.closest("dialog a[href]")?.closest("dialog").close();
   }
 
+  /** The theme leaves the list of chapters at its top, wherever the reader is. */
+  function showCurrentChapter() {
+    requestAnimationFrame(() => {
+      const current = document.querySelector("dialog[open] .bd-sidenav a.current");
+      current?.scrollIntoView({ block: "center", behavior: "instant" });
+    });
+  }
+
   const article = document.querySelector(".bd-article");
   article?.querySelectorAll(SCROLLING).forEach(signScrolling);
   article?.querySelectorAll("img").forEach(offerEnlarging);
+  const tables = [...(article?.querySelectorAll("table:not(.live-market *)") ?? [])];
+  holdHeadings(tables.filter((table) => table.tHead && table.rows.length > SHORT_TABLE));
+  for (const toggle of document.querySelectorAll(".primary-toggle")) {
+    toggle.addEventListener("click", showCurrentChapter);
+  }
   document.addEventListener("click", closeDrawer, { capture: true });
 })();

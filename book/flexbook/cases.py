@@ -24,6 +24,7 @@ def caiso_day(date: dt.date | str | None = None) -> Market:
     Without a ``date`` it is the built-in fit of 2 July 2020. With one it is that measured day,
     which ``flexlib fetch`` must have downloaded.
 
+    >>> from flexbook.cases import caiso_day
     >>> caiso_day()
     Market(generators: 6, loads: 30, intervals: 288 of 0.08333 h)
     """
@@ -38,6 +39,7 @@ def rts_day(date: dt.date | str = "2020-04-15", *, grid: bool = True) -> tuple[M
     Each of its 51 loads may move by 10%. The grid has 73 buses, ramp limits and a battery. With
     ``grid=False`` it is None, so that the market is the paper's model.
 
+    >>> from flexbook.cases import rts_day
     >>> market, grid = rts_day("2020-04-15")
     >>> len(market.index), len(grid.network.buses)
     (24, 73)
@@ -52,6 +54,7 @@ def fleet_of_cars(cars: float = 300_000, seed: int = 0) -> Market:
     The first load is all other demand, which cannot shift. Each of the rest is one session from a
     seeded fit of real ones, scaled up so that together they make so many ``cars``.
 
+    >>> from flexbook.cases import fleet_of_cars
     >>> len(fleet_of_cars().loads)
     116
     """
@@ -70,6 +73,7 @@ def jepx_day(day: dt.date | str = "floor") -> Market:
     on which it does not. A date names a measured day, which needs JEPX's file of its curves in
     a folder ``jepx`` beside the one that ``flexlib fetch`` fills.
 
+    >>> from flexbook.cases import jepx_day
     >>> jepx_day("floor")
     Market(generators: 441, loads: 2, intervals: 48 of 0.5 h)
     """

@@ -35,10 +35,13 @@ def compare(
     grid: "Grid | None" = None,
     constraints: "Constraints | None" = None,
 ) -> pd.DataFrame:
-    """Clear one market under several ``designs``: a row for each, with money in dollars.
+    """Clear one ``market`` under several ``designs``: a row for each, with money in dollars.
 
     ``designs`` lists names or your own, or is a dict that names each. By default it has every
-    named design, and warns of any that cannot run on the ``grid``. The columns are:
+    named design, and warns of any that cannot run on the ``grid``. That is a
+    :class:`~flexlib.extensions.Grid` with the lines, ramp limits and stores; without one, the
+    market is one bus. ``constraints`` adds limits of your own, as for :func:`dispatch`, and they
+    bind the baseline and every design alike. The columns are:
 
     - ``saving``, and ``share_kept``: its share of what problem (1) saves, NaN if that is none;
     - each side's gain, as in ``Outcome.gains``, such as ``loads_gain``;
@@ -49,7 +52,7 @@ def compare(
 
     ``attrs["notes"]`` has each design's notes, which say who loses how much.
 
-    >>> from flexlib import Generator, Load
+    >>> from flexlib import Generator, Load, Market, compare
     >>> units = [Generator("base", 1, 3), Generator("peak", 2, 9)]
     >>> market = Market(units, [Load("load", [2, 4.5], lower=0, upper=6.5)])
     >>> compare(market, ["paper", "standard"])[["saving", "loads_gain", "loads_losing"]]

@@ -24,6 +24,7 @@ class Design(Frozen):
     network, ramp limit, store or least output.
 
     >>> import flexlib
+    >>> from flexlib.designs import Design
     >>> def unchanged_bills(operator):
     ...     return operator.settle(operator.dispatch(), bills=operator.baseline.bills)
     >>> mine = Design("unchanged bills", unchanged_bills, promises=["No load loses"])

@@ -26,6 +26,7 @@ def rounds(count: int = 16) -> Design:
     In round k each load may use the share k / ``count`` of its room on either side of its baseline.
 
     >>> import flexlib
+    >>> from flexlib.designs import rounds
     >>> units = [flexlib.Generator("base", 1, 3), flexlib.Generator("peak", 2, 9)]
     >>> market = flexlib.Market(units, [flexlib.Load("load", [2, 4.5], lower=0, upper=6.5)])
     >>> [flexlib.clear(market, design=rounds(n)).gains["loads"].item() for n in (1, 16)]

@@ -34,7 +34,7 @@ def verify(outcome: Outcome) -> pd.DataFrame:
     Where a claim of the ``kind`` ``"result"`` fails, the outcome is wrong. Where a ``"promise"``
     fails, the outcome is right, and the design does not keep that promise in this setting.
 
-    >>> from flexlib import Generator, Load, Market, clear
+    >>> from flexlib import Generator, Load, Market, clear, verify
     >>> market = Market([Generator("gas", [1, 2], 3)], [Load("fleet", 2, lower=0, upper=4)])
     >>> verify(clear(market))["verdict"].unique().tolist()
     ['holds']

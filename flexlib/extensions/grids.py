@@ -40,7 +40,8 @@ class Grid(grid.Grid):
     ``fuels`` gives participants a fuel, under keys as in a network's ``bus_of``. It changes no
     result: figures group by it, and settlement files list it.
 
-    >>> from flexlib import Generator, Load, clear
+    >>> from flexlib import Generator, Load, Market, clear
+    >>> from flexlib.extensions import Grid, Storage
     >>> units = [Generator("sun", 0, [9, 0]), Generator("gas", 20, 9)]
     >>> market = Market(units, [Load("fleet", [2, 4], lower=2, upper=[3.5, 4])])
     >>> grid = Grid(storage=[Storage("battery", power=1, energy=4)])

@@ -45,7 +45,8 @@ def misreport_gains(
     ``undeliverable``: the MWh dispatched outside the load's true bounds. No penalty is charged
     for those. The gain is net of the load's true cost of shifting from its true baseline.
 
-    >>> from flexlib import Generator
+    >>> from flexlib import Generator, Load, Market
+    >>> from flexlib.extensions import misreport_gains
     >>> market = Market([Generator("gas", [1, 2], 3)], [Load("load", 2, lower=0, upper=4)])
     >>> bids = {"half": Load("load", 2, lower=1, upper=3)}
     >>> misreport_gains(market, bids, "standard").loc["half"].to_dict()

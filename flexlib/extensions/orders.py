@@ -45,6 +45,7 @@ def market_from_orders(
     An ``InputError`` names any faulty row, missing interval or firm demand that cannot be met.
 
     >>> import pandas as pd
+    >>> from flexlib.extensions import market_from_orders
     >>> rows = [("sell", 10, 8), ("sell", 50, 8), ("buy", 30, 4), ("buy", 999, 6)]
     >>> orders = pd.DataFrame(rows, columns=["side", "price", "mw"]).assign(time=1)
     >>> market = market_from_orders(orders, firm_price=999)

@@ -46,6 +46,8 @@ def clear_rolling(
     ``flexlib.verify`` checks the outcome. Its ``interim`` holds the binding dispatch and price
     of each run; that solves no single problem, so its duals and price range mean nothing.
 
+    >>> from flexlib import Generator, Load, Market
+    >>> from flexlib.extensions import clear_rolling
     >>> units = [Generator("sun", 0, [0, 0]), Generator("gas", 20, 2), Generator("peak", 50, 9)]
     >>> market = Market(units, [Load("fleet", baseline=2, lower=1, upper=3)])
     >>> outcome = clear_rolling(market, {"sun": [0, 3]})

@@ -49,6 +49,8 @@ def loads_from_sessions(
     A warning names any that cannot be real, such as an arrival in 1970. Over 30,000,000 loads ×
     intervals are refused at once.
 
+    >>> import pandas as pd
+    >>> from flexlib.extensions import loads_from_sessions
     >>> car = {"arrival": "2024-05-06 08:30", "departure": "2024-05-06 11:00", "energy_kwh": 9}
     >>> hours = pd.date_range("2024-05-06 08:00", periods=4, freq="h")
     >>> (load,) = loads_from_sessions(pd.DataFrame([car]), hours, power_kw=8)

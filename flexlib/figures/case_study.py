@@ -133,6 +133,7 @@ def figure2(outcome: Outcome, load: str | None = None) -> Figure:
     A store that has a fuel and cannot charge, such as a dam, counts as that fuel. What stores take
     and links lose is drawn below zero, and supply exceeds demand by as much.
 
+    >>> from flexlib.figures import figure2
     >>> from flexlib.study import builtin_day, load_scenario, run_study
     >>> figure2(run_study(builtin_day(), load_scenario())).axes[2].get_title("left")
     '(c) One load: load 29'

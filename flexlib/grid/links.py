@@ -29,6 +29,7 @@ class Link(Participant):
     PyPSA the flow then counts as negative, and so do its losses and its cost: for a cable that has
     them both ways, use one link for each way.
 
+    >>> from flexlib.extensions import Link
     >>> Link("island", "shore", capacity=600, minimum=-600).name
     'island to shore'
     """

@@ -24,6 +24,7 @@ class Line(Frozen):
     The flow from ``start`` to ``end`` is their difference in angle, less ``phase_shift`` (radians),
     over ``reactance`` (radians per MW). Without phase shifts only the ratios of reactances matter.
 
+    >>> from flexlib.extensions import Line
     >>> Line("desert", "city", capacity=3).name
     'desert to city'
     """
@@ -61,6 +62,7 @@ class Network(Frozen):
     ``links`` join buses too, but their flows are chosen. ``coordinates`` maps buses to their
     (x, y), such as longitude and latitude, and serves only to draw a map.
 
+    >>> from flexlib.extensions import Line, Network
     >>> Network([Line("A", "B", 3), Line("A", "B", 2)], {"solar": "A"}).labels.tolist()
     ['A to B', 'A to B (2)']
     """

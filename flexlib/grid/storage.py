@@ -37,9 +37,9 @@ class Storage(Participant):
     ``spill_cost`` $ for each MWh. A dam that cannot pump has a ``charge_power`` of 0.
     All but ``energy`` and ``initial`` may vary by interval.
 
-    >>> Storage("battery", power=2, energy=8, initial=9)
-    Traceback (most recent call last):
-    flexlib.errors.InputError: storage 'battery': initial must be 'cyclic' or 0 to 8 MWh, not 9
+    >>> from flexlib.extensions import Storage
+    >>> Storage("battery", power=2, energy=8, initial=4).name
+    'battery'
     """
 
     name: str

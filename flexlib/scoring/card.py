@@ -76,7 +76,7 @@ def scorecard(
     this process, or on any ``concurrent.futures.Executor``, with ``progress`` on standard error.
     Where a design fails on one, ``not_run`` counts that, and ``attrs["not_run"]`` has the reason.
 
-    >>> from flexlib import Generator, Load
+    >>> from flexlib import Generator, Load, Market, scorecard
     >>> market = Market([Generator("gas", [1, 2], 3)], [Load("load", 2, lower=0, upper=4)])
     >>> card = scorecard(market, ["paper", "standard"])
     >>> card[["saving", "no_load_loses", "gain_by_hiding"]]

@@ -62,6 +62,7 @@ def find_counterexample(
     ``ramps``, ``network`` or ``storage`` the markets have those too.
     :ref:`counterexample-search` describes them.
 
+    >>> from flexlib import find_counterexample
     >>> found = find_counterexample("standard", "No load loses")
     >>> found.market
     Market(generators: 1, loads: 1, intervals: 2 of 1 h)

@@ -85,6 +85,7 @@ def read_fit(path: str | Path = BUILT_IN) -> dict[str, Any]:
 def builtin_day() -> Day:
     """The project's fit of CAISO's 2 July 2020, the paper's day.
 
+    >>> from flexlib.study import builtin_day
     >>> day = builtin_day()
     >>> len(day.demand), sorted(day.capacity)
     (288, ['coal', 'imports', 'large hydro', 'natural gas', 'nuclear'])

@@ -23,7 +23,7 @@ WAVES = 12
 def build_market(day: Day, scenario: Scenario) -> Market:
     """The bids of the case study. Loads are named ``load 0``, ``load 1``, ...; flexible ones last.
 
-    >>> from flexlib.study import builtin_day, load_scenario
+    >>> from flexlib.study import build_market, builtin_day, load_scenario
     >>> build_market(builtin_day(), load_scenario("stated"))
     Market(generators: 6, loads: 30, intervals: 288 of 0.08333 h)
     """

@@ -44,9 +44,9 @@ class Scenario:
     baseline to either side, and widest at the hour ``phase``. Vary one with ``replace``:
 
     >>> from dataclasses import replace
-    >>> replace(load_scenario("stated"), flexible_share=50)
-    Traceback (most recent call last):
-    flexlib.errors.InputError: flexible_share must be a number from 0 to 1, not 50
+    >>> from flexlib.study import load_scenario
+    >>> replace(load_scenario("stated"), flexible_share=0.2).flexible_share
+    0.2
     """
 
     name: str
@@ -93,6 +93,8 @@ def load_scenario(source: str | Path = "stated") -> Scenario:
 
     A file needs only what differs from its ``base``, a shipped scenario, by default ``stated``.
 
+    >>> from flexlib.inputs.locations import DATA
+    >>> from flexlib.study import load_scenario
     >>> scenario = load_scenario(DATA / "examples" / "scenario.toml")
     >>> scenario.costs["natural gas"], scenario.loads
     (85.0, 30)

@@ -26,6 +26,7 @@ def read_day(
     Without ``path``, a ``date`` names a day that ``flexlib fetch`` stored, and no date the
     built-in day. ``columns`` and ``region`` are as for :func:`~flexlib.readers.read_generation`.
 
+    >>> from flexlib.study import read_day
     >>> read_day().source
     'a fit of 2020-07-02'
     """

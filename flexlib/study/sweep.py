@@ -59,7 +59,7 @@ def run_sweep(
     only be in one of the files. The result's ``attrs["columns"]`` says what each was taken as.
 
     >>> from flexlib.inputs.locations import DATA
-    >>> from flexlib.study import load_scenario
+    >>> from flexlib.study import load_scenario, run_sweep
     >>> run_sweep(DATA / "examples" / "three-days.csv", load_scenario())["status"].tolist()
     ['ok', 'ok', 'refused']
     """

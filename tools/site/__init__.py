@@ -1,8 +1,10 @@
 """What the rendered site has beyond its chapters' text, as a Sphinx extension."""
 
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 from tools.site import running, search
 
@@ -16,9 +18,15 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     ]
 
 
+def _add_templates(app: Sphinx, config: Config) -> None:
+    config.templates_path.append(str(Path(__file__).parent))
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", running.complete_the_manual)
-    app.connect("doctree-read", search.index_places)
+    app.connect("config-inited", _add_templates)
     app.connect("html-page-context", running.add_line)
     app.connect("html-page-context", _drop_thebe)
-    return {"parallel_read_safe": True}
+    app.connect("html-page-context", search.collect)
+    app.connect("build-finished", search.write_index)
+    return {"parallel_read_safe": True, "parallel_write_safe": False}

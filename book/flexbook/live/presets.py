@@ -1,4 +1,4 @@
-"""The five markets of the Explore page. Shared addresses rely on their keys and bidders' order."""
+"""The six markets of the Explore page. Shared addresses rely on their keys and bidders' order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,12 +29,31 @@ def one_load(alpha_steps: int = 20) -> Preset:
         counterexample(1),
         key="counterexample",
         title="The counterexample",
-        question="Can a load lose by offering to shift? Slide α across 0.5: the dispatch stops "
-        "changing, but the price of the cheap hour jumps.",
+        question="Can a load lose by offering to shift? α is the share of its demand that it "
+        "offers to move. Slide α across 0.5: nothing more moves, but hour 1’s price jumps.",
         chapter="Read the counterexample.",
         link="03-counterexample.ipynb",
         alpha=3 * alpha_steps // 4 / alpha_steps,
         dials=[Dial(step=1 / alpha_steps)],
+    )
+
+
+def cure() -> Preset:
+    units = [
+        Generator("solar", cost=0, capacity=[8, 0]),
+        Generator("gas", cost=20, capacity=4),
+        Generator("peaker", cost=30, capacity=9),
+    ]
+    loads = [Load("fleet", baseline=[3, 4], lower=[0, 1], upper=[6, 7]), Load("homes", [3, 1])]
+    return Preset(
+        Market(units, loads),
+        key="cure",
+        title="The cure",
+        question="In the standard market both loads lose here. How does the paper’s mechanism "
+        "prevent that? Switch between the two, and watch the price of hour 1.",
+        chapter="Read about the mechanism.",
+        link="04-mechanism.ipynb",
+        design="paper",
     )
 
 
@@ -61,8 +80,8 @@ def narrow_step() -> Preset:
         Market(units, loads),
         key="narrow-step",
         title="A narrow lowest step",
-        question="Wind asks one cent more than solar. What does that cent cost the paper’s "
-        "mechanism? Take the offer down to zero.",
+        question="The mechanism fills only the lowest step, which is the offer that sets the "
+        "lowest price. Wind asks a cent more than solar. What does that cost? Take it to zero.",
         chapter="Read about near ties.",
         link="09b-sensitivity.ipynb#Near-ties",
         design="paper",
@@ -125,8 +144,8 @@ def caiso_day(scales: Sequence[float] = SCALES, amplitudes: Sequence[float] = AM
         study_day(builtin_day(), load_scenario(), scales, amplitudes),
         key="caiso",
         title="The CAISO day",
-        question="How much can shifting save on the paper’s day? Widen the bands until the saving "
-        "stalls, then lower the renewables until none go to waste.",
+        question="How much can shifting save on the paper’s day? Raise α until the spare output is "
+        "used up. Then lower the renewables until the lowest price is no longer zero.",
         chapter="Read the case study.",
         link="06-case-study.ipynb",
         source=CAISO_SOURCE,
@@ -138,5 +157,5 @@ def book_presets(
     scales: Sequence[float] = SCALES,
     amplitudes: Sequence[float] = AMPLITUDES,
 ) -> list[Preset]:
-    small = [one_load(alpha_steps), free_rider(), narrow_step(), level_prices()]
+    small = [one_load(alpha_steps), cure(), free_rider(), narrow_step(), level_prices()]
     return [*small, caiso_day(scales, amplitudes)]

@@ -37,6 +37,8 @@ def read_market(
     Times give the length of an interval. With numbers or other labels it is ``interval_hours``,
     by default 1. Whatever was assumed or left out goes to ``on_note``, by default as a warning.
 
+    >>> import pandas as pd
+    >>> from flexlib.readers import read_market
     >>> units = pd.DataFrame({"generator": ["gas"], "cost": [20], "capacity": [5]})
     >>> homes = pd.DataFrame({"time": ["0:00", "0:30"], "load": "homes", "baseline": [2, 3]})
     >>> read_market(units, homes)

@@ -32,6 +32,7 @@ class Readings:
     ``columns`` says what each of the file's columns was taken as.
 
     >>> from flexlib.inputs.locations import DATA
+    >>> from flexlib.readers import read_generation
     >>> [day] = read_generation(DATA / "examples" / "island.csv")
     >>> day.interval_hours, list(day.generation)
     (1.0, ['renewables', 'large hydro', 'natural gas', 'oil'])
@@ -50,6 +51,7 @@ class RefusedDay:
     """A day that :func:`read_days` could not use. ``reason`` names the file, time and column.
 
     >>> from flexlib.inputs.locations import DATA
+    >>> from flexlib.readers import read_days
     >>> read_days(DATA / "examples" / "three-days.csv")[-1].reason
     "three-days.csv, 2024-04-18: 'Gas (MW)' has no readings from 09:00 to 12:00. ..."
     """
@@ -76,6 +78,7 @@ def read_generation(
     ``"ignore"``, as in ``{"Erdgas": "gas"}``. ``region`` picks one of several in the file.
 
     >>> from flexlib.inputs.locations import DATA
+    >>> from flexlib.readers import read_generation
     >>> [day] = read_generation(DATA / "examples" / "three-days.csv", "2024-04-17")
     >>> day.generation.shape
     (48, 3)
@@ -97,6 +100,7 @@ def read_days(
     that cannot be read is a :class:`RefusedDay` without a date.
 
     >>> from flexlib.inputs.locations import DATA
+    >>> from flexlib.readers import read_days
     >>> [type(day).__name__ for day in read_days(DATA / "examples" / "three-days.csv")]
     ['Readings', 'Readings', 'RefusedDay']
     """

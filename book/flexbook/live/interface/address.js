@@ -1,9 +1,12 @@
 // The state { preset, design, bids } in the fragment of the page's address, as in
-// #market=counterexample&design=rounds&alpha=0.4
+// #check=1x2y3z&market=counterexample&design=rounds&alpha=0.4
 //
 // Only what differs from the preset is written. Bidders are a JSON list, in which a whole number
 // stands for the preset's own bidder at that position. Readers share these addresses, so a preset
 // keeps its key and the order of its bidders.
+//
+// The check comes first, so that it is still there when the end has been cut off. An address with
+// none is taken as it stands, since earlier releases wrote none.
 
 import { presetBids, Refusal, requireBids, SIDES } from "./bids.js";
 import { DESIGNS, quoted } from "./words.js";
@@ -26,7 +29,24 @@ const SECTIONS = new Map([
 
 export const currentFragment = () => SECTIONS.get(location.hash) ?? location.hash;
 
-export const holdsMarket = (fragment) => fragment.startsWith("#market=");
+export const holdsMarket = (fragment) => /^#(check|market)=/.test(fragment);
+
+/** The 32-bit FNV-1a hash of the decoded fields, so that it survives another way of escaping. */
+function checksum(fields) {
+  let hash = 0x811c9dc5;
+  for (const letter of JSON.stringify([...fields])) {
+    hash = Math.imul(hash ^ letter.codePointAt(0), 0x01000193);
+  }
+  return (hash >>> 0).toString(36);
+}
+
+function requireWhole(fields) {
+  const check = fields.get("check");
+  fields.delete("check");
+  if (check !== null && check !== checksum(fields)) {
+    throw new Refusal("It has been cut short or changed. Ask for the whole link.");
+  }
+}
 
 function requireShort(fragment) {
   if (fragment.length <= LONGEST_ADDRESS) return;
@@ -45,8 +65,9 @@ export function asFragment({ preset, design, bids }) {
     };
     fields.set(key, JSON.stringify(Array.isArray(value) ? value.map(brief) : value));
   }
-  requireShort(`#${fields}`);
-  return `#${fields}`;
+  const fragment = [...fields].length > 1 ? `#check=${checksum(fields)}&${fields}` : `#${fields}`;
+  requireShort(fragment);
+  return fragment;
 }
 
 function parsed(key, text) {
@@ -67,6 +88,7 @@ function restored(entry, side, preset) {
 export function fromFragment(fragment, presets) {
   requireShort(fragment);
   const fields = new URLSearchParams(fragment.slice(1));
+  requireWhole(fields);
   const shown = (text) => quoted(text.slice(0, 40));
   const preset = presets.find(({ key }) => key === fields.get("market"));
   if (!preset) throw new Refusal(`There is no market called ${shown(fields.get("market"))}.`);

@@ -36,10 +36,23 @@ export function presetBids({ alpha, intervals, generators, loads }) {
   return structuredClone({ alpha, intervals, generators, loads });
 }
 
+/** Whether the bids are still the preset's own, apart from what its dials set. */
+export function isPreset(bids, preset) {
+  const undialled = (own) => {
+    const copy = presetBids(own);
+    for (const { side, bidder, quantity } of preset.dials) {
+      const holder = side ? copy[side].find(({ name }) => name === bidder) : copy;
+      if (holder && !Array.isArray(holder[quantity])) holder[quantity] = null;
+    }
+    return JSON.stringify(copy);
+  };
+  return undialled(bids) === undialled(preset);
+}
+
 /** Whether the reader may add and remove intervals, and set a quantity in each. */
 export const isShort = (preset) => preset.intervals <= LIMITS.intervals;
 
-function requireNumber(value, least, most, what) {
+export function requireNumber(value, least, most, what) {
   if (typeof value === "number" && least <= value && value <= most) return;
   const [from, to] = [least, most].map((limit) => limit.toLocaleString("en-US"));
   throw new Refusal(`${what} must be a number from ${from} to ${to}.`);
@@ -61,20 +74,25 @@ function requireQuantity(quantity, least, what, bids, preset) {
   }
 }
 
+/** `others` are the names of the other bidders on this side. */
+export function requireName(name, others, side) {
+  if (typeof name !== "string" || !name.trim() || name.length > LIMITS.name) {
+    throw new Refusal(`Each ${SIDES[side].kind} needs a name of 1 to ${LIMITS.name} characters.`);
+  }
+  if (others.includes(name)) throw new Refusal(`Two ${side} have the name ${quoted(name)}.`);
+}
+
 function requireSide(side, bids, preset) {
-  const { kind, quantities } = SIDES[side];
+  const { quantities } = SIDES[side];
   const bidders = bids[side];
   if (!Array.isArray(bidders) || !bidders.length || bidders.length > LIMITS[side]) {
     throw new Refusal(`A market here has from 1 to ${LIMITS[side]} ${side}.`);
   }
-  const names = new Set();
+  const names = [];
   for (const bidder of bidders) {
     const name = bidder?.name;
-    if (typeof name !== "string" || !name.trim() || name.length > LIMITS.name) {
-      throw new Refusal(`Each ${kind} needs a name of 1 to ${LIMITS.name} characters.`);
-    }
-    if (names.has(name)) throw new Refusal(`Two ${side} have the name ${quoted(name)}.`);
-    names.add(name);
+    requireName(name, names, side);
+    names.push(name);
     for (const [key, { label, least }] of Object.entries(quantities)) {
       requireQuantity(bidder[key], least, `The ${label} of ${quoted(name)}`, bids, preset);
     }

@@ -1,8 +1,20 @@
-// The controls: a preset's dials, and a card for each bidder. They write straight into the bids.
+// The controls: a preset's dials, and a card for each bidder. Only valid edits reach the bids.
 
-import { addBidder, asMarket, isProfile, isShort, LIMITS, SIDES, setIntervals } from "./bids.js";
+import {
+  addBidder,
+  asMarket,
+  isProfile,
+  isShort,
+  LIMITS,
+  requireName,
+  requireNumber,
+  SIDES,
+  setIntervals,
+} from "./bids.js";
 import { button, element } from "./dom.js";
-import { intervalName } from "./words.js";
+import { Faults, sliderFor, textBox } from "./fields.js";
+import { readNumber } from "./reading.js";
+import { during, intervalName, quoted } from "./words.js";
 
 const MOST_OPEN_CARDS = 8; // with more bidders than this, each card starts folded
 
@@ -14,6 +26,14 @@ function rangeFor(largest) {
   return { min: 0, max, step: max / 100 };
 }
 
+/** A range that also holds `value`. If it is `open`, there is always room to drag further up. */
+function stretched(range, value, open) {
+  const outgrown = open ? value >= range.max : value > range.max;
+  const max = outgrown ? Math.min(rangeFor(value).max, LIMITS.number) : range.max;
+  const step = open ? max / 100 : range.step;
+  return { min: Math.min(range.min, Math.floor(value / step) * step), max, step };
+}
+
 /** The largest size of each quantity in a preset. */
 function largestQuantities(preset) {
   const largest = (table) => Math.max(...table.map((own) => Math.max(...own.map(Math.abs))));
@@ -22,27 +42,35 @@ function largestQuantities(preset) {
   return { cost: largest(cost), capacity: largest(capacity), baseline: load, down: load, up: load };
 }
 
-/** Where a quantity's number is kept, as an object and its key; `t` picks from a list. */
-function slot(bidder, key, t) {
-  if (isProfile(bidder[key])) return [bidder[key], "times"];
-  return Array.isArray(bidder[key]) ? [bidder[key], t] : [bidder, key];
+/** The field of one number of a bidder, or of α in the bids. `t` picks from a list. */
+function numberField(owner, quantity, t, describe) {
+  const place = () => {
+    if (isProfile(owner[quantity])) return [owner[quantity], "times"];
+    return t === undefined ? [owner, quantity] : [owner[quantity], t];
+  };
+  const get = () => Reflect.get(...place());
+  const set = (value) => Reflect.set(...place(), value);
+  return { owner, key: `${quantity} ${t}`, describe, get, set };
 }
 
 export class Controls {
-  /** `changed` is called after every edit of the bids. */
+  /** `changed` is called after every edit, with the control if it may go on to edit more. */
   constructor(changed) {
     this.changed = changed;
     this.dials = element("div", { class: "dials" });
     this.cards = element("div", { class: "cards" });
   }
 
-  /** Builds all controls for a new state. */
+  /** Builds all controls for a new state. Within one preset, the open cards stay open. */
   show({ preset, bids }) {
+    const bidders = [...bids.generators, ...bids.loads];
+    const wasOpen = [...(preset === this.preset ? this.open : [])].map(({ name }) => name);
+    const opens = ({ name }) => bidders.length <= MOST_OPEN_CARDS || wasOpen.includes(name);
+    this.open = new Set(bidders.filter(opens));
     this.preset = preset;
     this.bids = bids;
+    this.faults = new Faults();
     this.largest = largestQuantities(preset);
-    const bidders = [...bids.generators, ...bids.loads];
-    this.open = new Set(bidders.length <= MOST_OPEN_CARDS ? bidders : []);
     // A dial keeps to its bidder, whatever that is renamed to.
     this.dialled = preset.dials.map(({ side, bidder }) =>
       side ? bids[side].find(({ name }) => name === bidder) : bids,
@@ -51,6 +79,7 @@ export class Controls {
   }
 
   build() {
+    this.fields = [];
     this.refreshers = [];
     this.dials.replaceChildren(...this.preset.dials.flatMap((dial, k) => this.dial(dial, k)));
     this.cards.replaceChildren(
@@ -60,60 +89,82 @@ export class Controls {
     this.refresh();
   }
 
-  /** Makes every control show the bids, except the one that the reader is typing in. */
-  refresh(except) {
-    for (const refresh of this.refreshers) refresh(except);
+  refresh() {
+    for (const refresh of this.refreshers) refresh();
+  }
+
+  /** The message of each box that holds something invalid. */
+  complaints() {
+    return [...new Set(this.fields.flatMap((field) => this.faults.of(field)?.message ?? []))];
   }
 
   edited(source) {
-    this.refresh(source);
-    this.changed();
+    this.refresh();
+    this.changed(source);
   }
 
   /** After a change in what there is to control. The focus goes to the first of `roles` found. */
   rebuilt(...roles) {
     this.build();
     const found = roles.map((role) => this.cards.querySelector(`[data-role="${role}"]:enabled`));
-    found.find(Boolean)?.focus();
+    found.find(Boolean)?.focus({ preventScroll: true });
     this.changed();
   }
 
-  /** A box to type in and a slider, both for holder[key]. `describe` gives their spoken name. */
-  number([holder, key], caption, range, describe) {
-    const input = ({ target }) => {
-      holder[key] = target.valueAsNumber;
-      this.edited(target);
+  box(field, read, attributes) {
+    const box = textBox(field, read, this.faults, (source) => this.edited(source), attributes);
+    this.fields.push(field);
+    this.refreshers.push(box.refresh);
+    return box;
+  }
+
+  /** A box and a slider for one number of a bidder on `side`, or for α if there is no side. */
+  number(side, owner, quantity, t, { caption, rangeOf, describe }) {
+    const field = numberField(owner, quantity, t, describe);
+    const about = SIDES[side]?.quantities[quantity];
+    const least = isProfile(owner[quantity]) ? 0 : (about?.least ?? 0);
+    const when = t === undefined ? "" : ` ${during(t, this.preset.hours)}`;
+    const read = (text) => {
+      const what = side ? `The ${about.label} of ${quoted(owner.name)}${when}` : "α";
+      const value = readNumber(text, what);
+      requireNumber(value, least, side ? LIMITS.number : LIMITS.alpha, what);
+      return value;
     };
-    const box = element("input", { type: "number", step: "any", input });
-    const slider = element("input", { type: "range", ...range, input });
-    this.refreshers.push((except) => {
-      const value = holder[key];
-      if (Number.isFinite(value)) {
-        slider.min = Math.min(slider.min, Math.floor(value / range.step) * range.step);
-        slider.max = Math.max(slider.max, value);
-      }
-      for (const control of [box, slider]) {
-        control.setAttribute("aria-label", describe());
-        if (control !== except) control.value = Number.isFinite(value) ? value : "";
-      }
+    // A phone's decimal keypad has no minus sign.
+    const box = this.box(field, read, {
+      class: "figure",
+      inputmode: least < 0 ? "text" : "decimal",
     });
-    return element("div", { class: "number" }, element("span", {}, caption), box, slider);
+    const slider = sliderFor(field, rangeOf, this.faults, (source) => {
+      box.settle();
+      this.edited(source);
+    });
+    this.refreshers.push(slider.refresh);
+    return element("div", { class: "number" }, element("span", {}, caption), box.node, slider.node);
   }
 
   /** A preset's dial, unless its bidder is gone or now has a number for each interval. */
   dial({ label, side, quantity, min, max, step }, position) {
     const holder = this.dialled[position];
     if (side && (!this.bids[side].includes(holder) || Array.isArray(holder[quantity]))) return [];
-    return [this.number(slot(holder, quantity), label, { min, max, step }, () => label)];
+    const rangeOf = (value) => {
+      const range = stretched({ min, max, step }, value, false);
+      return side ? range : { ...range, max: Math.min(range.max, LIMITS.alpha) };
+    };
+    const looks = { caption: label, rangeOf, describe: () => label };
+    return [this.number(side, holder, quantity, undefined, looks)];
   }
 
-  quantity(bidder, key, { label, unit }, role) {
+  quantity(side, bidder, key, role) {
+    const { label, unit } = SIDES[side].quantities[key];
     const value = bidder[key];
     const range = rangeFor(isProfile(value) ? 2 : this.largest[key]);
     const control = (caption, t) =>
-      this.number(slot(bidder, key, t), caption, range, () =>
-        [bidder.name, label, caption].join(", "),
-      );
+      this.number(side, bidder, key, t, {
+        caption,
+        rangeOf: (now) => stretched(range, now, true),
+        describe: () => [bidder.name, label, caption].join(", "),
+      });
     const when = (t) => intervalName(t, this.preset.hours);
     const controls = Array.isArray(value)
       ? value.map((_, t) => control(when(t), t))
@@ -149,23 +200,27 @@ export class Controls {
   card(side, bidder, position) {
     const { kind, quantities } = SIDES[side];
     const summary = element("summary");
-    const name = element("input", {
-      type: "text",
-      "aria-label": `Name of ${kind} ${position + 1}`,
-      "data-role": `${side}-${position}`,
-      input: () => {
-        bidder.name = name.value;
-        this.edited(name);
-      },
-    });
-    name.value = bidder.name;
-    const remove = button("Remove", () => {
+    const field = {
+      owner: bidder,
+      key: "name",
+      describe: () => `Name of ${kind} ${position + 1}`,
+      get: () => bidder.name,
+      set: (text) => Object.assign(bidder, { name: text }),
+    };
+    const read = (text) => {
+      const others = this.bids[side].filter((own) => own !== bidder).map((own) => own.name);
+      requireName(text, others, side);
+      return text;
+    };
+    const name = this.box(field, read, { "data-role": `${side}-${position}` }).node;
+    const remove = button("Remove", ({ detail: clicks }) => {
+      if (clicks > 1) return; // the second half of a double click lands on the next bidder
       this.bids[side].splice(position, 1);
       this.rebuilt(`add-${side}`);
     });
     remove.disabled = this.bids[side].length === 1;
     this.refreshers.push(() => {
-      summary.textContent = bidder.name.trim() || "(no name)";
+      summary.textContent = bidder.name;
       remove.setAttribute("aria-label", `Remove ${bidder.name}`);
     });
 
@@ -174,8 +229,8 @@ export class Controls {
       "details",
       { class: "bidder", toggle },
       summary,
-      ...Object.entries(quantities).map(([key, about]) =>
-        this.quantity(bidder, key, about, `${side}-${position}-${key}`),
+      ...Object.keys(quantities).map((key) =>
+        this.quantity(side, bidder, key, `${side}-${position}-${key}`),
       ),
       element("div", { class: "actions" }, name, remove),
     );

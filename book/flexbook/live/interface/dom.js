@@ -27,3 +27,11 @@ export const button = (label, click, attributes = {}) =>
   element("button", { type: "button", click, ...attributes }, label);
 
 export const swatch = (colour) => element("i", { class: "swatch", style: `background: ${colour}` });
+
+const legendEntry = (path, text) =>
+  element("span", {}, shape("svg", {}, shape("path", path)), text);
+
+/** Entries of a legend, for a class of line or of area in the style sheet. */
+export const lineKey = (kind, text) => legendEntry({ d: "M0,5H20", class: `line ${kind}` }, text);
+export const areaKey = (kind, text) =>
+  legendEntry({ d: "M4,0H20V10H4Z", class: `area ${kind}` }, text);

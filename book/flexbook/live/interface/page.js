@@ -3,12 +3,13 @@
 import { compare } from "../mathematics/designs.js";
 import { shortfall } from "../mathematics/market.js";
 import { asFragment, currentFragment, fromFragment, holdsMarket, presetState } from "./address.js";
-import { asMarket, Refusal, requireBids } from "./bids.js";
+import { asMarket, isPreset, Refusal } from "./bids.js";
 import { Controls } from "./controls.js";
 import { button, element } from "./dom.js";
+import { Steps } from "./history.js";
 import { asPython } from "./python.js";
 import { Results } from "./results.js";
-import { amount, during } from "./words.js";
+import { amount, during, quoted } from "./words.js";
 
 // Browsers refuse to change the address many times a second.
 const ADDRESS_DELAY = 250; // ms
@@ -35,18 +36,24 @@ class LiveMarket {
     this.presets = presets;
     // In a notebook the address is Jupyter's, and is left alone.
     this.inBook = Boolean(root.closest(".bd-article"));
-    this.controls = new Controls(() => this.edited());
+    this.controls = new Controls((source) => this.edited(source));
     this.results = new Results(palette, (design) => {
       this.state.design = design;
+      this.steps.record(this.state);
       this.draw();
       this.rememberSoon();
     });
     this.layOut();
+    this.steps = new Steps(presetState(presets[0]));
     this.open(presetState(presets[0]));
     new ResizeObserver(() => this.draw()).observe(this.results.plots.node);
+    root.addEventListener("change", () => this.steps.endGesture());
+    root.addEventListener("keydown", (event) => this.shortcut(event));
     if (!this.inBook) return;
 
     this.followAddress();
+    this.steps = new Steps(this.state); // the market of the address is no edit
+    this.draw();
     if (holdsMarket(currentFragment())) addEventListener("load", () => root.scrollIntoView());
     addEventListener("hashchange", () => this.followAddress());
     root.addEventListener("click", ({ target }) => target.closest("a") && this.flush());
@@ -61,12 +68,17 @@ class LiveMarket {
       const more = link ? [" ", element("a", { href }, chapter)] : [];
       return element("p", { class: "question" }, question, ...more);
     });
+    this.ownMarket = element("p", { class: "question" });
+    this.undo = button("Undo", () => this.stepBack());
+    this.redo = button("Redo", () => this.stepTo(this.steps.redo()));
     this.notice = element("p", { class: "notice", role: "alert" });
     this.exported = element("textarea", { readonly: "", wrap: "off", hidden: "" });
     this.copied = element("span", { role: "status" });
     const sharing = element(
       "div",
       { class: "actions" },
+      this.undo,
+      this.redo,
       button("As Python", () => this.share("The market as Python", () => asPython(this.state))),
       ...(this.inBook
         ? [button("Copy link", () => this.share("The link", () => this.link()))]
@@ -78,7 +90,7 @@ class LiveMarket {
     this.root.append(
       element("div", { class: "presets", role: "group", "aria-label": "Presets" }, ...this.choices),
       this.notice,
-      ...this.questions,
+      element("div", { class: "questions" }, ...this.questions, this.ownMarket),
       element(
         "div",
         { class: "columns" },
@@ -87,8 +99,8 @@ class LiveMarket {
           "div",
           { class: "inputs" },
           controls.dials,
-          element("div", { class: "sharing" }, sharing, this.exported),
           controls.cards,
+          element("div", { class: "sharing" }, this.exported, sharing),
         ),
       ),
     );
@@ -96,10 +108,7 @@ class LiveMarket {
 
   open(state) {
     this.state = state;
-    this.presets.forEach((preset, k) => {
-      this.choices[k].setAttribute("aria-pressed", preset === state.preset);
-      this.questions[k].hidden = preset !== state.preset;
-    });
+    this.steps.record(state);
     this.controls.show(state);
     this.clear();
   }
@@ -112,12 +121,42 @@ class LiveMarket {
   }
 
   /** However fast the edits come, the market is cleared at most once for each frame. */
-  edited() {
+  edited(source) {
+    this.steps.record(this.state, source);
     this.rememberSoon();
     this.frame ??= requestAnimationFrame(() => {
       this.frame = null;
+      const place = () => source?.getBoundingClientRect().top ?? 0;
+      const before = place();
       this.clear();
+      // The results may have changed in height, but a slider must stay under the finger.
+      if (this.inBook && place() !== before)
+        scrollBy({ top: place() - before, behavior: "instant" });
     });
+  }
+
+  stepTo(state) {
+    this.open(state);
+    this.rememberSoon();
+  }
+
+  /** Something invalid in a box is the latest edit, so it is the first to be undone. */
+  stepBack() {
+    this.stepTo(this.controls.complaints().length ? this.state : this.steps.undo());
+  }
+
+  shortcut(event) {
+    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z") return;
+    event.preventDefault();
+    if (event.shiftKey) this.stepTo(this.steps.redo());
+    else this.stepBack();
+    (this.undo.disabled ? this.redo : this.undo).focus(); // the box that had the keys is gone
+  }
+
+  requireValidBoxes() {
+    const [first, ...others] = this.controls.complaints();
+    const more = others.length ? ` Other boxes need mending too: ${others.length}.` : "";
+    if (first) throw new Refusal(first + more);
   }
 
   clear() {
@@ -126,7 +165,7 @@ class LiveMarket {
     this.copied.textContent = "";
     this.exported.hidden = true;
     try {
-      requireBids(bids, preset);
+      this.requireValidBoxes();
       const market = asMarket(bids, preset);
       requireCapacity(market);
       this.latest = { market, cleared: compare(market) };
@@ -141,19 +180,39 @@ class LiveMarket {
     const { market, cleared, message } = this.latest;
     if (message) this.results.refuse(this.state, message);
     else this.results.show(this.state, market, cleared);
+    this.undo.disabled = !this.steps.past.length && !this.controls.complaints().length;
+    this.redo.disabled = !this.steps.future.length;
+    this.showQuestion();
   }
 
-  /** Opens the market that the address holds. The anchor of a heading changes nothing. */
+  /** A preset's name and question apply only while the bids are its own. */
+  showQuestion() {
+    const { bids, preset } = this.state;
+    const unchanged = isPreset(bids, preset);
+    this.presets.forEach((own, k) => {
+      this.choices[k].setAttribute("aria-pressed", unchanged && own === preset);
+      this.questions[k].hidden = own !== preset;
+      this.questions[k].classList.toggle("unseen", !unchanged);
+    });
+    this.ownMarket.classList.toggle("unseen", unchanged);
+    this.ownMarket.textContent = `This is your own market, which began as ${quoted(preset.title)}.`;
+  }
+
+  /** Opens the market that the address holds. After a link to a heading, it is written back. */
   followAddress() {
     clearTimeout(this.timer);
     this.timer = null;
-    const fragment = currentFragment();
-    if (fragment && !holdsMarket(fragment)) return;
+    const [fragment, first] = [currentFragment(), presetState(this.presets[0])];
+    if (fragment && !holdsMarket(fragment)) {
+      const isFirst = JSON.stringify(this.state) === JSON.stringify(first);
+      if (!isFirst) this.rememberSoon();
+      return;
+    }
     try {
-      this.open(fragment ? fromFragment(fragment, this.presets) : presetState(this.presets[0]));
+      this.open(fragment ? fromFragment(fragment, this.presets) : first);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.open(presetState(this.presets[0]));
+      this.open(first);
       this.notice.textContent = `The market in this address cannot be opened, so the first preset shows instead. ${error.message}`;
     }
   }
@@ -168,17 +227,16 @@ class LiveMarket {
     this.timer = setTimeout(() => this.flush(), ADDRESS_DELAY);
   }
 
-  /** Writes a waiting edit into the address. Malformed bids have their message already. */
+  /** Writes a waiting edit into the address. */
   flush() {
     if (!this.timer) return;
     clearTimeout(this.timer);
     this.timer = null;
     try {
-      requireBids(this.state.bids, this.state.preset);
       history.replaceState(null, "", this.link());
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (!this.latest.message) this.notice.textContent = error.message;
+      this.notice.textContent = error.message;
     }
   }
 
@@ -186,7 +244,7 @@ class LiveMarket {
   async share(label, write) {
     const { exported, copied } = this;
     try {
-      requireBids(this.state.bids, this.state.preset);
+      this.requireValidBoxes();
       exported.value = write();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -194,7 +252,7 @@ class LiveMarket {
       return;
     }
     exported.setAttribute("aria-label", label);
-    exported.rows = Math.min(12, exported.value.split("\n").length + 1);
+    exported.rows = Math.min(8, exported.value.split("\n").length + 1);
     exported.hidden = false;
     try {
       await navigator.clipboard.writeText(exported.value);

@@ -1,22 +1,9 @@
 // The dispatch and the prices over time, as SVG.
 
 import { totals } from "../mathematics/arrays.js";
-import { element, shape, swatch } from "./dom.js";
+import { drawFrame, powerUnit } from "./chart.js";
+import { areaKey, element, lineKey, shape, swatch } from "./dom.js";
 import { amount } from "./words.js";
-
-const MARGIN = { left: 30, right: 8, top: 20, bottom: 18 }; // pixels
-
-/** At most four round steps that cover zero and all the values. */
-function roundTicks(values) {
-  const low = Math.min(0, ...values);
-  const high = Math.max(0, ...values);
-  const span = high - low > 1e-9 ? high - low : 1;
-  const power = 10 ** Math.floor(Math.log10(span / 3));
-  const step = [1, 2, 5, 10].map((n) => n * power).find((own) => span / own <= 3.5);
-  const first = Math.floor(low / step + 1e-9);
-  const last = Math.max(first + 1, Math.ceil(high / step - 1e-9));
-  return Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step);
-}
 
 /** Pairs of a place along the intervals and its label: each hour's number, or a few times. */
 function timeTicks(intervals, hours) {
@@ -28,40 +15,29 @@ function timeTicks(intervals, hours) {
   return [0, 1, 2, 3].map(quarter).concat([[intervals, "h"]]);
 }
 
-/** Draws `layers` of { values, fill } or { values, line }, where `line` is a class of the sheet. */
+/**
+ * Draws `layers` of { values }, each with a `fill`, or with the class of an `area` or a `line`.
+ * A line leaves a gap where its value is NaN.
+ */
 function draw(picture, title, hours, layers) {
-  const width = picture.clientWidth || 160;
-  const height = picture.clientHeight || 120;
   const intervals = layers[0].values.length;
-  const ticks = roundTicks(
-    layers.flatMap(({ values }) => [Math.min(...values), Math.max(...values)]),
-  );
-  const [bottom, top] = [ticks[0], ticks.at(-1)];
-  const x = (t) => MARGIN.left + (t / intervals) * (width - MARGIN.left - MARGIN.right);
-  const y = (value) =>
-    MARGIN.top + ((top - value) / (top - bottom)) * (height - MARGIN.top - MARGIN.bottom);
-  const label = (text, across, down, anchor) =>
-    shape("text", { x: across, y: down, "text-anchor": anchor }, text);
-
-  const paths = layers.map(({ values, fill, line }) => {
-    const stairs = Array.from(
-      values,
-      (value, t) => `V${y(value).toFixed(1)}H${x(t + 1).toFixed(1)}`,
-    );
-    return fill
-      ? shape("path", { d: `M${x(0)},${y(0)}${stairs.join("")}V${y(0)}Z`, fill })
-      : shape("path", { d: `M${x(0)},${y(values[0])}${stairs.join("")}`, class: `line ${line}` });
+  const all = layers.flatMap(({ values }) => [...values].filter(Number.isFinite));
+  const { x, y } = drawFrame(picture, title, all, intervals, timeTicks(intervals, hours));
+  const stairs = (values, joinsAt) =>
+    Array.from(values, (value, t) => {
+      if (Number.isNaN(value)) return "";
+      const start = joinsAt(t) ? "V" : `M${x(t)},`;
+      return `${start}${y(value).toFixed(1)}H${x(t + 1).toFixed(1)}`;
+    }).join("");
+  const paths = layers.map(({ values, fill, area, line }) => {
+    if (line) {
+      const d = stairs(values, (t) => Number.isFinite(values[t - 1]));
+      return shape("path", { d, class: `line ${line}` });
+    }
+    const d = `M${x(0)},${y(0)}${stairs(values, () => true)}V${y(0)}Z`;
+    return shape("path", fill ? { d, fill } : { d, class: `area ${area}` });
   });
-  picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  picture.replaceChildren(
-    shape("text", { y: 11, class: "title" }, title),
-    ...ticks.flatMap((tick) => [
-      shape("path", { d: `M${x(0)},${y(tick)}H${x(intervals)}`, class: "rule" }),
-      label(amount(tick), MARGIN.left - 4, y(tick) + 4, "end"),
-    ]),
-    ...timeTicks(intervals, hours).map(([t, text]) => label(text, x(t), height - 4, "middle")),
-    ...paths,
-  );
+  picture.append(...paths);
 }
 
 export class Plots {
@@ -73,35 +49,37 @@ export class Plots {
     this.legend = element("div", { class: "legend" });
   }
 
-  show({ bids }, market, baseline, outcome, colours) {
+  /** `cap` is the right side of (9a) in each cheap interval, and NaN in the others. */
+  show({ bids, design }, market, baseline, outcome, cap, colours) {
     const demand = totals(market.baseline);
-    const [unit, perUnit] = Math.max(...demand) >= 1000 ? ["GW", 1000] : ["MW", 1];
+    const [unit, perUnit] = powerUnit(Math.max(...demand));
     const scaled = (values) => values.map((mw) => mw / perUnit);
     const stack = outcome.generation.map((_, i) => ({
       values: scaled(totals(outcome.generation.slice(0, i + 1))),
       fill: colours[i],
     }));
+    const capped = design === "paper";
     draw(this.dispatch, `Dispatch (${unit})`, market.hours, [
+      { values: scaled(cap.map((mw) => mw || 0)), area: "spare" },
       ...stack.reverse(),
       { values: scaled(demand), line: "baseline" },
+      ...(capped ? [{ values: scaled(cap), line: "cap" }] : []),
     ]);
 
     const prices = [{ values: outcome.price, line: "flexible", label: "price with flexibility" }];
-    if (outcome.flexibilityPrice) {
-      prices.push({
-        values: outcome.flexibilityPrice,
-        line: "kappa",
-        label: "flexibility price κ",
-      });
+    if (capped) {
+      const label = "κ, the reward for each MWh that is shifted";
+      prices.push({ values: outcome.flexibilityPrice, line: "kappa", label });
     }
     prices.push({ values: baseline.price, line: "baseline", label: "without flexibility" });
     draw(this.prices, "Price ($/MWh)", market.hours, prices);
 
-    const stroke = (line) =>
-      shape("svg", {}, shape("path", { d: "M0,5H20", class: `line ${line}` }));
     this.legend.replaceChildren(
+      element("span", {}, "The dispatch is what each generator makes:"),
       ...bids.generators.map(({ name }, i) => element("span", {}, swatch(colours[i]), name)),
-      ...prices.map(({ line, label }) => element("span", {}, stroke(line), label)),
+      areaKey("spare", "still spare at the lowest price"),
+      ...(capped ? [lineKey("cap", "the cap (9a) on demand")] : []),
+      ...prices.map(({ line, label }) => lineKey(line, label)),
     );
   }
 }

@@ -22,6 +22,7 @@ export function asPython({ preset, bids }) {
       return `        ${maker}(${literal(bidder.name)}, ${quantities.join(", ")}),`;
     });
   return `import numpy as np
+import pandas as pd
 
 import flexlib
 from flexlib import Generator, Load, Market
@@ -44,6 +45,31 @@ ${calls("loads", "load").join("\n")}
     interval_hours=${preset.hours},
     index=range(1, ${bids.intervals + 1}),
 )
-print(flexlib.compare(market, ${literal(Object.keys(DESIGNS))}))
+designs = ${literal(Object.keys(DESIGNS))}
+outcomes = {design: flexlib.clear(market, design=design) for design in designs}
+first = outcomes[designs[0]]
+
+
+def show(title, rows, baseline=None):
+    table = pd.DataFrame({design: rows(outcome) for design, outcome in outcomes.items()})
+    if baseline is not None:
+        table.insert(0, "baseline", baseline)
+    print(title, (table.round(2) + 0.0).to_string(), "", sep="\\n")
+
+
+def totals(outcome):
+    return {
+        "Loads": outcome.gains["loads"],
+        "Generators": outcome.gains["generators"],
+        "Saving": outcome.saving,
+        "Loads hurt": (outcome.losers["side"] == "loads").sum(),
+    }
+
+
+show("Gain of", totals)
+show("Bills", lambda o: o.loads["net_bill"], first.loads["baseline_bill"])
+show("The loads' gains", lambda o: o.loads.eval("baseline_bill - net_bill"))
+show("Profits", lambda o: o.generators["profit"], first.generators["baseline_profit"])
+show("The generators' gains", lambda o: o.generators.eval("profit - baseline_profit"))
 `;
 }

@@ -1,14 +1,13 @@
 // What the reader sees of a cleared market: the designs side by side, and one of them in detail.
 
-import { sum, totals } from "../mathematics/arrays.js";
+import { totals } from "../mathematics/arrays.js";
 import { isShort } from "./bids.js";
 import { button, element } from "./dom.js";
 import { Plots } from "./plots.js";
-import { losers, noise, story } from "./story.js";
-import { amount, DESIGNS, dollars, gain, intervalName, percent } from "./words.js";
-
-const row = (label, cells) => element("tr", {}, element("th", { scope: "row" }, label), ...cells);
-const heading = (...children) => element("th", { scope: "col" }, ...children);
+import { Staircases } from "./staircase.js";
+import { story, working } from "./story.js";
+import { heading, hourRows, partyRows, totalRows } from "./tables.js";
+import { DESIGNS } from "./words.js";
 
 /** Each generator's colour: the book's own for its name, or else the next that is unused. */
 function generatorColours(generators, { resources, spare }) {
@@ -31,6 +30,7 @@ export class Results {
   constructor(palette, choose) {
     this.palette = palette;
     this.plots = new Plots();
+    this.staircases = new Staircases();
     this.buttons = Object.entries(DESIGNS).map(([design, label]) =>
       button(label, () => choose(design), { "data-design": design }),
     );
@@ -53,13 +53,14 @@ export class Results {
       element("summary", {}, "The plots as numbers"),
       boxed("The plots as numbers", this.hours),
     );
-    this.moved = element("p", { class: "aside" });
+    this.working = element("p", { class: "working" });
     this.detail = element(
       "div",
       { class: "detail" },
-      element("p", { class: "heading" }, "Each party’s gain over the baseline"),
-      boxed("Each party’s gain", this.parties),
-      this.moved,
+      this.staircases.node,
+      this.working,
+      element("p", { class: "heading" }, "Each party’s account, with its gain beneath"),
+      boxed("Each party’s account", this.parties),
       this.byHour,
     );
   }
@@ -81,69 +82,17 @@ export class Results {
     this.markDesign(state.design);
     for (const part of [this.glance, this.detail]) part.classList.remove("refused");
     this.sentence.textContent = story(state, market, cleared);
+    this.working.textContent = working(state, market, cleared);
+
+    const { cheap, spare } = outcomes.paper;
+    const cap = totals(market.baseline).map((mw, t) => (cheap[t] ? mw + spare[t] : Number.NaN));
     const colours = generatorColours(state.bids.generators, this.palette);
-    this.plots.show(state, market, baseline, outcome, colours);
-    this.showGains(state, cleared);
+    this.plots.show(state, market, baseline, outcome, cap, colours);
+    this.staircases.show(state, market, baseline, outcome, cap);
+    this.totals.replaceChildren(...totalRows(state, cleared));
+    this.parties.replaceChildren(...partyRows(state, cleared));
     this.byHour.hidden = !isShort(state.preset);
-    if (!this.byHour.hidden) this.showHours(state, market, baseline, outcome);
-
-    const moved = sum(outcome.moved);
-    const share = moved / (sum(totals(market.baseline)) * market.hours || 1);
-    this.moved.textContent = `${DESIGNS[state.design]}: loads move ${amount(moved)} MWh, or ${percent(share)} of the energy, with each MWh counted once.`;
-  }
-
-  showGains({ bids, design }, { baseline, outcomes }) {
-    const sums = Object.values(outcomes).flatMap((own) => [own.saving, sum(own.loadGains)]);
-    const scale = Math.max(...sums.map(Math.abs));
-    const across = (label, pick, format, isBad) =>
-      row(
-        label,
-        Object.keys(DESIGNS).map((name) => {
-          const value = pick(outcomes[name]);
-          const cell = element("td", {}, format(value, scale));
-          cell.classList.toggle("chosen", name === design);
-          cell.classList.toggle("loss", isBad(value));
-          return cell;
-        }),
-      );
-    const isLoss = (value) => value < -noise(baseline);
-    const gains = (label, pick) => across(label, pick, gain, isLoss);
-    const count = (own) => losers(own).length;
-    this.totals.replaceChildren(
-      gains("Loads", (own) => sum(own.loadGains)),
-      gains("Generators", (own) => sum(own.generatorGains)),
-      across("Saving", (own) => own.saving, dollars, isLoss),
-      across("Loads hurt", count, String, (losing) => losing > 0),
-    );
-
-    const side = (title, bidders, key) =>
-      element(
-        "tbody",
-        {},
-        element("tr", {}, heading(title), ...Object.values(DESIGNS).map((own) => heading(own))),
-        ...bidders.map(({ name }, k) => gains(name, (own) => own[key][k])),
-      );
-    this.parties.replaceChildren(
-      side("Load", bids.loads, "loadGains"),
-      side("Generator", bids.generators, "generatorGains"),
-    );
-  }
-
-  showHours({ bids }, market, baseline, outcome) {
-    const line = (label, values) =>
-      row(
-        label,
-        Array.from(values, (value) => element("td", {}, amount(value))),
-      );
-    const times = Array.from(outcome.price, (_, t) => heading(intervalName(t, market.hours)));
-    const kappa = outcome.flexibilityPrice;
-    this.hours.replaceChildren(
-      element("tr", {}, element("td"), ...times),
-      line("Baseline price ($/MWh)", baseline.price),
-      line("Price ($/MWh)", outcome.price),
-      ...(kappa ? [line("Flexibility price ($/MWh)", kappa)] : []),
-      ...bids.loads.map(({ name }, j) => line(`${name} takes (MW)`, outcome.demand[j])),
-      ...bids.generators.map(({ name }, i) => line(`${name} makes (MW)`, outcome.generation[i])),
-    );
+    if (!this.byHour.hidden)
+      this.hours.replaceChildren(...hourRows(state, market, baseline, outcome));
   }
 }

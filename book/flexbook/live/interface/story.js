@@ -1,8 +1,8 @@
-// What happened under one design, in a sentence or two.
+// What happened under one design, in a few sentences.
 
-import { minus, sum } from "../mathematics/arrays.js";
+import { minus, sum, totals } from "../mathematics/arrays.js";
 import { movers } from "../mathematics/dispatch.js";
-import { dollars, during, percent, quoted, unitPrice } from "./words.js";
+import { amount, dollars, during, percent, quoted, unitPrice } from "./words.js";
 
 const largestAt = (values) => values.indexOf(Math.max(...values));
 
@@ -20,17 +20,32 @@ function named(loads, first, count) {
   return quoted(loads[first].name) + (count > 1 ? others : "");
 }
 
-function standardStory({ bids, market, baseline, outcome }) {
+/** Where a change in price matters most to a load that keeps to its baseline, and what it is. */
+function priceChange({ market, baseline, outcome }, load, sign) {
+  const change = minus(outcome.price, baseline.price);
+  const t = largestAt(change.map((step, at) => sign * step * market.baseline[load][at]));
+  const [from, to] = [baseline, outcome].map(({ price }) => unitPrice(price[t]));
+  return { t, when: during(t, market.hours), from, to };
+}
+
+/** A price is the offer of a generator that runs, or else it comes from another interval. */
+function setterOfPrice({ bids, market, outcome }, t) {
+  const sets = (cost, i) => cost[t] === outcome.price[t] && outcome.generation[i][t] > 1e-9;
+  const setter = market.cost.findIndex(sets);
+  if (setter < 0) return "Loads would move still more, so they bid the price up";
+  return `So ${quoted(bids.generators[setter].name)} must run, and the price goes`;
+}
+
+function standardStory(scene) {
+  const { bids, baseline, outcome } = scene;
   const losing = losers(outcome);
   if (losing.length) {
     // A load's own shift never costs it at the new prices, so a price rose on its baseline.
     const worst = largestAt(outcome.loadGains.map((gained) => -gained));
-    const rise = minus(outcome.price, baseline.price);
-    const t = largestAt(rise.map((step, at) => step * market.baseline[worst][at]));
+    const { t, when, from, to } = priceChange(scene, worst, 1);
     const loss = dollars(-sum(losing.map((j) => outcome.loadGains[j])));
     const verb = losing.length > 1 ? "lose" : "loses";
-    const [from, to] = [baseline, outcome].map(({ price }) => unitPrice(price[t]));
-    return `${named(bids.loads, worst, losing.length)} ${verb} ${loss}: the offer to shift lifts the price ${during(t, market.hours)} from ${from} to ${to}, on all the energy bought then.`;
+    return `But ${named(bids.loads, worst, losing.length)} ${verb} ${loss}. The cheapest output ${when} is used up. ${setterOfPrice(scene, t)} from ${from} to ${to}, on all the energy bought then.`;
   }
   const riding = [...bids.loads.keys()].filter(
     (j) => outcome.moved[j] < 1e-9 && outcome.loadGains[j] > noise(baseline),
@@ -38,7 +53,13 @@ function standardStory({ bids, market, baseline, outcome }) {
   if (!riding.length) return "No load loses.";
   const gained = dollars(sum(riding.map((j) => outcome.loadGains[j])));
   const verb = riding.length > 1 ? "gain" : "gains";
-  return `No load loses, but ${named(bids.loads, riding[0], riding.length)} ${verb} ${gained} without moving, since prices fall for all.`;
+  const { when, from, to } = priceChange(scene, riding[0], -1);
+  const rise = priceChange(scene, riding[0], 1);
+  const although =
+    outcome.price[rise.t] > baseline.price[rise.t]
+      ? ` The falls outweigh its rise ${rise.when}.`
+      : "";
+  return `No load loses, but ${named(bids.loads, riding[0], riding.length)} ${verb} ${gained} without moving. The price falls from ${from} to ${to} ${when}.${although}`;
 }
 
 function obstacle({ cheap, spare }) {
@@ -52,13 +73,13 @@ function paperStory({ baseline, outcome, onOffer }) {
     if (onOffer <= noise(baseline)) return "No load loses.";
     return `The other designs save ${dollars(onOffer)}, but here ${obstacle(outcome)}.`;
   }
-  if (outcome.saving < onOffer - noise(baseline)) {
-    return `That is ${percent(outcome.saving / onOffer)} of what the other designs save: demand may rise only into output that is spare at the lowest price. No load loses.`;
-  }
-  const gained = `No load loses, and those that move gain ${dollars(sum(outcome.loadGains))}.`;
-  const lost = -sum(outcome.generatorGains);
-  if (lost <= noise(baseline)) return gained;
-  return `${gained} Generators’ profit falls by ${dollars(lost)}, since prices fall.`;
+  const paid =
+    outcome.surplus > noise(baseline)
+      ? `, and those that move share a surplus of ${dollars(outcome.surplus)}`
+      : "";
+  const protects = `Demand may rise only to the cap, so no price rises. No load loses${paid}.`;
+  if (outcome.saving >= onOffer - noise(baseline)) return protects;
+  return `That is ${percent(outcome.saving / onOffer)} of what the other designs save. ${protects}`;
 }
 
 function twoSettlementStory({ baseline, outcome }) {
@@ -92,4 +113,33 @@ export function story({ bids, design }, market, { baseline, outcomes }) {
   const opening = saves ? `Shifting saves ${dollars(outcome.saving)}.` : "Nothing is saved.";
   const onOffer = outcomes.standard.saving;
   return `${opening} ${STORIES[design]({ bids, market, baseline, outcome, onOffer })}`;
+}
+
+/** How much is spare at the lowest price, and how much of that the shift uses. */
+function spareOutput(market, baseline, outcome, { spare }) {
+  const shift = minus(totals(outcome.demand), totals(market.baseline));
+  const used = spare.map((mw, t) => Math.min(mw, Math.max(0, shift[t])));
+  const [all, taken] = [spare, used].map((mw) => amount(sum(mw) * market.hours));
+  const lowest = unitPrice(Math.min(...baseline.price));
+  const moved = amount(sum(outcome.moved));
+  return `Without a shift, the spare output at the lowest price of ${lowest} is ${all} MWh. The loads move ${moved} MWh, and use ${taken} MWh of what is spare.`;
+}
+
+/** Under the mechanism, the bill of the load that moves most, term by term. */
+function billOfTheMover({ loads }, baseline, { moved, energyBills, bills, surplus }) {
+  const j = largestAt(moved);
+  if (moved[j] < 1e-9) return "";
+  const [usual, energy, bill] = [baseline.bills[j], energyBills[j], bills[j]];
+  const shown = (money) => dollars(money, usual);
+  const reward =
+    surplus > noise(baseline)
+      ? `Generators get the lower new prices, which leaves a surplus. Through κ the load earns ${shown(energy - bill)} of that, so its bill is ${shown(bill)}.`
+      : "No price falls, so there is no surplus, and κ is zero.";
+  return ` Loads still pay the baseline prices. At those, the shift takes the energy bill of ${quoted(loads[j].name)} from ${shown(usual)} to ${shown(energy)}. ${reward}`;
+}
+
+/** The arithmetic behind the story. */
+export function working({ bids, design }, market, { baseline, outcomes }) {
+  const spare = spareOutput(market, baseline, outcomes[design], outcomes.paper);
+  return design === "paper" ? spare + billOfTheMover(bids, baseline, outcomes.paper) : spare;
 }

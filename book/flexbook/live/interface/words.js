@@ -11,6 +11,7 @@ const formats = (digits) => new Intl.NumberFormat("en-US", digits);
 const WHOLE = formats({ maximumFractionDigits: 0 });
 const CENTS = formats({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const BRIEF = formats({ maximumFractionDigits: 3 });
+const PRICE = formats({ minimumFractionDigits: 2, maximumFractionDigits: 3 });
 const PERCENT = formats({ style: "percent", maximumFractionDigits: 1 });
 
 /** Rounding error must not show as a minus sign, or tip a half either way. */
@@ -26,7 +27,7 @@ const money = (scale) => (Math.abs(scale) < 1000 ? CENTS : WHOLE);
 export const dollars = (value, scale = value) => signed(money(scale), value, "$");
 export const gain = (value, scale) => signed(money(scale), value, "$", "+");
 export const amount = (value) => signed(Math.abs(value) < 1000 ? BRIEF : WHOLE, value);
-export const unitPrice = (value) => signed(BRIEF, value, "$");
+export const unitPrice = (value) => signed(Number.isInteger(value) ? WHOLE : PRICE, value, "$");
 export const percent = (share) => signed(PERCENT, share);
 export const quoted = (name) => `“${name}”`;
 

@@ -9,6 +9,14 @@ export const ROUNDS = 16;
 /** What each bidder's MW come to at a price, in dollars. */
 const worth = (market, price, table) => table.map((mw) => dot(price, mw) * market.hours);
 
+const costsOf = (market, { generation }) =>
+  generation.map((mw, i) => dot(market.cost[i], mw) * market.hours);
+
+const withProfits = (market, result) => ({
+  ...result,
+  profits: minus(result.revenues, costsOf(market, result)),
+});
+
 /** Everyone trades everything at the prices of one dispatch. */
 function atOwnPrices(market, result) {
   return {
@@ -84,6 +92,7 @@ function mechanism(market, baseline) {
     ...interim,
     bills: energyBills.map((bill, j) => bill - payments[j]), // Definition 4.2
     revenues: worth(market, interim.price, interim.generation),
+    energyBills,
     flexibilityPrice,
     surplus,
     cheap,
@@ -103,13 +112,11 @@ function leastLosses(market, prices) {
 
 /** An outcome with its `saving`, each party's gain over the baseline, and each load's MWh moved. */
 function withGains(market, baseline, outcome) {
-  const costs = ({ generation }) =>
-    generation.map((mw, i) => dot(market.cost[i], mw) * market.hours);
-  const spared = minus(costs(baseline), costs(outcome));
+  const spared = minus(costsOf(market, baseline), costsOf(market, outcome));
   const loadGains = outcome.bills.map((bill, j) => baseline.bills[j] - bill);
   const leastLoss = leastLosses(market, [...baseline.price, ...outcome.price]);
   return {
-    ...outcome,
+    ...withProfits(market, outcome),
     saving: sum(spared),
     loadGains,
     loses: loadGains.map((gain, j) => gain < -leastLoss[j]),
@@ -122,7 +129,7 @@ function withGains(market, baseline, outcome) {
 
 /** The `baseline` of a market, and its `outcomes` under flexlib's names for the designs. */
 export function compare(market) {
-  const baseline = atOwnPrices(market, withShare(market, 0));
+  const baseline = withProfits(market, atOwnPrices(market, withShare(market, 0)));
   const standard = dispatch(market, market);
   const earlier = Array.from({ length: ROUNDS - 1 }, (_, k) => withShare(market, (k + 1) / ROUNDS));
   const settled = (outcome) => withGains(market, baseline, outcome);
