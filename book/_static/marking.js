@@ -7,6 +7,12 @@
     return new RegExp(`(?<![a-z0-9])${loose}`, "gi");
   }
 
+  /** For a passage that has a phrase's words, but not side by side. */
+  function anyWordOf(phrase) {
+    const words = phrase.split(" ").map((word) => patternFor(word).source);
+    return new RegExp(words.join("|"), "gi");
+  }
+
   /** A text as strings, and as a mark for each match. */
   function marked(text, pattern) {
     const parts = [];
@@ -34,6 +40,7 @@
     }
     passage.classList.add("found");
     markWithin(passage, patternFor(phrase));
+    if (!passage.querySelector("mark")) markWithin(passage, anyWordOf(phrase));
     // Maths and fonts change the height of everything above the passage.
     await new Promise((loaded) => addEventListener("load", loaded));
     await window.MathJax?.startup?.promise;
@@ -44,7 +51,7 @@
     });
   }
 
-  window.bookMarking = { patternFor, marked };
+  window.bookMarking = { patternFor, anyWordOf, marked };
   const phrase = new URLSearchParams(location.search).get("mark");
   const passage = document.getElementById(location.hash.slice(1));
   if (phrase && passage) show(passage, phrase);

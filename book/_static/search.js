@@ -1,6 +1,6 @@
 // The page of results. It ranks the passages that tools/site/search.py has listed.
 (() => {
-  const { patternFor, marked } = window.bookMarking;
+  const { patternFor, anyWordOf, marked } = window.bookMarking;
   const MOST_RESULTS = 40;
   const EXCERPT = { before: 60, length: 220 }; // characters
 
@@ -41,12 +41,12 @@
   function result({ page, passage }, query) {
     const href = `${page.address}?${new URLSearchParams({ mark: query })}#${passage.id}`;
     const title = [page.title, passage.section].filter(Boolean).join(" › ");
-    const start = Math.max(0, passage.text.search(patternFor(query)) - EXCERPT.before);
+    const pattern = passage.text.match(patternFor(query)) ? patternFor(query) : anyWordOf(query);
+    const start = Math.max(0, passage.text.search(pattern) - EXCERPT.before);
     const end = start + EXCERPT.length;
     const excerpt = `${start ? "…" : ""}${passage.text.slice(start, end)}${end < passage.text.length ? "…" : ""}`;
     const item = element("li", {}, element("a", { href }, title));
-    if (passage.tag[0] !== "h")
-      item.append(element("p", {}, ...marked(excerpt, patternFor(query))));
+    if (passage.tag[0] !== "h") item.append(element("p", {}, ...marked(excerpt, pattern)));
     return item;
   }
 

@@ -37,9 +37,12 @@ class Storage(Participant):
     ``spill_cost`` $ for each MWh. A dam that cannot pump has a ``charge_power`` of 0.
     All but ``energy`` and ``initial`` may vary by interval.
 
-    >>> from flexlib.extensions import Storage
-    >>> Storage("battery", power=2, energy=8, initial=4).name
-    'battery'
+    >>> from flexlib import Generator, Load, Market
+    >>> from flexlib.extensions import Grid, Storage
+    >>> market = Market([Generator("plant", cost=[0, 10], capacity=9)], [Load("homes", 3)])
+    >>> grid = Grid(storage=[Storage("battery", power=2, energy=8, initial=0)])
+    >>> round(grid.dispatch(market).cost)  # 30 without the battery
+    10
     """
 
     name: str

@@ -33,8 +33,7 @@ def visit(browser):
         page.on("console", lambda said: said.type == "error" and problems.append(said.text))
         if options.get("java_script_enabled", True):  # else the browser refuses to load scripts
             page.on("requestfailed", lambda request: problems.append(f"failed: {request.url}"))
-        path, mark, fragment = name.partition("#")
-        page.goto((HTML / path).as_uri() + mark + fragment)
+        page.goto(f"{HTML.as_uri()}/{name}")
         return page
 
     yield open_page

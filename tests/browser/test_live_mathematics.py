@@ -83,6 +83,7 @@ def in_flexlib(market, design):
         "saving": outcome.saving,
         "bills": loads["net_bill"],
         "revenues": generators["revenue"],
+        "profits": generators["profit"],
         "loadGains": loads["baseline_bill"] - loads["net_bill"],
         "generatorGains": generators["profit"] - generators["baseline_profit"],
         "moved": loads["energy_shifted"],

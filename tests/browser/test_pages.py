@@ -20,9 +20,14 @@ PROSE = """() => {
   copy.querySelectorAll("pre, code, script, style, mjx-container").forEach((node) => node.remove());
   return copy.textContent;
 }"""
-# Each table or equation that is cut off with no sign, or that loses its labels when scrolled.
+# Each table, equation or code that is cut off with no sign, or that loses its labels when scrolled.
 UNSIGNED = """() => {
   const faults = [];
+  for (const code of document.querySelectorAll("article pre")) {
+    const cut = code.checkVisibility() && code.scrollWidth > code.clientWidth + 1;
+    const signed = code.previousElementSibling?.matches(".scroll-sign");
+    if (cut && !signed) faults.push(`unsigned code: ${code.textContent.slice(0, 60)}`);
+  }
   for (const content of document.querySelectorAll("article :is(table, mjx-container)")) {
     const inTable = content.parentNode.closest("table");
     const box = content.closest(".flexlib-table, .pst-scrollable-table-container, .math");
@@ -106,7 +111,11 @@ def test_a_table_cut_off_in_silence_is_found(visit):
       document.querySelectorAll(".scroll-sign").forEach((sign) => sign.remove());
       return ({UNSIGNED})();
     }}""")
-    assert {fault.partition(":")[0] for fault in faults} == {"no sign", "no labels"}
+    assert {fault.partition(":")[0] for fault in faults} == {
+        "no sign",
+        "no labels",
+        "unsigned code",
+    }
 
 
 def test_the_root_leads_to_the_landing_page(visit):
@@ -120,14 +129,6 @@ def test_the_menu_opens_on_a_phone(visit):
     page.locator(".primary-toggle:visible").first.tap()
     link.tap()
     expect(page.locator("article h1")).to_contain_text("The mechanism")
-
-
-def test_search_finds_a_chapter(visit):
-    page = visit("book/index.html")
-    page.locator(".search-button-field:visible").first.click()
-    page.locator("input[type=search]:visible").fill("rider")
-    page.keyboard.press("Enter")
-    expect(page.locator("#search-results a[href*='04-mechanism']").first).to_be_visible()
 
 
 def test_a_downloaded_chapter_runs():

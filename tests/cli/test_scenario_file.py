@@ -36,6 +36,7 @@ def test_a_written_scenario_reads_back(name, amplitude, tmp_path_factory):
         ("amplitude = 0,3", "not TOML.*line 1.*decimals with a point"),
         ("amplitud = 0.3", "'amplitud' is not a setting. Is it amplitude"),
         ("amplitude = -0.3", "amplitude must be a number from 0"),
+        ("flexible_share = 50", "flexible_share must be a number from 0 to 1, not 50"),
         ('amplitude = "0.3"', "amplitude must be a number.*not the text '0.3'"),
         ("\n", "the file is empty"),
         ("amplitude =\xa00.3", "no-break spaces"),

@@ -191,6 +191,7 @@ def test_a_grid_that_cannot_serve_the_market_says_where(grid, message):
         (lambda: Storage("s", 1, 1, charge_efficiency=90), "charge_efficiency is 90"),
         (lambda: Storage("s", 1, 1, standing_loss=2), "standing_loss is 2"),
         (lambda: Storage("s", 1, 1, initial="full"), "'cyclic' or 0 to 1 MWh, not 'full'"),
+        (lambda: Storage("s", 2, 8, initial=9), "'cyclic' or 0 to 8 MWh, not 9"),
         (lambda: Generator.stepped("coal", [(2, 1), (1, 1)]), r"step 2.*\(1\) is below.*\(2\)"),
         (lambda: Generator.stepped("coal", [1, 2]), r"one or more \(cost, capacity\)"),
         (lambda: Market([COAL, Generator("coal", 1, 1)], DUSK.loads), "have the name 'coal'"),

@@ -22,29 +22,42 @@ LONGEST_TERM = 3  # words: anything longer in bold is a sentence, and defines no
 # Terms that are defined without bold or italics. The place is the first mention in a section.
 TERMS = {
     "book/02-market": ["problem (1)"],
-    "book/04-mechanism": ["constraints (9)", "Definition 4.1", "Definition 4.2"],
+    "book/04-mechanism": [
+        "constraints (9)",
+        "(9a)",
+        "Definition 4.1",
+        "Definition 4.2",
+        "surplus",
+        "κ",
+    ],
     "book/beyond/10-real-loads": ["shift_cost"],
 }
 LETTERS = {r"\alpha": "α", r"\kappa": "κ", r"\pi": "π", r"\mathcal T": "𝒯"}
+INDICES = re.compile(r"[_^](\w|\{[\w,]+\})")
 
 Passage = dict[str, Any]
 _pages: dict[str, list[Passage]] = {}
 
 
 def _text(node: Tag) -> str:
-    """As a reader sees it. Maths is left out, unless it is a single letter."""
+    """As a reader sees it. Maths is left out, unless it is one letter with its indices."""
 
     def plain(maths: re.Match[str]) -> str:
-        return maths[1] if len(maths[1]) == 1 else LETTERS.get(maths[1], "…")
+        letter = INDICES.sub("", maths[1])
+        return letter if len(letter) == 1 else LETTERS.get(letter, "…")
 
-    text = " ".join(node.get_text().replace("\u2060", "").split()).removesuffix("#")
+    parts = node.select("th, td") if node.name == "tr" else [node]
+    text = " · ".join(filter(None, (part.get_text().strip() for part in parts)))
+    text = " ".join(text.replace("\u2060", "").split()).removesuffix("#")
     return re.sub(r"\\\((.*?)\\\)", plain, text)
 
 
 def _defines(node: Tag, text: str) -> list[str]:
     """The terms, statements and names that a passage introduces."""
     if node.name == "dt":
-        return [str(node.get("id", ""))] + [_text(name) for name in node.select(".sig-name")]
+        # A member such as `ramps` has a common word for its name, which the chapters explain.
+        names = [] if node.find_parent("dd") else node.select(".sig-name")
+        return [str(node.get("id", "")), *map(_text, names)]
     if box := node.find_parent(class_="theorem"):
         statement, part = STATEMENT.match(_text(box)), PART.match(text)
         if statement and part:

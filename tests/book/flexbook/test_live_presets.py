@@ -44,6 +44,7 @@ def test_shared_addresses_keep_their_meaning():
     }
     assert names == {
         "counterexample": ["generator", "load"],
+        "cure": ["solar", "gas", "peaker", "fleet", "homes"],
         "free-rider": ["solar", "gas", "peaker", "fleet", "plant", "homes"],
         "narrow-step": ["solar", "wind", "gas", "fleet", "homes"],
         "level-prices": ["solar", "gas", "fleet", "homes"],

@@ -45,7 +45,7 @@ function standardStory(scene) {
     const { t, when, from, to } = priceChange(scene, worst, 1);
     const loss = dollars(-sum(losing.map((j) => outcome.loadGains[j])));
     const verb = losing.length > 1 ? "lose" : "loses";
-    return `But ${named(bids.loads, worst, losing.length)} ${verb} ${loss}. The cheapest output ${when} is used up. ${setterOfPrice(scene, t)} from ${from} to ${to}, on all the energy bought then.`;
+    return `But ${named(bids.loads, worst, losing.length)} ${verb} ${loss}. The cheapest output ${when} is used up. ${setterOfPrice(scene, t)} from ${from} to ${to} for everyone.`;
   }
   const riding = [...bids.loads.keys()].filter(
     (j) => outcome.moved[j] < 1e-9 && outcome.loadGains[j] > noise(baseline),
