@@ -41,7 +41,7 @@ from flexlib.settlement import accounts
 # $\underline d_{j,t}$ and an upper bound $\bar d_{j,t}$. We call that range its *band*.
 #
 # Our running example has three hours, of which the middle one is sunny. A *peaker* is a dear generator kept for
-# peaks. The loads are a fleet of electric vehicles, a factory and some homes.
+# peaks. The loads are a fleet of electric vehicles, a factory and some homes. Each has a baseline of 2 MW. The fleet can move up to 3 MWh into the sun, and the factory 1 MWh.
 
 # %%
 generators = [
@@ -126,7 +126,7 @@ table(megawatts.assign(**{"price ($/MWh)": standard.price}).rename_axis("hour"),
 # <!-- anchor: prices-as-duals -->
 # ## Prices
 #
-# The price $\pi_t$ is the dual variable $\lambda_t$ of the balance (1b). That is the paper's (2), and
+# The price $\pi_t$ is the dual variable $\lambda_t$ of the balance (1b), also called its *shadow price* or the *marginal price*. That is the paper's (2), and
 # it means the slope of the least cost as demand in interval $t$ changes. We can measure that slope: take
 # a little demand away, or add a little, and solve again. The two slopes should equal the least and the
 # greatest optimal dual, which `price_range` gives.

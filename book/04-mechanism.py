@@ -163,7 +163,7 @@ say(
 #
 # The operator pays all of it out at a **flexibility price** $\kappa_t$ per MWh of shift. That price is
 # positive where demand rises and negative where it falls, so that both directions earn. Here we take
-# the one with the least 2-norm. [The next chapter](05-flexibility-price.ipynb) has the others.
+# the one with the least 2-norm, which is flexlib's default, “l2”. [The next chapter](05-flexibility-price.ipynb) has the others.
 
 # %%
 surplus = (baseline_price - interim_price) @ interim_total  # Definition 4.1
@@ -354,7 +354,7 @@ table(saved, dict.fromkeys(saved.columns[1:], "$.0f"))
 # > - (iv) no load pays more than at its baseline;
 # > - (v) the fall in prices goes to the loads that shift. Together they pay no more than they would at the interim price, and a load that stays put pays no less.
 #
-# `flexlib.verify` checks these five on any outcome, together with the lemmas that they rest on.
+# The paper calls part (ii) *revenue neutrality* or *revenue adequacy*, and part (iv) the loads' *participation constraint*. `flexlib.verify` checks all five on any outcome, together with the lemmas that they rest on.
 
 # %%
 checks = flexlib.verify(outcome)
@@ -384,7 +384,7 @@ say(
 #
 # They forbid some useful shifts. The standard market allows every shift, and so we call its saving the **possible saving**. Much of this book asks what share of that the mechanism achieves.
 #
-# It can be nothing. In this market the cheapest hour is already full, although the load could still save by moving from the dearest hour to the middle one.
+# It can be nothing. In the next market, three hours cost 0, 1 and 2 dollars. The cheapest is already full, although the load could still save by moving from the dearest hour to the middle one.
 
 # %%
 two_dear_intervals = Market(

@@ -104,8 +104,8 @@ for note in (*day.notes, *outcome.notes):
 curtailed = measures.curtailment(outcome.baseline)
 show(
     figure2(outcome),
-    """Our version of the paper's Figure 2. Flexible demand (red) leaves the dear hours for {where},
-    as far as its band allows.""",
+    """Our version of the paper's Figure 2. Demand (red) leaves the dear hours for {where},
+    as far as the flexible loads' bands allow.""",
     where="the hatched area of curtailed renewable output"
     if curtailed.any()
     else "any output that is spare at the lowest price",

@@ -53,7 +53,7 @@ day = run_study(builtin_day(), load_scenario(scenario))
 # The paper's day
 say(
     """**The case study tells the same story in our hands.** With {inputs}, the mechanism saves {saved:.1%} of the day's generation cost. The dollars of Table 1 appear to be 12 times too large.
-    Even allowing for that, we come close to them only by [fitting three inputs](09-table-1.ipynb).""",
+    Even allowing for that, we come close to them only by [fitting two costs and the width of the bands](09-table-1.ipynb).""",
     inputs={
         "stated": "our estimates of the inputs that the paper does not print",
         "calibrated": "inputs that are fitted to Table 1",

@@ -86,7 +86,7 @@ if default:
     assert seasons["cost saved"].idxmax() == seasons["curtailment absorbed"].idxmin() == "spring"
     say(
         """The mechanism saves most in spring. It then uses the smallest share of the curtailed output, because there is more than the loads can take.
-        On the {dry} days without curtailment it saves only {saved:.1%} of the cost.""",
+        On the {dry} days on which our model curtails nothing, it saves only {saved:.1%} of the cost.""",
         dry=dry.sum(),
         saved=year.headline(days[dry])["saved"],
     )

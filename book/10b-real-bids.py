@@ -195,7 +195,7 @@ say(
 # [a later chapter](beyond/8-designs.ipynb) examines.
 #
 # - The **step cap** lets demand rise in *any* half hour, and not only in the cheapest. But it may use only what is spare on that half hour's own step, so no price rises.
-# - The **one-price rule** goes further. It lets some prices rise, as long as others fall enough that the loads' total bill does not rise. It is named for what it keeps, which is one price for all sellers.
+# - The **one-price rule** goes further. It lets some prices rise, as long as others fall enough that the loads' total bill does not rise. It goes as far as it can while all sellers still get one price, as they do in the other three.
 #
 # Under both, the sellers get the new prices. Each load pays its baseline bill, and those that shift share the fall in the total bill as a reward. So no load can lose.
 
@@ -224,7 +224,7 @@ buyers_lose = year.days_on_which_buyers_lose()
 assert buyers_lose[["paper", "step-cap"]].tolist() == [0, 0]
 parties = {
     "loads_gain": "The loads",
-    "buyers_gain": "Buyers with a limit",
+    "buyers_gain": "Buyers with\na limit",
     "sellers_gain": "Sellers",
 }
 gains = whole_year.loc[DESIGNS, list(parties)].rename(columns=parties) / 1e9
@@ -254,7 +254,7 @@ settings = year.by_setting()
 usual_price, (lower_price,) = settings.loc[FIRM_PRICE], settings.drop(FIRM_PRICE).itertuples()
 show(
     plots.against_flexibility(usual_price),
-    """The demand that may move is the flexible share times the band. On the left, the mechanism's share of the saving hardly depends on it. On the right, the number of bad days depends above all on the flexible share.""",
+    """The demand that may move is the flexible share times the band. On the left only that product counts, and the mechanism's share of the saving hardly depends on it. On the right, the number of bad days depends above all on the flexible share.""",
     alt="""On the left, the one-price rule stays near 90% and the mechanism near 13%, while the step cap falls from 63% to 24%. On the right, the days with a loss rise from none to 80
     with the flexible share, and from 29 to 50 with the band.""",
 )

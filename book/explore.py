@@ -33,7 +33,7 @@ HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 # ## Reading the market
 #
 # A generator **offers** its capacity at a price. A load's **baseline** is what it would take if left alone. It must get that much energy in all, but in each
-# interval it may take less by α times its **room down**, or more by α times its **room up**.
+# interval it may take less by α times its **room down**, or more by α times its **room up**. That range is its **band**. A *peaker* is a dear generator.
 #
 # The **saving** is the fall in the cost of generation. A party's **gain** is the fall in its bill, or the
 # rise in its profit. Both compare the *new* prices and outputs with the *old* ones, where every load keeps to its baseline, and
@@ -42,12 +42,12 @@ HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 # | Design | Who pays what |
 # |---|---|
 # | [Standard market](02-market.ipynb) | The cheapest dispatch within the bands. Everyone trades all their energy at its prices. |
-# | [Paper's mechanism](04-mechanism.ipynb) | Demand may rise only into output that is spare at the lowest price. Generators get the new prices. Loads pay the old ones, and earn the flexibility price κ on their shift. |
+# | [Paper's mechanism](04-mechanism.ipynb) | Demand may rise only into output that is spare at the lowest price, which is the *cap*. Generators get the new prices, and loads pay the old ones. The difference is the *surplus*, and the flexibility price κ pays it to the loads that shift. |
 # | [Two-settlement](beyond/8-designs.ipynb) | The standard market's dispatch. The baseline is settled at the old prices, and only the change at the new ones. |
 # | [16 rounds](beyond/8-designs.ipynb) | The bands open in 16 equal steps, and each step's change is settled at that step's prices. The plots show the last round. |
 #
-# The last two designs are this book's, not the paper's. The CAISO day is
-# [a fit of a day in California, and its costs are estimates](reference/data-and-method.ipynb).
+# The last two designs are this book's, not the paper's. CAISO runs California's grid. Its day here is
+# [a fit of a real one, and its costs are estimates](reference/data-and-method.ipynb).
 #
 # <!-- anchor: taking-it-further -->
 # ## Taking it further

@@ -61,17 +61,17 @@ verdicts, real, rts, responded = tally(), jepx.headline(), headline(), once_plan
 assert real["matched"] == real["half_hours"]
 assert verdicts["differs"] == 1
 say(
-    """**1. The paper's results stand.** No theorem or lemma fails. [Our ledger](ledger.ipynb) gives a verdict on {total} claims, and notes some slips and overstatements. Only one claim differs from our result:
+    """**1. The paper's results stand.** No theorem or lemma fails. [Our ledger](ledger.ipynb) gives a verdict on {total} claims. It notes some slips and overstatements, and some figures that we cannot settle without the authors' inputs. Beyond those, only one claim differs from our result:
     the dollars in the paper's table [appear to be 12 times too large](06-case-study.ipynb#The-scale-of-the-printed-table).
 
     **2. The problem occurs with real bids.** We replay [a year of Japan's power auction](10b-real-bids.ipynb), and get its published price in every half hour. Then we assume that a large load may move a quarter of its demand.
     In the standard market it pays more on {loses} days of 366, although it gains over the year.
 
-    **3. The cure saves much only where much output is spare at one lowest price.** In Japan, taken as one market, the mechanism achieves {floor:.0%} of the possible saving on days with such a glut, and {other:.1%} on the others.
+    **3. The cure saves much only where much output is spare at one lowest price.** Of what an unrestricted shift would save in Japan, taken as one market, the mechanism achieves {floor:.0%} on days when the price falls to its floor, and {other:.1%} on the others.
     On [a simulated grid](beyond/7-real-grid.ipynb) it achieves {one_bus:.0%} if we ignore the power lines. In our extension of it to those lines, it achieves {grid:.0%}.
 
-    **4. [Other designs](beyond/8-designs.ipynb) save more, but each gives something up.** One of ours achieves the whole saving with no loser, but only while power plants offer their true costs. When we let a hundred plants raise their offers, the loads' bill rises on {none} of
-    {days} sampled days even if nobody shifts. Under that design it rises on {rounds}, and under the mechanism on {paper}, or more if the plants try more tricks. And [no design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads without a subsidy is safe from a load that lies about its usual demand.""",
+    **4. [Other designs](beyond/8-designs.ipynb) save more, but each gives something up.** One of ours achieves the whole saving with no loser, but only while power plants offer their true costs. When we let a hundred plants raise their offers, the loads pay more than with honest offers on {none} of
+    {days} sampled days, even if nobody shifts. Under that design they do so on {rounds}, and under the mechanism on {paper}, or more if the plants try more tricks. And [no design](beyond/2-honesty.ipynb#No-design-is-safe-from-a-false-baseline) that protects loads without a subsidy is safe from a load that lies about its usual demand.""",
     total=sum(verdicts.values()),
     loses=real["flexible_loses"],
     floor=real["floor"],

@@ -38,15 +38,20 @@
     return [...best.values()].sort((first, second) => second.score - first.score);
   }
 
+  /** The whole words around the first match. */
+  function excerpt(text, pattern) {
+    const start = text.lastIndexOf(" ", text.search(pattern) - EXCERPT.before) + 1;
+    const end = text.indexOf(" ", start + EXCERPT.length);
+    return `${start ? "…" : ""}${end < 0 ? text.slice(start) : `${text.slice(start, end)}…`}`;
+  }
+
   function result({ page, passage }, query) {
     const href = `${page.address}?${new URLSearchParams({ mark: query })}#${passage.id}`;
     const title = [page.title, passage.section].filter(Boolean).join(" › ");
     const pattern = passage.text.match(patternFor(query)) ? patternFor(query) : anyWordOf(query);
-    const start = Math.max(0, passage.text.search(pattern) - EXCERPT.before);
-    const end = start + EXCERPT.length;
-    const excerpt = `${start ? "…" : ""}${passage.text.slice(start, end)}${end < passage.text.length ? "…" : ""}`;
     const item = element("li", {}, element("a", { href }, title));
-    if (passage.tag[0] !== "h") item.append(element("p", {}, ...marked(excerpt, pattern)));
+    if (passage.tag[0] !== "h")
+      item.append(element("p", {}, ...marked(excerpt(passage.text, pattern), pattern)));
     return item;
   }
 

@@ -124,7 +124,7 @@ show(
 # sessions from [a **fit** of them](../reference/data-and-method.ipynb#The-charging-sessions-are-a-fit).
 #
 # We scale one day's sessions up to a large fleet, and add it to the day of [the case study](../06-case-study.ipynb). This time the other demand cannot shift, and the costs include
-# [fuel](../09b-sensitivity.ipynb#Costs-that-include-fuel). We scale the renewables by less than the paper does, so little is curtailed, and the cars move mostly into hydro power.
+# [fuel](../09b-sensitivity.ipynb#Costs-that-include-fuel). We scale the renewables by less than the paper does, so that nothing is curtailed on this day, and the cars move mostly into hydro power.
 
 # %%
 day, renewable_scale = builtin_day(), RENEWABLE_SCALE

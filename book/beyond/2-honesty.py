@@ -89,7 +89,7 @@ best = tried["share"].groupby(["band", "lie", "design", "loads"], sort=False).ma
 top = best.sort_index()
 narrow, wide, most = f"{min(bands):.0%}", f"{max(bands):.0%}", max(load_counts)
 say(
-    """It does not. A load can gain by hiding its flexibility, by overstating it, or by claiming a false baseline. The false baseline is the serious one, because the standard market does not reward it at all. Under the mechanism it gains
+    """It does not. A load can gain by hiding its flexibility, by overstating it, or by claiming a false baseline. The first two can pay in the standard market too, but the false baseline is a new weakness. Under the mechanism it gains
     a load up to {baseline:.0%} of its bill if it can move by {narrow}.{wider} But we prove that **every** design that protects loads without a subsidy has this weakness.""",
     baseline=top[narrow, "False baseline", "mechanism"].max(),
     narrow=narrow,
@@ -138,7 +138,7 @@ say(
 #
 # ### Overstating
 #
-# Two equal loads can each move 1 MWh, but only 1 MWh of sun is spare, so they get half each. Now let the fleet claim three times its band.
+# Two equal loads can each move 1 MWh, but only 1 MWh of sun is spare, so they get half each. The rest comes from gas at 20 dollars. Now let the fleet claim three times its band.
 
 # %%
 rationed = Market(
@@ -154,7 +154,7 @@ compare(rationed, Load("fleet", baseline=4, lower=1, upper=7))
 # ### Hiding
 #
 # Hiding pays in the standard market, and that is [the paper's counterexample](../03-counterexample.ipynb). It can pay under the mechanism too. A fleet takes 4 MW in each of three hours. It could drop 2 MW in each of the
-# first two, and 2 MWh of sun are spare in the third. But it bids only half of its band.
+# first two, where the price is 50 and 40 dollars, and 2 MWh of sun are spare in the third. But it bids only half of its band.
 
 # %%
 three_hours = Market(
@@ -249,6 +249,7 @@ for design in [*NAMED, free_energy]:
     properties[honest.design] = {
         "bill if honest": bill,
         "bill with the lie": false_bill,
+        "baseline bill with the lie": lied.loads.at["liar", "baseline_bill"],
         "protects loads": excess.max() <= 1e-9,
         "the truth is best": bill <= false_bill + 1e-9,
         "pays its way": honest.loads["net_bill"].sum() >= honest.interim.cost - 1e-9,
@@ -257,7 +258,7 @@ for design in [*NAMED, free_energy]:
 # %% tags=["prose"]
 # What each design gives up
 properties = pd.DataFrame.from_dict(properties, orient="index")
-bills, holds = properties.iloc[:, :2], properties.iloc[:, 2:]
+bills, holds = properties.iloc[:, :3], properties.iloc[:, 3:]
 assert (holds.sum(axis=1) == 2).all()
 assert list(holds.index[holds["the truth is best"]]) == ["standard", "free_energy"]
 shown = bills.join(holds.map({True: PASS, False: FAIL}.get)).loc[

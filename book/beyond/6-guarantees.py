@@ -89,7 +89,7 @@ show(
 # %% [markdown]
 # The authors claim only the mechanism's first row, and it holds. A battery does no harm that we could find. But every other row breaks parts (iv) and (v), which are the two promises to loads.
 #
-# Three of our designs keep part (iv) on a grid, because they start from each load's baseline bill and can only lower it. They pay for that by giving up part (v), even in the paper's own model. And their promise lasts only
+# Three of our designs keep part (iv) on a grid, because they start from each load's baseline bill and can only lower it. They pay for that by giving up part (v), even in the paper's own model. Under two-settlement and rounds, a fall in price stays with the generators. Under the one-price rule, a load that stays put is shielded from a rise, at the cost of those that shift. And their promise lasts only
 # [while plants offer their costs](8-designs.ipynb#When-plants-respond).
 #
 # Some failures are common to all. Congestion leaves the operator with its rent. With start-up costs, there may be no price at which every generator wants to follow. A false baseline may be more than the generators can serve, and then the market does not clear.
@@ -122,7 +122,7 @@ for settings in (
 #
 # ## Where this leaves us
 #
-# The paper's warning is right. A load can lose by its own offer to shift, and with real bids it sometimes would. The paper's cure is right too, within its model. Against small plants that respond it can fail, but over all our samples no design failed less often.
+# The paper's warning is right. A load can lose by its own offer to shift, and with real bids it sometimes would. The paper's cure is right too, within its model. Against small plants that respond it can fail, but in the samples that all designs shared, taken together, no design failed less often.
 #
 # But the cure works by allowing very little. That costs little on a day like the paper's, with much output spare at one price. It costs most of the saving when offers are finely stepped, or when lines are full. Other
 # designs save more, and each gives up something else for that. So the useful question is [which promise a market needs most](8-designs.ipynb#Which-design-when).

@@ -157,7 +157,7 @@ assert one_bus.nlargest(20, "paper_saving")["date"].isin(sample["date"]).mean() 
 assert np.allclose(share[["ramps", "battery", "16 batteries"]], share["one bus"], atol=0.05)
 bands = tables.by_band(sample).filter(like="full grid: kept")
 say(
-    """There are two causes. The first is the number of price steps. With one cost for each fuel, as in the paper, the mechanism does very well. With the units' own {steps} prices, its lowest step is narrow. The second cause is
+    """There are two causes. The first is the number of price steps. If all plants that burn fuel have the same cost, the mechanism achieves everything. With one cost for each fuel, as in the paper, it still does very well. With the units' own {steps} prices, its lowest step is narrow. The second cause is
     the lines, which confine the lowest price to a few buses. Ramp limits and batteries hardly matter.
 
     Is our reading of the mechanism too strict? It matters a good deal. If each load may rise in the cheapest hours of its own bus, and we drop (9a), the last bar grows to {generous:.0%}. But that gives up the guarantees, and most of the saving is still forgone.

@@ -54,10 +54,10 @@ tried, lost = (once_plants_respond()[column] for column in ("days", "lose"))
 assert lost.idxmin() == "paper"
 assert jepx.days_lost_to(100)[["paper", "rounds"]].nunique() == 1
 say(
-    """One design can, by settling the shift in small *rounds*. But it works only while power plants offer their true costs. We let a hundred plants choose their offers on {days} days in California and the test system.
+    """Two of our designs can. The better one settles the shift in small *rounds*, and passes nearly all of the saving to the loads. But it works only while power plants offer their true costs. We let a hundred plants choose their offers on {days} days in California and the test system.
     Even with no flexibility, they then raise the loads' bill on {none} days. Under rounds they do so on {rounds}, and under the paper's mechanism on only {paper}. A longer list of lies beats the mechanism more often, and on Japan's bids the two designs tie.
 
-    This is the best argument that we know for the authors' choice to pay all generators one price. Among the designs that do so, the ones that save more are also easier to game where the price steps are wide.""",
+    This is the best argument that we know for the authors' choice to pay generators a single price for all their output. Among the designs that do so, the ones that save more are also easier to game where the price steps are wide.""",
     rounds=lost["rounds"],
     days=tried["rounds"],
     none=lost["no flexibility"],
@@ -81,7 +81,7 @@ say(
 # ### What one price costs
 #
 # The last three designs all hold some of the shift back, and they have to. If generators get one price, then the loads together must pay that price for all their energy, or else the operator is short. So if the full shift raises
-# the loads' total bill, then some load must lose. Here is such a market.
+# the loads' total bill, then some load must lose. In the next market, a load takes 4 MWh of free sun in one hour, and 1 MWh of gas at 6 dollars in the next. Hydro at 5 dollars is spare in the first hour.
 
 # %%
 sun, hydro, gas = Generator("sun", 0, [4, 0]), Generator("hydro", 5, [9, 0]), Generator("gas", 6, 9)

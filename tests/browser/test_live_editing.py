@@ -47,7 +47,7 @@ def test_a_number_is_read_as_it_was_meant(visit, locale):
         ("en-US", "1/2", "such as 20.5, not “1/2”"),
         ("en-US", "1 000", "such as 20.5, not “1 000”"),
         ("en-US", "1,234.5", "such as 20.5, not “1,234.5”"),
-        ("en-US", "1,000", "could be read in two ways"),
+        ("en-US", "1,500", "Write 1500 for the large number, or 1,5 for the small"),
         ("de-DE", "1.000", "could be read in two ways"),
     ],
 )
@@ -94,6 +94,21 @@ def test_an_invalid_box_is_marked_and_the_edits_beside_it_are_kept(visit, screen
     type_into(page, wrong, "3")
     market = exported(page)
     assert (market.generators[2].cost, market.loads[2].baseline, len(market.loads)) == (60, 3, 4)
+
+
+@pytest.mark.parametrize("retype", ["over it", "after Enter"])
+def test_a_typo_keeps_the_entry_before_it(visit, retype):
+    page = visit(FREE_RIDER)
+    type_into(page, GAS, "25")
+    if retype == "over it":
+        type_into(page, GAS, "2o")
+    else:
+        for key in ("Enter", "Backspace", "o"):
+            page.keyboard.press(key)
+    expect(story(page)).to_contain_text("not “2o”")
+    for value in ("25", "20"):
+        click(page, "Undo")
+        expect(box(page, GAS)).to_have_value(value)
 
 
 def test_a_refused_value_leaves_its_slider_alone(visit):

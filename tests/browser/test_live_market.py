@@ -120,7 +120,9 @@ def test_the_days_spare_output_is_flexlibs_and_can_be_used_up(visit):
 def test_the_free_riders_sentence_owns_up_to_the_price_that_rises(visit):
     outcome = flexlib.clear(PRESETS["free-rider"].market, design="standard")
     (hour,) = np.flatnonzero(outcome.interim.price > outcome.baseline.price) + 1
-    expect(story(visit(f"{PAGE}#market=free-rider"))).to_contain_text(f"its rise in hour {hour}")
+    expect(story(visit(f"{PAGE}#market=free-rider"))).to_contain_text(
+        f"A rise in price in hour {hour}"
+    )
 
 
 def test_the_python_prints_the_pages_tables_in_full(visit, capsys):

@@ -21,6 +21,8 @@ def results(visit, query, **screen):
         ("Figure 2", "06-case-study", "Demand moves into the sun"),
         ("Table 1", "06-case-study", "Table 1"),
         ("surplus", "04-mechanism", "surplus"),
+        ("flexibility price", "04-mechanism", "pays all of it out"),
+        ("shadow price", "02-market", "dual"),
         ("two-settlement", "8-designs", "The fifth design is two-settlement"),
         ("shift_cost", "10-real-loads", "If it bids that shift_cost"),
         ("VCG", "2-honesty", "Vickrey–Clarke–Groves"),

@@ -32,6 +32,7 @@ TERMS = {
     ],
     "book/beyond/10-real-loads": ["shift_cost"],
 }
+SUMMARIES = ("book/index", "book/explore")  # they name terms that a chapter explains
 LETTERS = {r"\alpha": "α", r"\kappa": "κ", r"\pi": "π", r"\mathcal T": "𝒯"}
 INDICES = re.compile(r"[_^](\w|\{[\w,]+\})")
 
@@ -82,7 +83,7 @@ def _passages(page: str, body: BeautifulSoup) -> list[Passage]:
         first = [term for term in left if section and term.lower() in text.lower()]
         left = [term for term in left if term not in first]
         node["id"] = node.get("id") or f"passage-{count}"
-        terms = [*first, *_defines(node, text)]
+        terms = [] if page in SUMMARIES else [*first, *_defines(node, text)]
         passages.append(
             {"id": node["id"], "tag": node.name, "section": section, "text": text, "terms": terms}
         )

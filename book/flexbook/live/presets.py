@@ -30,7 +30,7 @@ def one_load(alpha_steps: int = 20) -> Preset:
         key="counterexample",
         title="The counterexample",
         question="Can a load lose by offering to shift? α is the share of its demand that it "
-        "offers to move. Slide α across 0.5: nothing more moves, but hour 1’s price jumps.",
+        "offers to move. Beyond 0.5 nothing more moves, but hour 1’s price jumps. Try it.",
         chapter="Read the counterexample.",
         link="03-counterexample.ipynb",
         alpha=3 * alpha_steps // 4 / alpha_steps,

@@ -47,7 +47,12 @@ export function textBox(field, read, faults, edited, attributes) {
     before = undefined;
     refresh(); // "20,5" now shows as 20.5
   };
-  const box = element("input", { type: "text", input, blur: settle, ...attributes });
+  // To type over the whole text is to start a new entry, and to keep the last one.
+  const beforeinput = () => {
+    if (box.selectionEnd - box.selectionStart === box.value.length) before = undefined;
+  };
+  const events = { beforeinput, input, change: settle, blur: settle };
+  const box = element("input", { type: "text", ...events, ...attributes });
   return { node: box, refresh, settle };
 }
 

@@ -4,6 +4,9 @@ const LONGEST_HISTORY = 200;
 
 const copyOf = (state) => ({ ...state, bids: structuredClone(state.bids) });
 
+const sameMarket = (first, second) =>
+  first.preset === second.preset && JSON.stringify(first.bids) === JSON.stringify(second.bids);
+
 export class Steps {
   past = [];
   future = [];
@@ -14,12 +17,16 @@ export class Steps {
 
   /** Notes a new state. The edits of one `gesture`, such as a drag, make a single step. */
   record(state, gesture) {
-    const sameBids = JSON.stringify(state.bids) === JSON.stringify(this.present.bids);
-    if (state.preset !== this.present.preset || !sameBids) {
+    if (!sameMarket(state, this.present)) {
       if (!gesture || gesture !== this.gesture) this.past.push(this.present);
       this.past = this.past.slice(-LONGEST_HISTORY);
       this.future = [];
       this.gesture = gesture;
+      // A gesture that is back where it began leaves nothing to undo.
+      if (sameMarket(state, this.past.at(-1))) {
+        this.past.pop();
+        this.endGesture();
+      }
     }
     this.present = copyOf(state);
   }

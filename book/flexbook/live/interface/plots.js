@@ -68,7 +68,7 @@ export class Plots {
 
     const prices = [{ values: outcome.price, line: "flexible", label: "price with flexibility" }];
     if (capped) {
-      const label = "κ, the reward for each MWh that is shifted";
+      const label = "κ, the price paid for a change in demand";
       prices.push({ values: outcome.flexibilityPrice, line: "kappa", label });
     }
     prices.push({ values: baseline.price, line: "baseline", label: "without flexibility" });
@@ -78,7 +78,7 @@ export class Plots {
       element("span", {}, "The dispatch is what each generator makes:"),
       ...bids.generators.map(({ name }, i) => element("span", {}, swatch(colours[i]), name)),
       areaKey("spare", "still spare at the lowest price"),
-      ...(capped ? [lineKey("cap", "the cap (9a) on demand")] : []),
+      ...(capped ? [lineKey("cap", "the cap on demand, the paper’s (9a)")] : []),
       ...prices.map(({ line, label }) => lineKey(line, label)),
     );
   }

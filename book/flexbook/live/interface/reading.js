@@ -19,7 +19,8 @@ export function readNumber(typed, what) {
 
   const mark = text.match(THOUSANDS)?.[1];
   if (mark === "," || (mark === "." && groupsWithPoints())) {
-    const advice = `Write ${text.replace(mark, "")} for the large number, or ${text}0 for the small.`;
+    const small = text.endsWith("0") ? text.replace(/[.,]?0+$/, "") : `${text}0`;
+    const advice = `Write ${text.replace(mark, "")} for the large number, or ${small} for the small.`;
     throw new Refusal(`${what} could be read in two ways. ${advice}`);
   }
   return Number(text.replace(",", "."));

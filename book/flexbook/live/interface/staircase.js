@@ -32,7 +32,9 @@ function tellingIntervals(market, baseline, outcome) {
   const shift = minus(totals(outcome.demand), totals(market.baseline));
   const moves = Math.max(...shift) > POWER_TOLERANCE * peak(market);
   const score = moves ? shift : baseline.price.map((price) => -price);
-  return [score.indexOf(Math.max(...score)), score.lastIndexOf(Math.min(...score))];
+  const first = score.indexOf(Math.max(...score));
+  const second = score.findIndex((own, t) => own === Math.min(...score) && t !== first);
+  return [first, second < 0 ? first : second];
 }
 
 /** Rectangles as [kind, from MW, to MW, from price, to price]. */

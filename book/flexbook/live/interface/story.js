@@ -55,11 +55,12 @@ function standardStory(scene) {
   const verb = riding.length > 1 ? "gain" : "gains";
   const { when, from, to } = priceChange(scene, riding[0], -1);
   const rise = priceChange(scene, riding[0], 1);
-  const although =
+  const fall = `from ${from} to ${to} ${when}`;
+  const why =
     outcome.price[rise.t] > baseline.price[rise.t]
-      ? ` The falls outweigh its rise ${rise.when}.`
-      : "";
-  return `No load loses, but ${named(bids.loads, riding[0], riding.length)} ${verb} ${gained} without moving. The price falls from ${from} to ${to} ${when}.${although}`;
+      ? `A rise in price ${rise.when} is outweighed by falls, such as ${fall}.`
+      : `The price falls ${fall}.`;
+  return `No load loses, but ${named(bids.loads, riding[0], riding.length)} ${verb} ${gained} without moving. ${why}`;
 }
 
 function obstacle({ cheap, spare }) {
@@ -133,13 +134,22 @@ function billOfTheMover({ loads }, baseline, { moved, energyBills, bills, surplu
   const shown = (money) => dollars(money, usual);
   const reward =
     surplus > noise(baseline)
-      ? `Generators get the lower new prices, which leaves a surplus. Through κ the load earns ${shown(energy - bill)} of that, so its bill is ${shown(bill)}.`
+      ? `Generators get the lower new prices, which leaves a surplus. κ pays it out, at both ends of a shift: it is positive where demand rises, and negative where it falls. The load earns ${shown(energy - bill)}, so its bill is ${shown(bill)}.`
       : "No price falls, so there is no surplus, and κ is zero.";
   return ` Loads still pay the baseline prices. At those, the shift takes the energy bill of ${quoted(loads[j].name)} from ${shown(usual)} to ${shown(energy)}. ${reward}`;
+}
+
+/** If some loads lose and others gain, the table shows only what is left over. */
+function netOfLosses({ loadGains }, baseline) {
+  const gained = sum(loadGains.filter((own) => own > noise(baseline)));
+  const lost = -sum(loadGains.filter((own) => own < -noise(baseline)));
+  if (!gained || !lost) return "";
+  return ` Some loads gain ${dollars(gained)} and others lose ${dollars(lost)}, so the first table shows the difference.`;
 }
 
 /** The arithmetic behind the story. */
 export function working({ bids, design }, market, { baseline, outcomes }) {
   const spare = spareOutput(market, baseline, outcomes[design], outcomes.paper);
-  return design === "paper" ? spare + billOfTheMover(bids, baseline, outcomes.paper) : spare;
+  if (design === "paper") return spare + billOfTheMover(bids, baseline, outcomes.paper);
+  return spare + netOfLosses(outcomes[design], baseline);
 }
