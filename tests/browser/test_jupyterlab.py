@@ -63,7 +63,7 @@ def test_a_chapter_reads_cleanly_and_its_link_opens_another(browser, lab):
     expect(answer.locator(".cm-editor")).not_to_be_visible()
     expect(notebook).not_to_contain_text("anchor:", use_inner_text=True)
 
-    notebook.get_by_role("link", name="Data and method").first.click()
+    notebook.get_by_role("link", name="far below the real day").click()
     expect(page.get_by_role("heading", name="Data and method")).to_be_visible(timeout=PATIENCE)
     page.close()
 
@@ -109,6 +109,8 @@ def test_the_hint_leads_to_a_live_market(browser, lab, command):
     notebook.get_by_role("textbox", name="Name of load 1").press_sequentially("a dd x")
     expect(notebook.locator(".parties")).to_contain_text("a dd x")
     assert "market=" not in page.url
+    page.keyboard.press("ControlOrMeta+Z")  # which brings back the preset's question
+    expect(notebook.locator(".parties")).not_to_contain_text("a dd x")
 
     opened = follow(page, notebook.get_by_role("link", name="Read the counterexample"))
     expect(opened.get_by_role("heading", name="The counterexample")).to_be_visible(timeout=PATIENCE)
