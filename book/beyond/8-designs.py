@@ -54,8 +54,8 @@ tried, lost = (once_plants_respond()[column] for column in ("days", "lose"))
 assert lost.idxmin() == "paper"
 assert jepx.days_lost_to(100)[["paper", "rounds"]].nunique() == 1
 say(
-    """Two of our designs can. The better one settles the shift in small *rounds*, and passes nearly all of the saving to the loads. But it works only while power plants offer their true costs. We let a hundred plants choose their offers on {days} days in California and the test system.
-    Even with no flexibility, they then raise the loads' bill on {none} days. Under rounds they do so on {rounds}, and under the paper's mechanism on only {paper}. A longer list of lies beats the mechanism more often, and on Japan's bids the two designs tie.
+    """Two of our designs can, and the one that settles the shift in small *rounds* also passes nearly all of the saving to the loads. But both work only while power plants offer their true costs. We let a hundred plants choose their offers on {days} days in California and the test system.
+    Even with no flexibility, they then raise the loads' bill on {none} days. Under rounds they do so on {rounds}, and under the paper's mechanism on only {paper}. A longer list of lies beats the mechanism more often, and on Japan's bids it ties with rounds.
 
     This is the best argument that we know for the authors' choice to pay generators a single price for all their output. Among the designs that do so, the ones that save more are also easier to game where the price steps are wide.""",
     rounds=lost["rounds"],
