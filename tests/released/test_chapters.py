@@ -5,9 +5,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbclient import NotebookClient
 from released.releases import book_files, git
 
-from tools.chapters import ROOT, execute
+from tools.chapters import ROOT, environment
 
 
 def parameters(notebook):
@@ -22,10 +23,11 @@ def anchors(text):
 
 
 @pytest.mark.parametrize(("release", "name"), book_files(".ipynb"))
-def test_a_downloaded_chapter_runs_and_its_parameters_remain(release, name):
+def test_a_downloaded_chapter_runs_and_its_parameters_remain(release, name, tmp_path):
     released = nbformat.reads(git("show", f"{release}:{name}"), as_version=4)
     assert parameters(released) <= parameters(nbformat.read(ROOT / name, as_version=4))
-    assert any(cell.get("outputs") for cell in execute(released).cells)
+    NotebookClient(released, kernel_name="python3").execute(cwd=str(tmp_path), env=environment())
+    assert any(cell.get("outputs") for cell in released.cells)
 
 
 @pytest.mark.parametrize(("release", "name"), book_files(".py", ".md"))
