@@ -6,6 +6,11 @@ from tools.browser import chromium
 PHONE = {"width": 390, "has_touch": True, "is_mobile": True}
 
 
+def settle(page):
+    """Wait until the last change is drawn."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 @pytest.fixture(scope="session")
 def browser():
     with chromium() as started:

@@ -1,5 +1,7 @@
 """The parts of the live market, found as a reader finds them."""
 
+from browser.conftest import settle
+
 from flexbook.live.presets import book_presets
 
 PAGE = "book/explore.html"
@@ -30,11 +32,6 @@ def button(page, name):
 
 def click(page, name):
     button(page, name).click()
-
-
-def settle(page):
-    """Wait until the last edit is drawn."""
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 
 def exported(page):

@@ -1,8 +1,8 @@
 """The live market never changes a bid in silence, and every edit can be undone."""
 
 import pytest
-from browser.conftest import PHONE
-from browser.live import ALPHA, PAGE, box, button, click, exported, link, settle, slider, story
+from browser.conftest import PHONE, settle
+from browser.live import ALPHA, PAGE, box, button, click, exported, link, slider, story
 from playwright.sync_api import expect
 
 FREE_RIDER = f"{PAGE}#market=free-rider"

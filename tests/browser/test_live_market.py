@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from browser.conftest import PHONE
-from browser.live import ALPHA, PAGE, PRESETS, box, cells, click, exported, settle, slider, story
+from browser.conftest import PHONE, settle
+from browser.live import ALPHA, PAGE, PRESETS, box, cells, click, exported, slider, story
 from playwright.sync_api import expect
 
 import flexlib

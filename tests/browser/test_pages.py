@@ -6,7 +6,7 @@ from urllib.request import url2pathname
 
 import nbformat
 import pytest
-from browser.conftest import PHONE
+from browser.conftest import PHONE, settle
 from playwright.sync_api import expect
 
 from tools.book import HTML
@@ -52,7 +52,6 @@ UNSIGNED = """() => {
   }
   return faults;
 }"""
-TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 @cache
@@ -86,7 +85,9 @@ def test_page(visit, name):
         assert not fragment or fragment in anchors(path), f"{path.name}#{fragment}"
 
     page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
-    page.evaluate(f"document.fonts.ready.then(() => {TWO_FRAMES}).then(() => {TWO_FRAMES})")
+    page.evaluate("document.fonts.ready.then(() => true)")
+    settle(page)  # the boxes are measured,
+    settle(page)  # and again once their signs and labels are in place
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(UNSIGNED) == []
     expect(page.locator("article .enlarge")).to_have_count(page.locator("article img").count())

@@ -8,12 +8,10 @@
 // The check comes first, so that it is still there when the end has been cut off. An address with
 // none is taken as it stands, since earlier releases wrote none.
 
-import { presetBids, Refusal, requireBids, SIDES } from "./bids.js";
+import { presetBids, Refusal, requireBids, SIDES, same } from "./bids.js";
 import { DESIGNS, quoted } from "./words.js";
 
 export const LONGEST_ADDRESS = 20000; // characters
-
-const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
 
 export const presetState = (preset) => ({
   preset,

@@ -30,6 +30,8 @@ export const SIDES = {
 /** Bids or an address that the page cannot use. The message is for the reader. */
 export class Refusal extends Error {}
 
+export const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
+
 export const isProfile = (quantity) => quantity?.profile !== undefined;
 
 export function presetBids({ alpha, intervals, generators, loads }) {
@@ -44,9 +46,9 @@ export function isPreset(bids, preset) {
       const holder = side ? copy[side].find(({ name }) => name === bidder) : copy;
       if (holder && !Array.isArray(holder[quantity])) holder[quantity] = null;
     }
-    return JSON.stringify(copy);
+    return copy;
   };
-  return undialled(bids) === undialled(preset);
+  return same(undialled(bids), undialled(preset));
 }
 
 /** Whether the reader may add and remove intervals, and set a quantity in each. */

@@ -1,11 +1,13 @@
 // Undo and redo, over copies of the state { preset, design, bids }.
 
+import { same } from "./bids.js";
+
 const LONGEST_HISTORY = 200;
 
 const copyOf = (state) => ({ ...state, bids: structuredClone(state.bids) });
 
-const sameMarket = (first, second) =>
-  first.preset === second.preset && JSON.stringify(first.bids) === JSON.stringify(second.bids);
+export const sameMarket = (first, second) =>
+  first.preset === second.preset && same(first.bids, second.bids);
 
 export class Steps {
   past = [];

@@ -6,7 +6,7 @@ import { asFragment, currentFragment, fromFragment, holdsMarket, presetState } f
 import { asMarket, isPreset, Refusal } from "./bids.js";
 import { Controls } from "./controls.js";
 import { button, element } from "./dom.js";
-import { Steps } from "./history.js";
+import { Steps, sameMarket } from "./history.js";
 import { asPython } from "./python.js";
 import { Results } from "./results.js";
 import { amount, during, quoted } from "./words.js";
@@ -204,7 +204,7 @@ class LiveMarket {
     this.timer = null;
     const [fragment, first] = [currentFragment(), presetState(this.presets[0])];
     if (fragment && !holdsMarket(fragment)) {
-      const isFirst = JSON.stringify(this.state) === JSON.stringify(first);
+      const isFirst = sameMarket(this.state, first) && this.state.design === first.design;
       if (!isFirst) this.rememberSoon();
       return;
     }

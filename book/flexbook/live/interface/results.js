@@ -1,6 +1,5 @@
 // What the reader sees of a cleared market: the designs side by side, and one of them in detail.
 
-import { totals } from "../mathematics/arrays.js";
 import { isShort } from "./bids.js";
 import { button, element } from "./dom.js";
 import { Plots } from "./plots.js";
@@ -84,8 +83,7 @@ export class Results {
     this.sentence.textContent = story(state, market, cleared);
     this.working.textContent = working(state, market, cleared);
 
-    const { cheap, spare } = outcomes.paper;
-    const cap = totals(market.baseline).map((mw, t) => (cheap[t] ? mw + spare[t] : Number.NaN));
+    const cap = outcomes.paper.ceiling.map((mw) => (Number.isFinite(mw) ? mw : Number.NaN));
     const colours = generatorColours(state.bids.generators, this.palette);
     this.plots.show(state, market, baseline, outcome, cap, colours);
     this.staircases.show(state, market, baseline, outcome, cap);

@@ -1,6 +1,6 @@
 // What happened under one design, in a few sentences.
 
-import { minus, sum, totals } from "../mathematics/arrays.js";
+import { clip, minus, sum, totals } from "../mathematics/arrays.js";
 import { movers } from "../mathematics/dispatch.js";
 import { amount, dollars, during, percent, quoted, unitPrice } from "./words.js";
 
@@ -13,6 +13,8 @@ export function noise({ bills }) {
 
 /** The positions of the loads that pay more than at the baseline. */
 export const losers = ({ loses }) => [...loses.keys()].filter((j) => loses[j]);
+
+const lossOf = (outcome) => -sum(losers(outcome).map((j) => outcome.loadGains[j]));
 
 /** The first of some loads by name, and the others by number. */
 function named(loads, first, count) {
@@ -43,7 +45,7 @@ function standardStory(scene) {
     // A load's own shift never costs it at the new prices, so a price rose on its baseline.
     const worst = largestAt(outcome.loadGains.map((gained) => -gained));
     const { t, when, from, to } = priceChange(scene, worst, 1);
-    const loss = dollars(-sum(losing.map((j) => outcome.loadGains[j])));
+    const loss = dollars(lossOf(outcome));
     const verb = losing.length > 1 ? "lose" : "loses";
     return `But ${named(bids.loads, worst, losing.length)} ${verb} ${loss}. The cheapest output ${when} is used up. ${setterOfPrice(scene, t)} from ${from} to ${to} for everyone.`;
   }
@@ -119,7 +121,7 @@ export function story({ bids, design }, market, { baseline, outcomes }) {
 /** How much is spare at the lowest price, and how much of that the shift uses. */
 function spareOutput(market, baseline, outcome, { spare }) {
   const shift = minus(totals(outcome.demand), totals(market.baseline));
-  const used = spare.map((mw, t) => Math.min(mw, Math.max(0, shift[t])));
+  const used = spare.map((mw, t) => clip(shift[t], 0, mw));
   const [all, taken] = [spare, used].map((mw) => amount(sum(mw) * market.hours));
   const lowest = unitPrice(Math.min(...baseline.price));
   const moved = amount(sum(outcome.moved));
@@ -140,9 +142,9 @@ function billOfTheMover({ loads }, baseline, { moved, energyBills, bills, surplu
 }
 
 /** If some loads lose and others gain, the table shows only what is left over. */
-function netOfLosses({ loadGains }, baseline) {
-  const gained = sum(loadGains.filter((own) => own > noise(baseline)));
-  const lost = -sum(loadGains.filter((own) => own < -noise(baseline)));
+function netOfLosses(outcome, baseline) {
+  const gained = sum(outcome.loadGains.filter((own) => own > noise(baseline)));
+  const lost = lossOf(outcome);
   if (!gained || !lost) return "";
   return ` Some loads gain ${dollars(gained)} and others lose ${dollars(lost)}, so the first table shows the difference.`;
 }

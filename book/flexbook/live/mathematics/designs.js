@@ -68,8 +68,9 @@ function mechanism(market, baseline) {
   const before = totals(market.baseline);
   const choose = (inCheap, elsewhere) =>
     inCheap.map((own, j) => series(own.length, (t) => (cheap[t] ? own[t] : elsewhere[j][t])));
+  const ceiling = before.map((total, t) => (cheap[t] ? total + spare[t] : Infinity));
   const interim = dispatch(market, {
-    ceiling: before.map((total, t) => (cheap[t] ? total + spare[t] : Infinity)), // (9a)
+    ceiling, // (9a)
     lower: choose(market.baseline, market.lower), // (9b)
     upper: choose(market.upper, market.baseline), // (9c)
   });
@@ -97,6 +98,7 @@ function mechanism(market, baseline) {
     surplus,
     cheap,
     spare,
+    ceiling,
   };
 }
 
@@ -115,12 +117,13 @@ function withGains(market, baseline, outcome) {
   const spared = minus(costsOf(market, baseline), costsOf(market, outcome));
   const loadGains = outcome.bills.map((bill, j) => baseline.bills[j] - bill);
   const leastLoss = leastLosses(market, [...baseline.price, ...outcome.price]);
+  const settled = withProfits(market, outcome);
   return {
-    ...withProfits(market, outcome),
+    ...settled,
     saving: sum(spared),
     loadGains,
     loses: loadGains.map((gain, j) => gain < -leastLoss[j]),
-    generatorGains: outcome.revenues.map((earned, i) => earned - baseline.revenues[i] + spared[i]),
+    generatorGains: Array.from(minus(settled.profits, baseline.profits)),
     moved: outcome.demand.map(
       (mw, j) => (sum(minus(mw, market.baseline[j]).map(Math.abs)) / 2) * market.hours,
     ),
