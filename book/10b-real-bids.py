@@ -195,7 +195,7 @@ say(
 # [a later chapter](beyond/8-designs.ipynb) examines.
 #
 # - The **step cap** lets demand rise in *any* half hour, and not only in the cheapest. But it may use only what is spare on that half hour's own step, so no price rises.
-# - The **one-price rule** goes further. It lets some prices rise, as long as others fall enough that the loads' total bill does not rise. It goes as far as it can while all sellers still get one price, as they do in the other three.
+# - The **one-price rule** goes further. It lets some prices rise, as long as others fall enough that the loads' total bill does not rise. As in the other three designs, all sellers still get one price.
 #
 # Under both, the sellers get the new prices. Each load pays its baseline bill, and those that shift share the fall in the total bill as a reward. So no load can lose.
 

@@ -42,7 +42,7 @@ HTML(live_market(*book_presets(alpha_steps, scales, amplitudes)))
 # | Design | Who pays what |
 # |---|---|
 # | [Standard market](02-market.ipynb) | The cheapest dispatch within the bands. Everyone trades all their energy at its prices. |
-# | [Paper's mechanism](04-mechanism.ipynb) | Demand may rise only into output that is spare at the lowest price, which is the *cap*. Generators get the new prices, and loads pay the old ones. The difference is the *surplus*, and the flexibility price κ pays it to the loads that shift. |
+# | [Paper's mechanism](04-mechanism.ipynb) | Demand may rise only into output that is spare at the lowest price. That limit is the *cap*. Generators get the new prices, and loads pay the old ones. The difference is the *surplus*, and the flexibility price κ pays it to the loads that shift. |
 # | [Two-settlement](beyond/8-designs.ipynb) | The standard market's dispatch. The baseline is settled at the old prices, and only the change at the new ones. |
 # | [16 rounds](beyond/8-designs.ipynb) | The bands open in 16 equal steps, and each step's change is settled at that step's prices. The plots show the last round. |
 #

@@ -89,7 +89,9 @@ show(
 # %% [markdown]
 # The authors claim only the mechanism's first row, and it holds. A battery does no harm that we could find. But every other row breaks parts (iv) and (v), which are the two promises to loads.
 #
-# Three of our designs keep part (iv) on a grid, because they start from each load's baseline bill and can only lower it. They pay for that by giving up part (v), even in the paper's own model. Under two-settlement and rounds, a fall in price stays with the generators. Under the one-price rule, a load that stays put is shielded from a rise, at the cost of those that shift. And their promise lasts only
+# Three of our designs keep part (iv) on a grid, because they start from each load's baseline bill and can only lower it. They pay for that by giving up part (v), even in the paper's own model. Under two-settlement and rounds, a fall in price stays with the generators. Under the one-price rule, a load that stays put is shielded from a rise, at the cost of those that shift.
+#
+# All three protect the loads only
 # [while plants offer their costs](8-designs.ipynb#When-plants-respond).
 #
 # Some failures are common to all. Congestion leaves the operator with its rent. With start-up costs, there may be no price at which every generator wants to follow. A false baseline may be more than the generators can serve, and then the market does not clear.
